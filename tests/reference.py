@@ -1,0 +1,15 @@
+"""Large reference files that are not ours to ship, read from a folder beside the checkout."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+REFERENCE_DIR = Path(os.environ.get("AUCTION_REFERENCE_DIR", Path(__file__).parents[2] / "shared"))
+
+
+def reference_file(relative_path):
+    path = REFERENCE_DIR / relative_path
+    if not path.exists():
+        pytest.skip(f"{relative_path} is not shipped; set AUCTION_REFERENCE_DIR to a folder that holds it")
+    return path

@@ -1,0 +1,1 @@
+from auction.config.settings import *  # noqa: F403
