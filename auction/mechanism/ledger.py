@@ -1,0 +1,77 @@
+"""Questions that need no solver: what stands in a bid's way, and who would win by arriving first."""
+
+from collections import Counter, defaultdict
+
+from .book import Bid, Book
+from .results import Allocation
+
+_LEAST_OBSTRUCTED_FIRST = ("cap", "pad", "own_flight", "outbid", "zone")
+
+
+class _Ledger:
+    """What a growing set of winners has taken."""
+
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.allowances = [cap.allowance(book.cells_total) for cap in book.caps]
+        self.sold: set[int] = set()
+        self.sold_to: dict[str, set[int]] = defaultdict(set)
+        self.cap_use: Counter[tuple[str, int]] = Counter()
+        self.pad_use: Counter[tuple[str, int]] = Counter()
+
+    def take(self, bid: Bid) -> None:
+        self.sold |= bid.cells
+        self.sold_to[bid.bidder] |= bid.cells
+        for number, cap in enumerate(self.book.caps):
+            self.cap_use[bid.bidder, number] += cap.use(bid.cells)
+        for pad in bid.pads:
+            self.pad_use[bid.bidder, pad] += 1
+
+    def obstacle(self, bid: Bid) -> str | None:
+        if not self.book.is_open_to(bid):
+            return "zone"
+        if clashes := self.sold & bid.cells:
+            return "own_flight" if clashes <= self.sold_to[bid.bidder] else "outbid"
+        movements = self.book.pad_movements
+        if movements is not None and any(
+            self.pad_use[bid.bidder, pad] + bid.pads.count(pad) > movements for pad in bid.pads
+        ):
+            return "pad"
+        for number, cap in enumerate(self.book.caps):
+            used = self.cap_use[bid.bidder, number] + cap.use(bid.cells)
+            if cap.applies_to(bid.bidder) and used > self.allowances[number]:
+                return "cap"
+        return None
+
+
+def loss_reasons(book: Book, allocation: Allocation) -> dict[tuple[str, str], str]:
+    """Why each losing (bidder, mission) loses, judged by its least obstructed bid."""
+    ledger = _Ledger(book)
+    flown = set()
+    for bid in book.bids:
+        if bid.id in allocation.winners:
+            ledger.take(bid)
+            flown.add((bid.bidder, bid.mission))
+    reasons: dict[tuple[str, str], str] = {}
+    for bid in book.bids:
+        mission = bid.bidder, bid.mission
+        if mission not in flown:
+            # Only an allocation from elsewhere can leave out a bid that nothing obstructs.
+            reason = ledger.obstacle(bid) or "outbid"
+            reasons[mission] = min(reason, reasons.get(mission, reason), key=_LEAST_OBSTRUCTED_FIRST.index)
+    return reasons
+
+
+def first_come_first_served(book: Book) -> frozenset[str]:
+    """The rule that an auction replaces: missions in book order, each taking its best bid that still fits."""
+    missions: dict[tuple[str, str], list[Bid]] = defaultdict(list)
+    for bid in book.bids:
+        missions[bid.bidder, bid.mission].append(bid)
+    ledger = _Ledger(book)
+    winners = set()
+    for bids in missions.values():
+        if fitting := [bid for bid in bids if ledger.obstacle(bid) is None]:
+            best = max(fitting, key=lambda bid: bid.value)
+            ledger.take(best)
+            winners.add(best.id)
+    return frozenset(winners)
