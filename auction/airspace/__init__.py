@@ -6,7 +6,7 @@ from .flying import fly
 from .grid import Grid
 from .overlap import cells_sold_elsewhere, grids_overlap
 from .shapes import Flight, Position, Trajectory, Volume, VolumeFlight, Waypoint, Zone, flight_from_dict
-from .sky import Claim, Sky, reserved_pads
+from .sky import Claim, Route, Sky, reserved_pads
 
 __all__ = [
     "AirspaceError",
@@ -14,6 +14,7 @@ __all__ = [
     "Flight",
     "Grid",
     "Position",
+    "Route",
     "Sky",
     "Trajectory",
     "Volume",

@@ -13,7 +13,7 @@ from .squares import boxes
 
 
 def grids_overlap(a: Grid, b: Grid) -> bool:
-    """Whether they share any airspace at any time. Every grid starts at the ground; abutting is not sharing."""
+    """Whether they share airspace at any time. All grids start at the ground; abutting is not sharing."""
     if a.ends <= b.starts or b.ends <= a.starts:
         return False
     margin = TOLERANCE_M / a.cell_m

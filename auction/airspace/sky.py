@@ -137,7 +137,7 @@ class Sky:
         return Claim(frozenset(found.cells.difference(found.stays)), tuple(found.visits()))
 
     def nearest_open(self, position: Position) -> Position:
-        """The position if a drone can stand there all through the window, or the nearest centre that will do."""
+        """The position if no zone ever closes the ground there, or else the nearest open square's centre."""
         check_position(position)
         grid = self.grid
         airways = self._airways(self._closures_in(self._layers_near(0, 0), range(grid.slots)), None)

@@ -143,9 +143,7 @@ def _check_window(grid: Grid, departs: float, arrives: float) -> None:
         sentence = N_("The flight starts too early for this auction. Leave at least %(minutes)s min later.")
         raise AirspaceError("outside_window", sentence, minutes=math.ceil(early / 60))
     if late > 0:
-        sentence = N_(
-            "The flight ends too late for this auction. Leave at least %(minutes)s min earlier, or shorten it."
-        )
+        sentence = N_("The flight ends too late for this auction. Leave at least %(minutes)s min earlier.")
         raise AirspaceError("outside_window", sentence, minutes=math.ceil(late / 60))
 
 
