@@ -1,0 +1,149 @@
+"""What a route file leaves open, for the operator to answer."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import StrEnum
+
+import shapely
+
+from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.formats import limits
+from auction.airspace.formats.heights import Ground, Reference, Unit
+from auction.airspace.formats.model import Ending, Line, RouteFile, Stop
+from auction.airspace.shapes import Position
+
+
+class Question(StrEnum):
+    """Each value names the field of `Answers` that answers it."""
+
+    LINE = "line"
+    DEPARTURE = "departure"
+    TAKEOFF = "takeoff"
+    SPEED = "speed_mps"
+    HEIGHT = "height"
+    HEIGHT_UNIT = "height_unit"
+    HEIGHT_REFERENCE = "height_reference"
+    ENDING = "ending"
+    RETURN_HEIGHT = "return_height_m"
+    TAKEOFF_ELEVATION = "takeoff_elevation_m"
+
+    @property
+    def sentence(self) -> str:
+        return _SENTENCES[self]
+
+
+_SENTENCES = {
+    Question.LINE: N_("The file holds several flights. Which one is this bid for?"),
+    Question.DEPARTURE: N_("When does the flight take off?"),
+    Question.TAKEOFF: N_("Where does the flight take off?"),
+    Question.SPEED: N_("How fast does it fly, in metres a second?"),
+    Question.HEIGHT: N_("How high does it fly?"),
+    Question.HEIGHT_UNIT: N_("Are the heights in metres or in feet?"),
+    Question.HEIGHT_REFERENCE: N_("What are the heights measured from?"),
+    Question.ENDING: N_("What does the aircraft do after the last point?"),
+    Question.RETURN_HEIGHT: N_(
+        "What return height is the aircraft set to, in metres above the take-off point?"
+    ),
+    Question.TAKEOFF_ELEVATION: N_("How many metres above sea level is the take-off point?"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answers:
+    """An answer fills a gap; it never overrides what the file states."""
+
+    line: int | None = None  # an index into `RouteFile.lines`
+    departure: datetime | None = None
+    takeoff: Position | None = None  # may also be given for a drawn line, to fly there from a hub
+    speed_mps: float | None = None
+    height: float | None = None
+    height_unit: Unit | None = None
+    height_reference: Reference | None = None
+    ending: Ending | None = None
+    return_height_m: float | None = None
+    takeoff_elevation_m: float | None = None
+    # These two are never required.
+    vertical_speed_mps: float = 3
+    time_on_site_s: float = 0  # spent at the last point
+
+
+def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) -> list[Question]:
+    """Every question that applies, answered or not. An answer can raise further ones, so ask again.
+
+    Raises the reason if the file, or the chosen line, cannot be bid whatever the answers.
+    """
+    answers = answers or Answers()
+    asked = [Question.LINE] if len(route.lines) > 1 else []
+    if asked and answers.line is None and not route.refusal:
+        return asked
+    line = chosen_line(route, answers)
+    if line.volumes:
+        return asked
+    heights = [stop.height for stop in line.stops if stop.height]
+    references = {height.reference for height in heights}
+    unstated = references & {Reference.NONE, Reference.UNSPECIFIED}
+    if unstated and answers.height_reference:
+        references.add(answers.height_reference)
+    returns = (line.ending or answers.ending) == Ending.RETURN
+    level = returns or references & {Reference.TAKEOFF, Reference.SEA, Reference.ELLIPSOID}
+    applies = {
+        Question.DEPARTURE: True,
+        Question.TAKEOFF: not (line.home or line.starts_at_first_point),
+        Question.SPEED: any(map(_needs_speed, stops_from_home(line, answers)))
+        or (returns and not line.stops[-1].speed_mps),
+        Question.HEIGHT: Reference.NONE in references,
+        Question.HEIGHT_UNIT: any(height.unit is None for height in heights),
+        Question.HEIGHT_REFERENCE: unstated,
+        Question.ENDING: not line.ending,
+        Question.RETURN_HEIGHT: returns and line.return_height_m is None,
+        Question.TAKEOFF_ELEVATION: level and known_elevation_m(line, ground) is None,
+    }
+    return asked + [question for question, needed in applies.items() if needed]
+
+
+def looks_swapped(route: RouteFile, outline: shapely.Geometry) -> bool:
+    """Whether the file misses the auction's outline, but meets it with latitude and longitude exchanged."""
+    lons, lats = [place.lon for place in route.positions], [place.lat for place in route.positions]
+    return bool(
+        not shapely.intersects_xy(outline, lons, lats).any()
+        and shapely.intersects_xy(outline, lats, lons).any()
+    )
+
+
+def chosen_line(route: RouteFile, answers: Answers) -> Line:
+    if route.refusal:
+        raise route.refusal.error()
+    if not route.lines:
+        raise AirspaceError(
+            "not_a_route", N_("The file holds areas, not a route. Draw the flight as a line.")
+        )
+    index = (answers.line or 0) if len(route.lines) > 1 else 0
+    if not 0 <= index < len(route.lines):
+        raise AirspaceError("no_such_line", N_("The file does not hold that flight."))
+    line = route.lines[index]
+    if line.refusal:
+        raise line.refusal.error()
+    if len(line.stops) > limits.MAX_STOPS:
+        raise limits.too_many_stops()
+    if not line.volumes and not any(stop.position for stop in line.stops):
+        raise AirspaceError("no_flight", N_("The route ends before it reaches any waypoint."))
+    return line
+
+
+def stops_from_home(line: Line, answers: Answers) -> tuple[Stop, ...]:
+    """The line's stops. Where it takes off at its first point, getting there needs no speed."""
+    if line.home or answers.takeoff or not line.starts_at_first_point:
+        return line.stops
+    first = next(index for index, stop in enumerate(line.stops) if stop.position)
+    return (*line.stops[:first], replace(line.stops[first], position=None), *line.stops[first + 1 :])
+
+
+def known_elevation_m(line: Line, ground: Ground) -> float | None:
+    if not ground.relief_m:
+        return ground.lowest_m
+    stated = line.home_elevation_m
+    return stated if stated is not None and ground.lowest_m <= stated <= ground.highest_m else None
+
+
+def _needs_speed(stop: Stop) -> bool:
+    return bool(stop.position or stop.circle_m) and stop.speed_mps is None and stop.leg_s is None

@@ -1,0 +1,119 @@
+"""What a file holds, before the operator's answers make a flight of it. Plain values that can be pickled."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+from auction.airspace.errors import AirspaceError
+from auction.airspace.formats.heights import Height, Reference
+from auction.airspace.shapes import Position
+
+Ring = tuple[Position, ...]
+
+
+class Kind(StrEnum):
+    ROUTE = "route"
+    INCOMPLETE_ROUTE = "incomplete_route"
+    AREA = "area"
+    VOLUMES = "volumes"
+    ZONES = "zones"
+
+
+class Ending(StrEnum):
+    LAND = "land"  # at the last point
+    RETURN = "return"  # the autopilot's return to launch: up, straight home, down
+    RETRACE = "retrace"  # back along the same line
+
+
+class Refusal(NamedTuple):
+    """Why something that could be read, and can be shown, cannot be bid."""
+
+    code: str
+    template: str
+    blanks: dict[str, object]
+
+    def error(self) -> AirspaceError:
+        return AirspaceError(self.code, self.template, **self.blanks)
+
+
+class Point(NamedTuple):
+    position: Position
+    height: Height
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A move, and the wait after it. A position or height of None stays as it was."""
+
+    position: Position | None
+    height: Height | None
+    speed_mps: float | None = None
+    climb_mps: float | None = None
+    descent_mps: float | None = None
+    leg_s: float | None = None  # where the file times the move itself
+    hold_s: float = 0
+    circle_m: float = 0  # distance flown in circles here
+    stray_m: float = 0  # how far curves and circles may leave the legs on either side
+    only_up: bool = False  # an aircraft that is already higher stays there
+
+
+@dataclass(frozen=True)
+class Area:
+    """An outline with its limits as written. It is checked only when used: it may be a mere annotation."""
+
+    name: str
+    rings: tuple[Ring, ...]  # the outline, then its holes; for a circle, just the centre
+    radius_m: float | None = None
+    floor: Height | None = None
+    ceiling: Height | None = None
+    drawn_top: Height | None = None  # the top of an extruded KML polygon
+    periods: tuple[tuple[str | None, str | None], ...] = ((None, None),)
+    restricts: bool = True
+
+
+@dataclass(frozen=True)
+class Line:
+    """One flight that a file offers: a path, or else a set of volumes."""
+
+    name: str = ""
+    points: tuple[Point, ...] = ()  # as listed, for a preview
+    stops: tuple[Stop, ...] = ()  # as flown
+    volumes: tuple[Area, ...] = ()
+    home: Position | None = None
+    home_elevation_m: float | None = None
+    starts_at_first_point: bool = False
+    departure: datetime | None = None  # a suggestion only: a recorded track lies in the past
+    ending: Ending | None = None
+    return_height_m: float | None = None
+    refusal: Refusal | None = None
+
+
+@dataclass(frozen=True)
+class RouteFile:
+    format: str
+    kind: Kind
+    lines: tuple[Line, ...] = ()
+    areas: tuple[Area, ...] = ()
+    refusal: Refusal | None = None
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for line in self.lines for point in line.points]
+
+    @property
+    def outlines(self) -> list[Area]:
+        return [*self.areas, *(volume for line in self.lines for volume in line.volumes)]
+
+    @property
+    def positions(self) -> list[Position]:
+        vertices = [vertex for area in self.outlines for ring in area.rings for vertex in ring]
+        return [point.position for point in self.points] + vertices
+
+    @property
+    def altitude_reference(self) -> str:
+        heights = [point.height for point in self.points] or [
+            limit for area in self.outlines for limit in (area.floor, area.ceiling) if limit
+        ]
+        names = sorted({height.reference.value for height in heights}) or [Reference.NONE.value]
+        return names[0] if len(names) == 1 else "mixed:" + "+".join(names)

@@ -1,0 +1,1 @@
+"""One module for each family of files. Each turns parsed content into a `RouteFile`."""

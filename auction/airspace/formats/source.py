@@ -1,0 +1,160 @@
+"""The one place where uploaded bytes become text, JSON, XML or archive members, within the limits."""
+
+import codecs
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.formats import limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,80}encoding=[\"']([\w.-]{1,30})")
+# Western accents can also decode as kanji, but then as lone ones inside a Latin word.
+_JAPANESE = re.compile(r"[^\x00-\x7f]{2}|(?<![A-Za-z])[\u3000-\u9fff\uff01-\uff5e](?![a-z])")
+
+
+def check_size(data: bytes) -> None:
+    if len(data) > limits.MAX_FILE_BYTES:
+        raise AirspaceError(
+            "file_too_large",
+            N_("The file is larger than %(limit)s MB."),
+            limit=limits.MAX_FILE_BYTES // 10**6,
+        )
+    if not data.strip():
+        raise AirspaceError("empty_file", N_("The file is empty."))
+
+
+def decode(data: bytes) -> str:
+    for encoding, guessed in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except (UnicodeError, LookupError):
+            continue
+        if "\0" not in text and (not guessed or _JAPANESE.search(text)):
+            return text.lstrip("\ufeff").rstrip("\x1a")
+    raise AirspaceError("not_text", N_("The file is not text in a known encoding. Save it as UTF-8."))
+
+
+def _encodings(data: bytes) -> list[tuple[str, bool]]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [(encoding, False)]
+    head = data[:400]
+    if 0 in head:
+        return [("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", False)]
+    declared = [(match[1].decode(), False)] if (match := _DECLARED.match(head)) else []
+    return [("utf-8", False), *declared, ("euc_jp", True), ("cp932", True), ("cp1252", False)]
+
+
+def parse_json(text: str) -> Any:
+    if text.count("[") + text.count("{") > limits.MAX_ELEMENTS:
+        raise _too_many_elements()
+    try:
+        document = json.loads(text)
+    except RecursionError:
+        raise _too_deep() from None
+    except ValueError as error:
+        raise AirspaceError(
+            "bad_json", N_("The JSON is broken at line %(line)s."), line=getattr(error, "lineno", 1)
+        ) from None
+    level = [document]
+    for _ in range(limits.MAX_NESTING):
+        members = (node.values() if isinstance(node, dict) else node for node in level)
+        level = [child for children in members for child in children if isinstance(child, dict | list)]
+    if level:
+        raise _too_deep()
+    return document
+
+
+def parse_xml(text: str) -> Element:
+    """The root, with every tag stripped of its namespace: writers disagree on them."""
+    open_elements: list[Element] = []
+    count = 0
+    try:
+        for event, element in iterparse(io.StringIO(text), events=("start", "end")):
+            if event == "end":
+                root = open_elements.pop()
+                continue
+            element.tag = element.tag.rpartition("}")[2]
+            open_elements.append(element)
+            count += 1
+            if len(open_elements) > limits.MAX_NESTING:
+                raise _too_deep()
+            if count > limits.MAX_ELEMENTS:
+                raise _too_many_elements()
+    except DefusedXmlException:
+        raise AirspaceError(
+            "xml_entities", N_("The XML defines entities, which are not read. Export it without them.")
+        ) from None
+    except ParseError as error:
+        raise AirspaceError(
+            "bad_xml", N_("The XML is broken at line %(line)s."), line=error.position[0]
+        ) from None
+    return root
+
+
+def is_archive(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def unpack(data: bytes, wanted: Callable[[str], bool]) -> dict[str, bytes]:
+    """The members whose lower-case names are wanted. Nothing is written to disk."""
+    members = {}
+    room = limits.MAX_UNPACKED_BYTES
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if len(archive.infolist()) > limits.MAX_ARCHIVE_MEMBERS:
+                raise _unpacks_too_large()
+            for member in archive.infolist():
+                if member.filename.startswith("__MACOSX/") or not wanted(member.filename.lower()):
+                    continue
+                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise zipfile.BadZipFile  # other methods cannot be unpacked in bounded memory
+                if member.file_size > room:
+                    raise _unpacks_too_large()
+                room -= member.file_size
+                with archive.open(member) as stream:
+                    members[member.filename] = stream.read(member.file_size)
+    except AirspaceError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError):
+        raise AirspaceError(
+            "bad_archive", N_("The archive is damaged or protected by a password. Save it again.")
+        ) from None
+    return members
+
+
+def _unpacks_too_large() -> AirspaceError:
+    return AirspaceError(
+        "archive_too_large",
+        N_("The archive unpacks to more than %(limit)s MB or %(files)s files."),
+        limit=limits.MAX_UNPACKED_BYTES // 10**6,
+        files=limits.MAX_ARCHIVE_MEMBERS,
+    )
+
+
+def _too_deep() -> AirspaceError:
+    return AirspaceError(
+        "nested_too_deep", N_("The file is nested more than %(limit)s levels deep."), limit=limits.MAX_NESTING
+    )
+
+
+def _too_many_elements() -> AirspaceError:
+    return AirspaceError(
+        "too_many_elements", N_("The file has more than %(limit)s elements."), limit=limits.MAX_ELEMENTS
+    )

@@ -1,0 +1,66 @@
+"""Single values out of a file, checked."""
+
+import math
+import re
+import unicodedata
+from datetime import UTC, datetime
+
+from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.shapes import Position
+
+
+def number(value: object) -> float:
+    try:
+        if isinstance(value, str) and "_" not in value:
+            value = float(unicodedata.normalize("NFKC", value).replace("−", "-"))
+        if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    except (ValueError, OverflowError):
+        pass
+    raise AirspaceError(
+        "not_a_number", N_("The file has “%(text)s” where a number belongs."), text=label(str(value))[:40]
+    )
+
+
+def optional_number(value: object) -> float | None:
+    return None if value is None or (isinstance(value, str) and not value.strip()) else number(value)
+
+
+def position(lon: object, lat: object) -> Position:
+    place = Position(number(lon), number(lat))
+    if abs(place.lon) <= 180 and abs(place.lat) <= 90:
+        return place
+    if abs(place.lon) <= 90 and abs(place.lat) <= 180:
+        raise AirspaceError(
+            "swapped_position",
+            N_("Latitude %(lat)s is impossible: latitude and longitude look swapped in this file."),
+            lat=place.lat,
+        )
+    raise AirspaceError(
+        "position_out_of_range",
+        N_("Latitude %(lat)s, longitude %(lon)s is not a position in degrees. Export the file in WGS84."),
+        lat=place.lat,
+        lon=place.lon,
+    )
+
+
+def moment(value: object) -> datetime:
+    """An ISO 8601 time that states its offset."""
+    try:
+        time = datetime.fromisoformat(str(value).strip().upper())
+        if time.tzinfo and time.year > 1900:
+            return time.astimezone(UTC)
+    except (ValueError, OverflowError):
+        pass
+    raise AirspaceError(
+        "bad_time",
+        N_("“%(text)s” is not a time with its zone. Write it like 2027-04-01T09:00:00+09:00."),
+        text=label(str(value))[:40],
+    )
+
+
+def label(value: object) -> str:
+    """A name on one line, short, and free of characters that no page or database takes."""
+    text = "" if value is None or isinstance(value, dict | list) else str(value)[:400]
+    text = re.sub(r"[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]", " ", text)
+    return unicodedata.normalize("NFC", " ".join(text.split()))[:100]

@@ -1,0 +1,64 @@
+"""What every writer is given."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+
+from auction.airspace.formats.heights import Ground
+from auction.airspace.shapes import Flight, Trajectory, Volume
+
+Value = str | int | float | None
+
+
+@dataclass(frozen=True)
+class WonFlight:
+    name: str
+    flight: Flight
+    properties: Mapping[str, Value] = field(default_factory=dict)  # such as company, hub and value
+
+
+@dataclass(frozen=True)
+class ExportSettings:
+    """The facts of the auction that an export needs."""
+
+    ground: Ground
+    time_zone: tzinfo
+    buffer_m: float = 0
+    buffer_s: float = 0
+
+    def local(self, time: datetime | None) -> str | None:
+        return time.astimezone(self.time_zone).isoformat() if time else None
+
+
+def summary(number: int, won: WonFlight, settings: ExportSettings) -> dict[str, Value]:
+    """What the map formats and the table say of a whole flight. The caller's properties cannot replace it."""
+    flight = won.flight
+    if isinstance(flight, Trajectory):
+        heights = [point.height_m for point in flight.points]
+    else:
+        heights = [limit or 0 for volume in flight.volumes for limit in (volume.floor_m, volume.ceiling_m)]
+    own: dict[str, Value] = {
+        "flight": number,
+        "name": won.name,
+        "departure": settings.local(flight.departure),
+        "arrival": settings.local(flight.arrival),
+        "lowest_amsl_m": round(settings.ground.lowest_m + min(heights), 3),
+        "highest_amsl_m": round(settings.ground.highest_m + max(heights), 3),
+        "buffer_m": settings.buffer_m,
+        "buffer_s": settings.buffer_s,
+    }
+    return {"flight": number, "name": won.name, **won.properties, **own}
+
+
+def limits_of(volume: Volume, settings: ExportSettings) -> dict[str, Value]:
+    return {
+        "floor_m": volume.floor_m,
+        "ceiling_m": volume.ceiling_m,
+        "starts": settings.local(volume.starts),
+        "ends": settings.local(volume.ends),
+    }
+
+
+def json_bytes(document: object) -> bytes:
+    return json.dumps(document, ensure_ascii=False, allow_nan=False).encode(errors="replace")

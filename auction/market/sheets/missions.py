@@ -1,0 +1,184 @@
+"""Rows of cells as missions, with every problem placed by row and column."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime, tzinfo
+from typing import TypeVar
+
+from openpyxl.utils import get_column_letter
+
+from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.shapes import Position
+from auction.market.sheets import cells, columns, entries
+from auction.market.sheets.columns import Header
+from auction.market.sheets.entries import is_filled
+from auction.market.sheets.times import Window
+
+MAX_ROWS = 10_000
+_FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MissionRow:
+    """What was left blank is None, for the caller to fill as its form would."""
+
+    row: int = 0  # as the spreadsheet numbers it
+    name: str = ""
+    hub: str
+    destination: Position | str  # text is the name of a place
+    departure: datetime
+    latest_departure: datetime | None = None
+    value: int
+    less_per_minute: int | None = None
+    speed_mps: float | None = None
+    time_on_site_s: float | None = None
+    one_way: bool | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    row: int
+    column: str  # the spreadsheet's letter
+    heading: str  # as the file writes it
+    error: AirspaceError
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: list[MissionRow]  # those without a problem
+    problems: list[Problem]
+    ignored_headings: list[str]  # show them: one may be a misspelling
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for the same missions, whatever their order, language or file type."""
+        missions = sorted(
+            json.dumps(asdict(row) | {"row": 0}, default=str, sort_keys=True) for row in self.rows
+        )
+        return hashlib.sha256("\n".join(missions).encode()).hexdigest()
+
+
+def read_sheet(data: bytes, time_zone: tzinfo, starts: datetime, ends: datetime) -> Sheet:
+    """`starts` and `ends` are the auction's flying time: they give a bare "14:30" its day."""
+    numbered = enumerate(cells.read_cells(data), 1)
+    header = Header(next((row for _, row in numbered if columns.is_header(row)), ()))
+    filled = []
+    for number, row in numbered:
+        if any(map(is_filled, row)) and not header.is_repeated_by(row):
+            filled.append((number, row))
+        if len(filled) > MAX_ROWS:
+            raise AirspaceError(
+                "too_many_rows", N_("The sheet has more than %(limit)s missions. Split it."), limit=MAX_ROWS
+            )
+    if not filled:
+        raise AirspaceError("no_rows", N_("The sheet has headings but no missions."))
+    sheet = Sheet([], [], header.ignored)
+    window = Window(time_zone, starts, ends)
+    for number, row in filled:
+        reader = _RowReader(number, row, header)
+        if mission := reader.mission(window):
+            sheet.rows.append(mission)
+        sheet.problems.extend(sorted(reader.problems, key=lambda found: (len(found.column), found.column)))
+    return sheet
+
+
+class _RowReader:
+    def __init__(self, number: int, row: Sequence[object], header: Header) -> None:
+        self.number, self.row, self.header = number, row, header
+        self.problems: list[Problem] = []
+
+    def mission(self, window: Window) -> MissionRow | None:
+        self._check_width()
+        name = self._read("name", entries.text)
+        hub = self._read("hub", entries.text, required=True)
+        destination = self._destination()
+        departure = self._read("departure", window.read, required=True)
+        latest = self._read("latest_departure", window.read)
+        value = self._read("value", entries.bid, required=True)
+        less = self._read("less_per_minute", entries.yen)
+        speed = self._read("speed", lambda cell: entries.speed_mps(cell, self.header.places["speed"].unit))
+        stay = self._read(
+            "time_on_site", lambda cell: entries.seconds(cell, self.header.places["time_on_site"].unit)
+        )
+        one_way = self._one_way()
+        if departure and latest and latest < departure:
+            error = AirspaceError("latest_too_early", N_("The latest departure is before the departure."))
+            self._report("latest_departure", error)
+        if self.problems or not (hub and destination and departure and value):
+            return None
+        return MissionRow(
+            row=self.number,
+            name=name or "",
+            hub=hub,
+            destination=destination,
+            departure=departure,
+            latest_departure=latest,
+            value=value,
+            less_per_minute=less,
+            speed_mps=speed,
+            time_on_site_s=stay,
+            one_way=one_way,
+        )
+
+    def _check_width(self) -> None:
+        """An unquoted "1,200" in a CSV file would otherwise bid 1 yen, and shift what follows."""
+        for index in range(self.header.width, len(self.row)):
+            if is_filled(self.row[index]):
+                error = AirspaceError(
+                    "cell_without_heading",
+                    N_("This cell has no heading. Give it one, or look for a stray comma."),
+                )
+                self.problems.append(Problem(self.number, get_column_letter(index + 1), "", error))
+                return
+
+    def _destination(self) -> Position | str | None:
+        """Coordinates come first; a place beside them is only a label."""
+        has_coordinates = any(is_filled(self._cell(key)) for key in ("latitude", "longitude"))
+        if "place" in self.header.places and not has_coordinates:
+            return self._read("place", entries.place, required=True)
+        lat, lon = (self._read(key, entries.number, required=True) for key in ("latitude", "longitude"))
+        if lat is None or lon is None:
+            return None
+        return self._read("latitude", lambda _: entries.position(lat, lon))
+
+    def _one_way(self) -> bool | None:
+        said = {
+            "trip": self._read("trip", entries.is_one_way),
+            "one_way": self._read("one_way", lambda cell: entries.is_one_way(cell, yes_means=True)),
+            "returns": self._read("returns", lambda cell: entries.is_one_way(cell, yes_means=False)),
+        }
+        given = {key: answer for key, answer in said.items() if answer is not None}
+        if len(set(given.values())) > 1:
+            self._report(
+                list(given)[-1], AirspaceError("trip_conflict", N_("The row says both one-way and return."))
+            )
+        return next(iter(given.values()), None)
+
+    def _cell(self, key: str) -> object:
+        place = self.header.places.get(key)
+        return self.row[place.index] if place and place.index < len(self.row) else None
+
+    def _read(self, key: str, parse: Callable[[object], T], *, required: bool = False) -> T | None:
+        cell = self._cell(key)
+        try:
+            if cell is cells.UNCALCULATED or str(cell).startswith(_FORMULA_ERRORS):
+                raise AirspaceError(
+                    "no_result",
+                    N_("This formula has no result. Mend it, or open the file in Excel and save it."),
+                )
+            if is_filled(cell):
+                return parse(cell)
+            if required:
+                raise AirspaceError("required", N_("This cell must be filled in."))
+        except AirspaceError as error:
+            self._report(key, error)
+        return None
+
+    def _report(self, key: str, error: AirspaceError) -> None:
+        place = self.header.places[key]
+        # Its traceback would keep the whole row alive.
+        bare = AirspaceError(error.code, error.template, **error.blanks)
+        self.problems.append(Problem(self.number, get_column_letter(place.index + 1), place.heading, bare))
