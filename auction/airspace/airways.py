@@ -1,7 +1,7 @@
 """Short, taut lines across a plane of open and blocked squares."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise, product
 
@@ -32,6 +32,7 @@ class Airways:
         spread = 2 * max(math.floor(reach + 0.5), 0) + 1
         self.free: Mask = ~ndimage.maximum_filter(blocked, spread, mode="constant", cval=True)
         self._field = lru_cache(maxsize=FIELD_CACHE_SQUARES // blocked.size)(self._ways_back_to)
+        self.alternatives = lru_cache(maxsize=256)(self._alternatives)
 
     def is_clear(self, a: Point, b: Point) -> bool:
         for row, columns in rows_along(a, b, self.reach):
@@ -58,7 +59,7 @@ class Airways:
             node = int(previous[node])
         return None
 
-    def alternatives(self, origin: Point, destination: Point, count: int) -> list[Line]:
+    def _alternatives(self, origin: Point, destination: Point, count: int) -> Sequence[Line]:
         """The shortest line, then bows to either side that each spare a square of every shorter one."""
         best = self.shortest(origin, destination)
         if best is None:

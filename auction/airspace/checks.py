@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 MAX_POINTS = 10_000
 MAX_VOLUMES = 500
 MAX_FLIGHT_CELLS = 20_000
+SHORTEST_SECONDS = 0.001
 
 GRID_LIMITS = {
     "columns": (1, 2_000),
@@ -99,6 +100,10 @@ def time_backwards() -> AirspaceError:
     return AirspaceError("time_backwards", N_("Time runs backwards or stands still. Put the times in order."))
 
 
+def too_few_points() -> AirspaceError:
+    return AirspaceError("too_few_points", N_("A flight needs at least two points. Add another."))
+
+
 def too_many_points(limit: int) -> AirspaceError:
     sentence = N_("The flight has more than %(limit)s points or volumes. Simplify it.")
     return AirspaceError("too_many_points", sentence, limit=f"{limit:,}")
@@ -114,12 +119,12 @@ def check_trajectory(flight: Trajectory) -> None:
     if len(points) > MAX_POINTS:
         raise too_many_points(MAX_POINTS)
     if len(points) < 2:
-        raise AirspaceError("too_few_points", N_("A flight needs at least two points. Add another."))
+        raise too_few_points()
     check_time(flight.departure)
     for lon, lat, height_m, seconds in points:
         check_finite(height_m, seconds)
         check_position(Position(lon, lat))
-    if not 0 <= points[0].seconds < points[-1].seconds:
+    if points[0].seconds < 0 or points[-1].seconds - points[0].seconds < SHORTEST_SECONDS:
         raise time_backwards()
     if any(after.seconds < before.seconds for before, after in pairwise(points)):
         raise time_backwards()

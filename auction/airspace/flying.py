@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
 
-from .checks import check_finite, check_position
+from .checks import check_finite, check_position, too_few_points
 from .errors import N_, AirspaceError
 from .grid import Grid
 from .shapes import Position, Trajectory, Waypoint
@@ -27,7 +27,7 @@ def fly(
     Climbs and descents are vertical, at `climb_mps`; with None they take no time.
     """
     if len(route) < 2:
-        raise AirspaceError("too_few_points", N_("A flight needs at least two points. Add another."))
+        raise too_few_points()
     for position in route:
         check_position(position)
     check_finite(height_m, speed_mps, on_site_seconds, climb_mps or 0)

@@ -62,18 +62,20 @@ def _trace_trajectory(grid: Grid, flight: Trajectory, watched: Collection[int]) 
     _check_window(grid, times[0], times[-1])
     if max(heights) >= grid.ceiling_m:
         raise _above_ceiling(grid)
+    if min(heights) < -TOLERANCE_M:
+        sentence = N_("The flight goes below the ground. Give heights in metres above the ground.")
+        raise AirspaceError("below_ground", sentence)
 
     reach, vertical_reach = (grid.buffer_m + TOLERANCE_M) / grid.cell_m, grid.buffer_m / grid.layer_m
     slot_reach = grid.buffer_seconds / grid.slot_seconds
     # The moment of arrival is not part of the flight, so landing as a slot ends does not take the next.
-    slots = range(0, math.ceil(round((times[-1] + grid.buffer_seconds) / grid.slot_seconds, 9)))
-    # Ground below the take-off point is still in the ground layer.
+    last_slot = math.ceil(round((times[-1] + grid.buffer_seconds) / grid.slot_seconds, 9)) - 1
     zs = [max(height, 0) / grid.layer_m for height in heights]
     watched_rows = {square // grid.columns for square in watched}
     found = Trace()
     for (x0, y0, z0, t0), (x1, y1, z1, t1) in pairwise(zip(xs, ys, zs, times, strict=True)):
         for slot, *in_slot in crossings(t0 / grid.slot_seconds, t1 / grid.slot_seconds, slot_reach):
-            slot = min(max(slot, 0), slots.stop - 1)
+            slot = min(max(slot, 0), last_slot)
             for layer, *in_layer in crossings(z0, z1, vertical_reach, *in_slot):
                 if not 0 <= layer < grid.layers:
                     continue
@@ -101,7 +103,9 @@ def _trace_volumes(grid: Grid, flight: VolumeFlight, watched: Collection[int]) -
         assert volume.starts and volume.ends and volume.ceiling_m is not None
         if volume.ceiling_m > grid.ceiling_m:
             raise _above_ceiling(grid)
-        xs, ys = grid.to_plane(*shapely.get_coordinates(volume.outline).T)
+        # An edge that is straight in longitude and latitude bows on the grid, so corners are not enough.
+        corners = np.column_stack(grid.to_plane(*shapely.get_coordinates(volume.outline).T))
+        xs, ys = np.vstack([corners, shapely.get_coordinates(grid.project(volume.outline))]).T
         _check_inside(grid, xs.tolist(), ys.tolist(), grid.buffer_m - TOLERANCE_M)
         across = 1 + 2 * grid.buffer_m / grid.cell_m
         found.spend(int((np.ptp(xs) + across) * (np.ptp(ys) + across)))
