@@ -17,7 +17,12 @@ _POSITION = re.compile(rf"\(? ?{_DEGREES}(?: ?[,、;/] ?| ){_DEGREES} ?\)?", re.
 
 def plain(text: str) -> str:
     """Full-width letters, digits and signs as ASCII, with single spaces."""
-    return " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split())
+    # Normalising would also turn 10² into 102.
+    letters = (
+        char if char.isdigit() and not char.isdecimal() else unicodedata.normalize("NFKC", char)
+        for char in text
+    )
+    return " ".join(unicodedata.normalize("NFC", "".join(letters)).replace("−", "-").split())
 
 
 def parse_yen(text: str) -> int:

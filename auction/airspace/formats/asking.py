@@ -7,10 +7,13 @@ from enum import StrEnum
 import shapely
 
 from auction.airspace.errors import N_, AirspaceError
-from auction.airspace.formats import limits
+from auction.airspace.flying import CLIMB_MPS
+from auction.airspace.formats import geometry, limits
 from auction.airspace.formats.heights import Ground, Reference, Unit
 from auction.airspace.formats.model import Ending, Line, RouteFile, Stop
 from auction.airspace.shapes import Position
+
+_SAME_SITE_M = 30
 
 
 class Question(StrEnum):
@@ -50,11 +53,11 @@ _SENTENCES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Answers:
-    """An answer fills a gap; it never overrides what the file states."""
+    """An answer fills a gap. Only `takeoff` overrides the file, whose home is no more than a plan."""
 
     line: int | None = None  # an index into `RouteFile.lines`
     departure: datetime | None = None
-    takeoff: Position | None = None  # may also be given for a drawn line, to fly there from a hub
+    takeoff: Position | None = None
     speed_mps: float | None = None
     height: float | None = None
     height_unit: Unit | None = None
@@ -63,7 +66,7 @@ class Answers:
     return_height_m: float | None = None
     takeoff_elevation_m: float | None = None
     # These two are never required.
-    vertical_speed_mps: float = 3
+    vertical_speed_mps: float = CLIMB_MPS
     time_on_site_s: float = 0  # spent at the last point
 
 
@@ -96,7 +99,7 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
         Question.HEIGHT_REFERENCE: unstated,
         Question.ENDING: not line.ending,
         Question.RETURN_HEIGHT: returns and line.return_height_m is None,
-        Question.TAKEOFF_ELEVATION: level and known_elevation_m(line, ground) is None,
+        Question.TAKEOFF_ELEVATION: level and known_elevation_m(line, ground, answers) is None,
     }
     return asked + [question for question, needed in applies.items() if needed]
 
@@ -138,9 +141,11 @@ def stops_from_home(line: Line, answers: Answers) -> tuple[Stop, ...]:
     return (*line.stops[:first], replace(line.stops[first], position=None), *line.stops[first + 1 :])
 
 
-def known_elevation_m(line: Line, ground: Ground) -> float | None:
+def known_elevation_m(line: Line, ground: Ground, answers: Answers) -> float | None:
     if not ground.relief_m:
         return ground.lowest_m
+    if line.home and answers.takeoff and geometry.distance_m(line.home, answers.takeoff) > _SAME_SITE_M:
+        return None
     stated = line.home_elevation_m
     return stated if stated is not None and ground.lowest_m <= stated <= ground.highest_m else None
 

@@ -1,6 +1,7 @@
 """From a route file and the operator's answers to a flight that can be bid."""
 
 from dataclasses import replace
+from datetime import UTC
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ def build_flight(route: RouteFile, ground: Ground, answers: Answers) -> Flight:
     if any(fix.stray_m or fix.high_m - fix.low_m > 0.001 for fix in fixes):
         return VolumeFlight(tuple(geometry.corridor(answers.departure, fixes)))
     points = (Waypoint(fix.lon, fix.lat, max(fix.high_m, 0), fix.seconds) for fix in fixes)
-    return Trajectory(answers.departure, tuple(points))
+    return Trajectory(answers.departure.astimezone(UTC), tuple(points))
 
 
 def _declared_flight(line: Line, ground: Ground) -> VolumeFlight:
@@ -78,7 +79,7 @@ class _Pilot:
 
     def __init__(self, line: Line, ground: Ground, answers: Answers) -> None:
         self.line, self.ground, self.answers = line, ground, answers
-        self.home = self.position = line.home or answers.takeoff or line.points[0].position
+        self.home = self.position = answers.takeoff or line.home or line.points[0].position
         self.level = _LANDED
         self.stray_m = 0.0
         self.fixes = [Fix(0, *self.home, 0, 0)]
@@ -121,8 +122,8 @@ class _Pilot:
         level = self._level(stop.height) if stop.height else self.level
         if stop.only_up:
             level = _Level(*map(max, level, self.level))
-        position = stop.position or self.position
-        if self.level == _LANDED and stop.leg_s is None and level.over_home_m > 0:
+        position, away = stop.position or self.position, self.position != self.home
+        if self.level == _LANDED and stop.leg_s is None and (level.over_home_m > 0 or away):
             self._move(self.position, level, stop, 0)  # straight up first
         stray_m = stop.stray_m if stop.stray_m >= _NEGLIGIBLE_M else 0
         if stray_m > limits.MAX_RADIUS_M:
@@ -180,7 +181,7 @@ class _Pilot:
             if reference == Reference.TAKEOFF:
                 metres, reference = metres + elevation, Reference.SEA
             low, high = self.ground.above_ground(metres, reference)
-            level = _Level(low, high, high + self.ground.lowest_m - elevation)
+            level = _Level(*(round(m, 6) for m in (low, high, high + self.ground.lowest_m - elevation)))
         if level.high_m < -_NEGLIGIBLE_M:
             raise AirspaceError(
                 "under_ground",
@@ -194,7 +195,7 @@ class _Pilot:
         return level
 
     def _elevation_m(self) -> float:
-        known = asking.known_elevation_m(self.line, self.ground)
+        known = asking.known_elevation_m(self.line, self.ground, self.answers)
         elevation = self.answers.takeoff_elevation_m if known is None else known
         if elevation is None or not self.ground.lowest_m <= elevation <= self.ground.highest_m:
             raise AirspaceError(

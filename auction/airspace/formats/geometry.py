@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,8 +11,9 @@ import numpy as np
 import shapely
 from pyproj import Geod
 from shapely import MultiPolygon, Polygon, affinity
+from shapely.geometry.base import BaseGeometry
 
-from auction.airspace.formats import limits
+from auction.airspace import checks
 from auction.airspace.shapes import Position, Trajectory, Volume
 
 GEOD = Geod(ellps="WGS84")
@@ -68,8 +69,10 @@ def fixes_of(trajectory: Trajectory) -> list[Fix]:
 def corridor(departure: datetime, fixes: Sequence[Fix], buffer_m: float = 0) -> list[Volume]:
     """Volumes that contain the whole path, each starting when the one before it ends."""
     total = max(math.ceil(fixes[-1].seconds), 1)
-    step = max(_VOLUME_SECONDS, math.ceil(total / limits.MAX_VOLUMES))
+    step = max(_VOLUME_SECONDS, math.ceil(total / checks.MAX_VOLUMES))
     times = [fix.seconds for fix in fixes]
+    most_corners = checks.MAX_POINTS // math.ceil(total / step)
+    departure = departure.astimezone(UTC)  # adding seconds must not follow summer time
     volumes = []
     for starts, ends in pairwise([*range(0, total, step), total]):
         first, last = bisect_left(times, starts), bisect_right(times, ends)
@@ -77,9 +80,9 @@ def corridor(departure: datetime, fixes: Sequence[Fix], buffer_m: float = 0) -> 
         legs = [_swept(start, end, end.stray_m + buffer_m + MARGIN_M) for start, end in pairwise(part)]
         volumes.append(
             Volume(
-                solid_parts(shapely.union_all(legs).simplify(1e-8))[0],
+                _one_outline(legs, most_corners),
                 max(min(fix.low_m for fix in part) - MARGIN_M, 0),
-                max(max(fix.high_m for fix in part), MARGIN_M),
+                max(max(fix.high_m for fix in part), 0) + MARGIN_M,
                 departure + timedelta(seconds=starts),
                 departure + timedelta(seconds=ends),
             )
@@ -102,6 +105,13 @@ def _between(fixes: Sequence[Fix], index: int, seconds: float) -> Fix:
     return Fix(seconds, lon, lat, low, high, end.stray_m)
 
 
-def _swept(start: Fix, end: Fix, radius_m: float) -> shapely.Geometry:
+def _swept(start: Fix, end: Fix, radius_m: float) -> BaseGeometry:
     corners = [around(Position(fix.lon, fix.lat), radius_m, sides=8) for fix in (start, end)]
-    return shapely.convex_hull(shapely.linestrings(np.concatenate(corners)))
+    return shapely.LineString(np.concatenate(corners)).convex_hull
+
+
+def _one_outline(legs: Sequence[BaseGeometry], most_corners: int) -> Polygon:
+    """The tightest of three outlines around the legs that keeps within its share of corners."""
+    union = shapely.union_all(legs).simplify(1e-8)
+    shapes = (solid_parts(shape)[0] for shape in (union, union.convex_hull, union.oriented_envelope))
+    return next(shape for shape in shapes if shapely.get_num_coordinates(shape) <= most_corners)

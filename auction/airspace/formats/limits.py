@@ -1,5 +1,6 @@
 """What one file may hold. docs/formats.md states the same figures."""
 
+from auction.airspace import checks
 from auction.airspace.errors import N_, AirspaceError
 
 MAX_FILE_BYTES = 10_000_000
@@ -10,8 +11,8 @@ MAX_ELEMENTS = 500_000  # XML elements, or JSON arrays and objects
 MAX_TABLE_LINES = 100_000
 MAX_TABLE_COLUMNS = 256
 MAX_POINTS = 100_000  # waypoints and vertices in a file
-MAX_STOPS = 10_000  # in one flight, with jumps unrolled
-MAX_VOLUMES = 500  # in one flight
+MAX_STOPS = checks.MAX_POINTS  # in one flight, with jumps unrolled
+MAX_VOLUMES = checks.MAX_VOLUMES  # in one flight
 MAX_ZONES = 5_000
 MAX_FLIGHT_HOURS = 24
 MAX_RADIUS_M = 100_000

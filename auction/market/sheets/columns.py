@@ -38,15 +38,26 @@ COLUMNS = (
     _column("longitude", "Longitude", "経度", "lon lng long destinationlongitude 目的地経度", _DEGREES),
     _column("place", "Place", "目的地", "destination to placename 目的地名 場所 地名 行き先 行先 配送先"),
     _column("departure", "Departure", "出発時刻", "departuretime earliestdeparture 出発 出発日時 出発時間"),
-    _column("latest_departure", "Latest departure", "最終出発時刻", "latest latestdeparturetime 最終出発 最終出発日時 最遅出発時刻"),
+    _column(
+        "latest_departure",
+        "Latest departure",
+        "最終出発時刻",
+        "latest latestdeparturetime 最終出発 最終出発日時 最遅出発時刻",
+    ),
     _column("value", "Value (yen)", "入札額（円）", "bid amount 金額 価値 価格 評価額", _YEN),
-    _column("less_per_minute", "Less per minute of delay (yen)", "遅延1分あたりの減額（円）", "減額 遅延減額", _YEN),
+    _column(
+        "less_per_minute",
+        "Less per minute of delay (yen)",
+        "遅延1分あたりの減額（円）",
+        "減額 遅延減額",
+        _YEN,
+    ),
     _column("speed", "Speed (m/s)", "速度（m/s）", "速さ 飛行速度", _SPEEDS),
     _column("time_on_site", "Time on site (min)", "滞在時間（分）", "onsite 滞在 現地滞在時間", _DURATIONS),
     _column("trip", "Trip", "往復・片道", "triptype onewayreturn returnoneway 片道往復 行程"),
     Column("one_way", {}, "片道"),
     Column("returns", {}, "return roundtrip 往復"),
-)  # fmt: skip
+)
 
 
 def _split(heading: str) -> tuple[str, str]:
@@ -91,6 +102,7 @@ class Header:
     def __init__(self, row: Sequence[object]) -> None:
         self.headings = [label(cell) for cell in row]
         self.width = max((index + 1 for index, heading in enumerate(self.headings) if heading), default=0)
+        self.cell_count = len(row)
         self.places: dict[str, Place] = {}
         self.ignored: list[str] = []
         for index, heading in enumerate(self.headings):

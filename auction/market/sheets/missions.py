@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime, tzinfo
@@ -125,6 +126,12 @@ class _RowReader:
 
     def _check_width(self) -> None:
         """An unquoted "1,200" in a CSV file would otherwise bid 1 yen, and shift what follows."""
+        at = self.header.places["value"].index
+        joined = ",".join(map(str, self.row[at : at + 2]))
+        if len(self.row) > self.header.cell_count and re.fullmatch(r"\D?\d{1,3},\d{3}\D?", joined):
+            sentence = N_("A comma seems to split this amount in two. Write it with digits only.")
+            self._report("value", AirspaceError("split_amount", sentence))
+            return
         for index in range(self.header.width, len(self.row)):
             if is_filled(self.row[index]):
                 error = AirspaceError(
