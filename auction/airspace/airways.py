@@ -99,9 +99,8 @@ class Airways:
             if length((origin, via, destination)) > MAX_STRETCH * length(best) or not self.is_clear(via, via):
                 continue
             out, back = self.shortest(origin, via), self.shortest(destination, via)
-            # No turn at the bow's tip is sharper than a right angle.
-            if out and back and _dot(out[-2], via, back[-2]) <= 1e-6:
-                yield out + back[-2::-1]
+            if out and back and _is_smooth(line := out + back[-2::-1], tip=len(out) - 1):
+                yield line
 
     def _taut(self, steps: list[Point]) -> Line:
         line, at = [steps[0]], 0
@@ -120,7 +119,7 @@ class Airways:
         return None
 
     def _ways_back_to(self, source: int) -> NDArray[np.int32]:
-        return dijkstra(self._graph, indices=source, return_predecessors=True)[1]
+        return dijkstra(self._graph, indices=[source], return_predecessors=True)[1][0]
 
     @cached_property
     def _graph(self) -> sparse.csr_array:
@@ -140,5 +139,9 @@ class Airways:
         return (one_way + one_way.T).tocsr()
 
 
-def _dot(a: Point, corner: Point, b: Point) -> float:
-    return (a[0] - corner[0]) * (b[0] - corner[0]) + (a[1] - corner[1]) * (b[1] - corner[1])
+def _is_smooth(line: Line, tip: int) -> bool:
+    """Whether a bow's tip is no sharper than a right angle, and makes no zigzag with the turns beside it."""
+    headings = [math.degrees(math.atan2(b[1] - a[1], b[0] - a[0])) for a, b in pairwise(line)]
+    turns = [0, *(math.remainder(after - before, 360) for before, after in pairwise(headings)), 0]
+    zigzags = turns[tip] * turns[tip - 1] < 0 or turns[tip] * turns[tip + 1] < 0
+    return abs(turns[tip]) <= (20 if zigzags else 90.001)

@@ -17,7 +17,8 @@ def grids_overlap(a: Grid, b: Grid) -> bool:
     if a.ends <= b.starts or b.ends <= a.starts:
         return False
     margin = TOLERANCE_M / a.cell_m
-    return a.project(b.outline()).intersects(shapely.box(margin, margin, a.columns - margin, a.rows - margin))
+    inside = shapely.box(margin, margin, a.columns - margin, a.rows - margin)
+    return inside.intersects(a.project(b.outline()))
 
 
 def cells_sold_elsewhere(grid: Grid, other_grid: Grid, other_cells: Iterable[int]) -> frozenset[int]:

@@ -64,7 +64,7 @@ def squares_under(outline: shapely.Geometry, shape: tuple[int, int], reach: floa
     if reach < tolerance and not entered.all():
         # A sliver that runs along an edge enters neither side, yet it must belong to some square.
         covered = shapely.union_all(boxes(rows[entered], columns[entered], 2 * tolerance))
-        entered |= shapely.intersects(outline.difference(covered), boxes(rows, columns, 0))
+        entered |= shapely.intersects(shapely.difference(outline, covered), boxes(rows, columns, 0))
     under[rows[entered], columns[entered]] = True
     return under
 

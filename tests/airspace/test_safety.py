@@ -53,8 +53,10 @@ def town(pads=False):
     )
     sky = Sky(grid, ZONES, reserved_pads(grid, HUBS) if pads else {})
     bids, flights = [], []
-    for number in range(500):
+    for number in range(800):
         (company, hub), door = rng.choice(HUBS), place(rng.uniform(0, 20), rng.uniform(0, 12))
+        if number % 10 == 0:
+            door = rng.choice([position for owner, position in HUBS if owner != company])
         layer, departure = rng.randrange(3), after(rng.uniform(0, 1100))
         with suppress(AirspaceError):
             route = rng.choice(sky.routes(hub, door, company, layer=layer)) if number % 2 else (hub, door)
