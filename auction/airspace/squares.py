@@ -49,9 +49,9 @@ def rows_along(a: Point, b: Point, reach: float) -> Iterator[tuple[int, range]]:
 def squares_under(outline: shapely.Geometry, shape: tuple[int, int], reach: float, tolerance: float) -> Mask:
     """The squares that an outline, widened by `reach`, goes into. Meeting an edge is not going in."""
     under = np.zeros(shape, bool)
-    if outline.is_empty:
+    if shapely.is_empty(outline):
         return under
-    west, south, east, north = outline.bounds
+    west, south, east, north = shapely.bounds(outline)
     margin = reach + tolerance
     rows, columns = np.meshgrid(
         np.arange(max(math.floor(south - margin), 0), min(math.ceil(north + margin), shape[0])),
