@@ -1,0 +1,3 @@
+from auction.config.cli import main
+
+main()

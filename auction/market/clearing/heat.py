@@ -1,0 +1,90 @@
+"""Keeping the heatmap fresh, one time slot a job, with the slots that people are looking at first."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from auction import mechanism
+from auction.market import broker, push
+from auction.market.clearing.replica import newest, replica_of
+from auction.market.models import Auction, HeatSlot, Result
+from auction.market.selectors import heat
+
+SLOT_SECONDS = 2
+# While bids keep coming, every slot is always behind; these rests keep that from using a whole core.
+WATCHED_REST = timedelta(seconds=0.5)
+UNWATCHED_REST = timedelta(seconds=60)
+QUIET_AFTER = timedelta(seconds=5)
+
+
+def refresh(auction_id: int) -> None:
+    auction = newest(auction_id)
+    result = auction.result
+    if result is None:
+        return
+    _store_first_bounds(auction, result)
+    watched = heat.watched(auction)
+    due = due_slots(auction, watched)
+    for slot in due:
+        with broker.lease(f"heat:{auction_id}:{slot}", 3 * SLOT_SECONDS) as held:
+            if held:
+                if slot != due[-1] and due[due.index(slot) + 1] in watched:
+                    broker.wake("heat", auction_id)  # another worker can take the next slot
+                refresh_slot(auction, slot)
+                if slot in watched:
+                    push.heatmap(auction_id, slot, result.revision)
+                broker.wake("heat", auction_id)
+                return
+
+
+def due_slots(auction: Auction, watched: set[int]) -> list[int]:
+    assert auction.result is not None
+    now = timezone.now()
+    quiet = now - auction.result.created_at > QUIET_AFTER
+    behind = auction.heat_slots.exclude(result=auction.result, rough=False).order_by("computed_at", "slot")
+    due = [
+        slot
+        for slot, rough, computed_at in behind.values_list("slot", "rough", "computed_at")
+        if quiet or rough or now - computed_at > (WATCHED_REST if slot in watched else UNWATCHED_REST)
+    ]
+    return sorted(due, key=lambda slot: slot not in watched)
+
+
+def _store_first_bounds(auction: Auction, result: Result) -> None:
+    if auction.heat_slots.exists():
+        return
+    replica = replica_of(auction)
+    prices = mechanism.heatmap(
+        *replica.state_of(result), rough=True, memory=replica.memory, time_limit=SLOT_SECONDS
+    )
+    grid = auction.grid
+    common = {
+        "auction": auction,
+        "result": result,
+        "revision": result.revision,
+        "computed_at": timezone.now(),
+    }
+    rows = [HeatSlot(slot=slot, rough=True, prices=[], **common) for slot in range(grid.slots)]
+    for cell, price in prices.items():
+        rows[grid.locate(cell)[0]].prices.append([cell, price])
+    with transaction.atomic():
+        HeatSlot.objects.bulk_create(rows, ignore_conflicts=True)
+
+
+def refresh_slot(auction: Auction, slot: int) -> None:
+    result = auction.result
+    assert result is not None
+    _store_first_bounds(auction, result)
+    replica = replica_of(auction)
+    cells = auction.grid.slot_cells(slot)
+    prices = mechanism.heatmap(
+        *replica.state_of(result), cells, memory=replica.memory, time_limit=SLOT_SECONDS
+    )
+    auction.heat_slots.filter(slot=slot, result__lte=result.pk).update(
+        result=result,
+        revision=result.revision,
+        rough=False,
+        prices=sorted(prices.items()),
+        computed_at=timezone.now(),
+    )

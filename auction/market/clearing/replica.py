@@ -1,0 +1,68 @@
+"""What one worker process remembers about an auction, kept up to date from the log."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from uuid import UUID
+
+from django.conf import settings
+
+from auction.market.ledger import Ledger
+from auction.market.models import Auction, Event, Result
+from auction.mechanism import Allocation, Book, Memory
+
+AUCTIONS_REMEMBERED = 4
+
+
+class Replica:
+    """Reads only what is new since it was last asked. Asked for the past, it starts again from nothing."""
+
+    def __init__(self, auction_id: int) -> None:
+        self.auction_id = auction_id
+        self.memory = Memory(solver=settings.SOLVER)
+        self.ledger, self._revision, self._event_number = Ledger(), 0, 0
+        self._winners: set[str] = set()
+        self._result_id = 0
+
+    def book_at(self, revision: int) -> Book:
+        if revision < self._revision:
+            self.ledger, self._revision, self._event_number = Ledger(), 0, 0
+        if revision > self._revision:
+            unseen = Event.objects.filter(auction=self.auction_id, number__gt=self._event_number)
+            self._apply(unseen.filter(revision__lte=revision).iterator())
+        return self.ledger.book
+
+    def _apply(self, events: Iterable[Event]) -> None:
+        for event in events:
+            self.ledger.apply(event.action, event.content["data"])
+            self._revision, self._event_number = event.revision, event.number
+
+    def winners_of(self, result_id: int | None) -> frozenset[str]:
+        result_id = result_id or 0
+        if result_id < self._result_id:
+            self._winners, self._result_id = set(), 0
+        if result_id > self._result_id:
+            unseen = Result.objects.filter(auction=self.auction_id, pk__gt=self._result_id, pk__lte=result_id)
+            for pk, gained, lost in unseen.values_list("pk", "gained", "lost"):
+                self._winners.difference_update(lost)
+                self._winners.update(gained)
+                self._result_id = pk
+        return frozenset(self._winners)
+
+    def state_of(self, result: Result) -> tuple[Book, Allocation]:
+        """A stored result with the book that it was worked out from."""
+        allocation = Allocation(self.winners_of(result.pk), result.value, result.bound, result.solver)
+        return self.book_at(result.revision), allocation
+
+
+def replica_of(auction: Auction) -> Replica:
+    """The process's own replica. Not for threads: a web request makes a `Replica` for itself."""
+    return _replica(auction.uid, auction.pk)
+
+
+@lru_cache(maxsize=AUCTIONS_REMEMBERED)
+def _replica(uid: UUID, auction_id: int) -> Replica:
+    return Replica(auction_id)
+
+
+def newest(auction_id: int) -> Auction:
+    return Auction.objects.select_related("result").defer("result__gained", "result__lost").get(pk=auction_id)

@@ -1,0 +1,111 @@
+"""Clearing the newest revision and publishing its winners."""
+
+from collections import defaultdict
+from typing import Any
+
+from auction import mechanism
+from auction.market import broker, push
+from auction.market.clearing.replica import Replica, newest, replica_of
+from auction.market.locking import locked_auction
+from auction.market.models import Auction, Mission, Result
+from auction.mechanism import Allocation, Bid, Book
+
+Standing = tuple[str, str, int | None]  # standing, loss reason, winning bid
+UPDATES_A_QUERY = 500
+
+
+def is_behind(auction: Auction) -> bool:
+    return auction.state in Auction.RUNNING and (
+        auction.result is None or auction.result.revision < auction.revision
+    )
+
+
+def clear(auction_id: int, time_limit: float) -> None:
+    """Solve the newest revision, or go on with its proof. A burst of bids is one solve."""
+    auction = newest(auction_id)
+    unproven = auction.state in Auction.RUNNING and auction.result and auction.result.gap
+    if not (is_behind(auction) or unproven):
+        return
+    replica = replica_of(auction)
+    book, standing = replica.book_at(auction.revision), replica.winners_of(auction.result_id)
+    allocation = mechanism.winners(book, standing=standing, memory=replica.memory, time_limit=time_limit)
+    mechanism.check(book, allocation.winners)
+    if _improves(auction, allocation):
+        _publish(auction, replica, book, allocation, standing)
+
+
+def _improves(auction: Auction, allocation: Allocation) -> bool:
+    stored = auction.result
+    if stored is None or stored.revision < auction.revision:
+        return True
+    return allocation.value >= stored.value and allocation.bound - allocation.value < stored.gap
+
+
+def _publish(
+    solved: Auction, replica: Replica, book: Book, allocation: Allocation, before: frozenset[str]
+) -> None:
+    won = [replica.ledger.bids[bid_id] for bid_id in allocation.winners]
+    changes = _changed_standings(solved, book, allocation, won)
+    with locked_auction(solved.pk) as auction:
+        # A result stored meanwhile has other standing winners, which a tie must not disturb.
+        overtaken = auction.result_id != solved.result_id or solved.revision < auction.oldest_safe_revision
+        if overtaken or auction.state not in Auction.RUNNING:
+            return
+        auction.result = Result.objects.create(
+            auction=auction,
+            revision=solved.revision,
+            value=allocation.value,
+            bound=allocation.bound,
+            gained=sorted(allocation.winners - before),
+            lost=sorted(before - allocation.winners),
+            solver=allocation.solver,
+            seconds=allocation.seconds,
+        )
+        _store_standings(changes, auction.stamp + 1)
+        participants = list(auction.participants.all())
+        for participant in participants:
+            winnings = _winnings(book, replica.ledger.cap_ids, str(participant.company_id), won)
+            if winnings != participant.winnings:
+                auction.participants.filter(pk=participant.pk).update(winnings=winnings)
+        push.update(auction)
+        for participant in participants:
+            broker.wake("bill", auction.pk, participant.company_id)
+        broker.wake("heat", auction.pk)
+
+
+def _changed_standings(
+    auction: Auction, book: Book, allocation: Allocation, won: list[Bid]
+) -> dict[Standing, list[int]]:
+    reasons = mechanism.loss_reasons(book, allocation)
+    wanted: dict[int, Standing] = {
+        int(mission): ("losing", why, None) for (_, mission), why in reasons.items()
+    }
+    wanted |= {int(bid.mission): ("winning", "", int(bid.id)) for bid in won}
+    changes = defaultdict(list)
+    for row in auction.missions.order_by().values_list("pk", "standing", "loss_reason", "winning_bid"):
+        standing = wanted.get(row[0])
+        if standing and standing != row[1:]:
+            changes[standing].append(row[0])
+    return changes
+
+
+def _store_standings(changes: dict[Standing, list[int]], stamp: int) -> None:
+    for (standing, reason, bid_id), mission_ids in changes.items():
+        for start in range(0, len(mission_ids), UPDATES_A_QUERY):
+            missions = Mission.objects.filter(pk__in=mission_ids[start : start + UPDATES_A_QUERY])
+            missions.update(standing=standing, loss_reason=reason, winning_bid=bid_id, stamp=stamp)
+
+
+def _winnings(book: Book, cap_ids: list[str], bidder: str, won: list[Bid]) -> dict[str, Any]:
+    own = [bid for bid in won if bid.bidder == bidder]
+    return {
+        "missions": len(own),
+        "value": sum(bid.value for bid in own),
+        "cells": sum(len(bid.cells) for bid in own),
+        "caps": [
+            {"id": int(cap_id), "kind": cap.kind}
+            | {"used": sum(cap.use(bid.cells) for bid in own), "limit": cap.allowance(book.cells_total)}
+            for cap_id, cap in zip(cap_ids, book.caps, strict=True)
+            if cap.applies_to(bidder)
+        ],
+    }

@@ -1,0 +1,64 @@
+"""How the event log chains, and how it becomes a bid book. Needs no database.
+
+Bidders, missions and bids are named by their ids, as text.
+"""
+
+import hashlib
+from dataclasses import replace
+from typing import Any
+
+from auction.mechanism import Bid, Book, Cap
+
+FIRST_HASH = "0" * 64
+
+
+def chain(previous_hash: str, body: str) -> str:
+    return hashlib.sha256((previous_hash + body).encode()).hexdigest()
+
+
+class Ledger:
+    """The bid book after the events applied so far. Unchanged bids stay the same objects."""
+
+    def __init__(self) -> None:
+        self.bids: dict[str, Bid] = {}
+        self.cap_ids: list[str] = []
+        self._rules = Book(bids=())
+        self._book: Book | None = None
+
+    @property
+    def book(self) -> Book:
+        if self._book is None:
+            self._book = replace(self._rules, bids=tuple(self.bids.values()))
+        return self._book
+
+    def apply(self, action: str, data: dict[str, Any]) -> None:
+        match action:
+            case "auction.opened":
+                self._rules = Book(
+                    bids=(), cells_total=data["cells_total"], pad_movements=data["pad_movements"]
+                )
+                self._set_caps(data["caps"])
+            case "caps.changed":
+                self._set_caps(data["caps"])
+            case "cells.closed":
+                closed = self._rules.closed | frozenset(data["cells"])
+                self._rules = replace(self._rules, closed=closed, cells_total=data["cells_total"])
+            case "bid.placed":
+                for bid in data["bids"]:
+                    cells, pads = frozenset(bid["cells"]), tuple(bid["pads"])
+                    self.bids[bid["id"]] = Bid(
+                        bid["id"], data["bidder"], bid["mission"], bid["value"], cells, pads
+                    )
+            case "bid.raised":
+                for bid_id, value in data["values"].items():
+                    self.bids[bid_id] = replace(self.bids[bid_id], value=value)
+            case "bid.voided":
+                for bid_id in data["bids"]:
+                    del self.bids[bid_id]
+            case _:
+                return
+        self._book = None
+
+    def _set_caps(self, caps: dict[str, dict[str, Any]]) -> None:
+        self.cap_ids = list(caps)
+        self._rules = replace(self._rules, caps=tuple(Cap.from_dict(cap) for cap in caps.values()))

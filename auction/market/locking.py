@@ -1,0 +1,28 @@
+"""The two locks. Take the city's before any auction's, and never solve while holding either."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import connection, transaction
+
+from auction.market.models import Auction
+
+CITY_LOCK_ID = 0x534B59
+
+
+@contextmanager
+def locked_auction(auction_id: int) -> Iterator[Auction]:
+    """A transaction, and the auction as it is once the lock is held. SQLite locks at BEGIN."""
+    with transaction.atomic():
+        no_key = connection.features.has_select_for_no_key_update  # lets rows that refer to it be inserted
+        yield Auction.objects.select_for_update(no_key=no_key).get(pk=auction_id)
+
+
+@contextmanager
+def locked_city() -> Iterator[None]:
+    """Keeps an opening auction from missing a new zone, or another auction that is opening."""
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CITY_LOCK_ID])
+        yield

@@ -1,0 +1,90 @@
+"""Telling open sockets what changed. Each audience gets only what the selectors allow it."""
+
+import asyncio
+import json
+import os
+import threading
+from functools import cache
+from typing import Any
+
+from channels.layers import get_channel_layer
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import transaction
+
+from auction.market import broker
+from auction.market.models import Auction
+from auction.market.selectors import feed
+
+MOST_MISSIONS_PUSHED = 300
+SEND_SECONDS = 3
+
+
+def group(auction_id: int, company_id: int | None) -> str:
+    """The sockets of one company, or of the admins and regulators."""
+    return f"auction.{auction_id}.{company_id or 'authority'}"
+
+
+def public_group(auction_id: int) -> str:
+    return f"auction.{auction_id}.everyone"
+
+
+def update(auction: Auction) -> None:
+    """Under the lock: save the auction and, after the commit, push all that changed since the last update."""
+    since = auction.pushed_stamp
+    auction.stamp += 1
+    auction.pushed_stamp = auction.stamp
+    auction.save()
+
+    def send_updates() -> None:
+        for company_id in [*auction.participants.values_list("company", flat=True), None]:
+            message = feed.update(auction, company_id, since, most_missions=MOST_MISSIONS_PUSHED)
+            send(group(auction.pk, company_id), message)
+
+    transaction.on_commit(send_updates, robust=True)
+
+
+def status(auction: Auction) -> None:
+    """Say that the result is behind. Once a second is enough: the result follows."""
+
+    def send_status() -> None:
+        if broker.first_in(1, f"status:{auction.pk}"):
+            send(
+                public_group(auction.pk),
+                {"type": "status", "stamp": auction.stamp, "auction": feed.status(auction)},
+            )
+
+    transaction.on_commit(send_status, robust=True)
+
+
+def account(auction: Auction, company_id: int) -> None:
+    def send_accounts() -> None:
+        for audience in (company_id, None):
+            message = {"type": "account", "stamp": auction.stamp, "account": feed.account(auction, audience)}
+            send(group(auction.pk, audience), message)
+
+    transaction.on_commit(send_accounts, robust=True)
+
+
+def heatmap(auction_id: int, slot: int, revision: int) -> None:
+    send(public_group(auction_id), {"type": "heatmap", "slot": slot, "revision": revision})
+
+
+def send(group_name: str, message: dict[str, Any]) -> None:
+    text = json.dumps(message, cls=DjangoJSONEncoder, separators=(",", ":"))
+    send_event(group_name, {"type": "relay", "text": text})
+
+
+def send_event(group_name: str, event: dict[str, Any]) -> None:
+    layer = get_channel_layer()
+    assert layer is not None
+    with broker.tolerating_outage():
+        sending = asyncio.wait_for(layer.group_send(group_name, event), SEND_SECONDS)
+        asyncio.run_coroutine_threadsafe(sending, _sending_loop(os.getpid())).result()
+
+
+@cache
+def _sending_loop(process_id: int) -> asyncio.AbstractEventLoop:
+    """One loop a process keeps its connection; `async_to_sync` would open a new one for each message."""
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, name="push", daemon=True).start()
+    return loop

@@ -1,0 +1,1 @@
+"""Reads. Who sees what is decided here and nowhere else."""

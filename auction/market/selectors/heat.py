@@ -1,0 +1,95 @@
+"""The heatmap as a viewer may see it: an operator's own service area only, rounded down to the step."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from django.core.cache import cache
+from numpy.typing import NDArray
+
+from auction.accounts.errors import NotFound
+from auction.accounts.models import User
+from auction.airspace import Grid, Position
+from auction.market import broker
+from auction.market.models import Auction
+from auction.market.selectors import access
+
+WATCH_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class HeatLayer:
+    revision: int | None  # None until the first heatmap is stored
+    prices: NDArray[np.int64]  # [row, column]; 0 where not visible
+    visible: NDArray[np.bool_]
+
+    @property
+    def version(self) -> str:
+        """Changes only when the picture does, so that a browser need not fetch the same tiles again."""
+        return hashlib.sha256(self.prices.tobytes()).hexdigest()[:16]
+
+
+def layer(viewer: User, auction: Auction, slot: int, layer: int) -> HeatLayer:
+    grid = auction.grid
+    if not (0 <= slot < grid.slots and 0 <= layer < grid.layers):
+        raise NotFound
+    stored = auction.heat_slots.filter(slot=slot).first()
+    visible = service_area(viewer, auction)
+    prices = np.zeros((grid.rows, grid.columns), dtype=np.int64)
+    for cell, price in _shown(viewer, auction, visible, stored.prices if stored else []).items():
+        _slot, cell_layer, row, column = grid.locate(cell)
+        if cell_layer == layer:
+            prices[row, column] = price
+    return HeatLayer(stored.revision if stored else None, prices, visible)
+
+
+def prices(viewer: User, auction: Auction, slots: range) -> dict[int, int]:
+    """Cell to yen, for every layer of these slots."""
+    rows = auction.heat_slots.filter(slot__gte=slots.start, slot__lt=slots.stop)
+    stored = [pair for pairs in rows.values_list("prices", flat=True) for pair in pairs]
+    return _shown(viewer, auction, service_area(viewer, auction), stored)
+
+
+def _shown(
+    viewer: User, auction: Auction, visible: NDArray[np.bool_], stored: list[list[int]]
+) -> dict[int, int]:
+    step = auction.heat_step if viewer.is_operator else 1
+    squares = visible.ravel()
+    return {
+        cell: price - price % step for cell, price in stored if price >= step and squares[cell % squares.size]
+    }
+
+
+def service_area(viewer: User, auction: Auction) -> NDArray[np.bool_]:
+    grid = auction.grid
+    if not viewer.is_operator:
+        return np.ones((grid.rows, grid.columns), dtype=bool)
+    return _within(grid, tuple(access.hubs(viewer, auction).values_list("lon", "lat", "radius_m")))
+
+
+@lru_cache(maxsize=256)
+def _within(grid: Grid, hubs: tuple[tuple[float, float, int], ...]) -> NDArray[np.bool_]:
+    area = np.zeros((grid.rows, grid.columns), dtype=bool)
+    for lon, lat, radius_m in hubs:
+        area |= grid.squares_within(Position(lon, lat), radius_m)
+    return area
+
+
+def watch(auction: Auction, slot: int) -> None:
+    """Note that someone is looking at a slot, so that it is refreshed first."""
+    with broker.tolerating_outage():
+        cache.set(f"watched:{auction.pk}:{slot}", slot, WATCH_SECONDS)
+    if (
+        auction.result_id
+        and not auction.heat_slots.filter(slot=slot, result=auction.result_id, rough=False).exists()
+    ):
+        broker.wake("heat", auction.pk)
+
+
+def watched(auction: Auction) -> set[int]:
+    with broker.tolerating_outage():
+        return set(
+            cache.get_many(f"watched:{auction.pk}:{slot}" for slot in range(auction.grid.slots)).values()
+        )
+    return set()

@@ -1,0 +1,39 @@
+"""The fixed things that a viewer's map shows."""
+
+from typing import Any
+
+from shapely.geometry import mapping
+
+from auction.accounts.models import User
+from auction.market.models import Auction, NoFlyZone
+from auction.market.selectors import access
+
+
+def setting(viewer: User, auction: Auction) -> dict[str, Any]:
+    grid = auction.grid
+    if auction.airspace:
+        zones, pads = auction.airspace.zones, auction.airspace.pads
+    else:
+        zones, pads = list(NoFlyZone.objects.filter(lifted_at=None).values("name", "volume")), []
+    return {
+        "id": auction.pk,
+        "time_zone": auction.time_zone,
+        "starts_at": auction.starts_at,
+        "ends_at": auction.ends_at,
+        "slots": grid.slots,
+        "slot_seconds": grid.slot_seconds,
+        "layers": grid.layers,
+        "layer_m": grid.layer_m,
+        "outline": mapping(grid.outline()),
+        "zones": zones,
+        "hubs": list(access.hubs(viewer, auction).values("id", "name", "company", "lon", "lat", "radius_m")),
+        # A planner has to go round a rival's pad, so where it is may be shown, but never whose it is.
+        "pads": [
+            {
+                "outline": mapping(grid.cell_volume(grid.cell_id(0, 0, row, column)).outline),
+                "own": company == str(viewer.company_id),
+            }
+            for row, column, company in sorted(pads)
+        ],
+        "cap_areas": [area for area in access.caps(viewer, auction).values_list("area", flat=True) if area],
+    }

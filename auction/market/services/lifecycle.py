@@ -1,0 +1,217 @@
+"""An auction's life: draft, open (paused at need), closed, and then settled or cancelled."""
+
+import zoneinfo
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from auction.accounts.errors import Conflict, Refusal
+from auction.accounts.models import Company, User
+from auction.accounts.roles import require_admin
+from auction.airspace import Sky, cells_sold_elsewhere, grids_overlap, reserved_pads
+from auction.market import broker, log, push
+from auction.market.errors import as_refusals
+from auction.market.locking import locked_auction, locked_city
+from auction.market.models import Airspace, Announcement, Auction, Bid, Hub, NoFlyZone
+from auction.market.services.caps import book_caps
+from auction.market.services.checks import checked_reason, checked_text, require_state
+from auction.market.skies import sky_of
+
+State = Auction.State
+# What an admin sets; the rest of the row is the auction's own bookkeeping.
+SETTINGS = (
+    *("name", "time_zone", "west", "south", "east", "north", "cell_m", "layers", "layer_m", "slot_seconds"),
+    *("buffer_m", "buffer_seconds", "ground_lowest_m", "ground_highest_m", "geoid_offset_m"),
+    *("starts_at", "ends_at", "overrun_minutes", "closes_at", "soft_close_seconds", "latest_close"),
+    *("pad_movements", "quote_quota", "heat_step", "exposure_limit"),
+)
+
+
+def settings_of(auction: Auction) -> dict[str, Any]:
+    return {name: getattr(auction, name) for name in SETTINGS}
+
+
+def create_auction(actor: User | None, *, companies: Iterable[Company], **settings: Any) -> Auction:
+    require_admin(actor)
+    with transaction.atomic():
+        auction = Auction()
+        _configure(auction, companies, settings)
+        log.record(auction, "auction.created", actor, settings=settings_of(auction))
+    return auction
+
+
+def edit_draft(
+    actor: User | None, auction_id: int, *, companies: Iterable[Company], **settings: Any
+) -> Auction:
+    require_admin(actor)
+    with locked_auction(auction_id) as auction:
+        require_state(auction, State.DRAFT)
+        _configure(auction, companies, settings)
+        log.record(auction, "auction.edited", actor, settings=settings_of(auction))
+    return auction
+
+
+def _configure(auction: Auction, companies: Iterable[Company], settings: dict[str, Any]) -> None:
+    for name, value in settings.items():
+        if name not in SETTINGS:
+            raise TypeError(f"{name} is not a setting of an auction")
+        setattr(auction, name, value)
+    auction.name = checked_text(auction.name, field="name", longest=100)
+    with as_refusals():
+        auction.full_clean()
+        _check_settings(auction)
+        auction.grid.outline()  # refuses a region that is inside out or too large
+    auction.save()
+    auction.companies.set(companies)
+
+
+def _check_settings(auction: Auction) -> None:
+    if auction.time_zone not in zoneinfo.available_timezones():
+        raise Refusal("invalid", _("Name a time zone such as Asia/Tokyo."), field="time_zone")
+    if auction.ground_lowest_m > auction.ground_highest_m:
+        raise Refusal(
+            "invalid", _("The highest ground cannot be below the lowest."), field="ground_highest_m"
+        )
+    if auction.closes_at > auction.starts_at:
+        raise Refusal("invalid", _("Bidding must close before the first departure."), field="closes_at")
+    latest = auction.latest_close
+    if auction.soft_close_seconds and not (latest and auction.closes_at <= latest <= auction.starts_at):
+        message = _("A soft close needs a latest close between the closing time and the first departure.")
+        raise Refusal("invalid", message, field="latest_close")
+
+
+def open_auction(actor: User | None, auction_id: int) -> Auction:
+    """Fix the airspace on sale and start taking bids. With no hubs chosen, all approved ones take part."""
+    require_admin(actor)
+    with locked_city(), locked_auction(auction_id) as auction:
+        require_state(auction, State.DRAFT)
+        if auction.closes_at <= timezone.now():
+            raise Conflict(
+                "closing_time_passed", _("The closing time has passed. Set a later one, then open.")
+            )
+        if not auction.participants.exists():
+            raise Conflict("no_companies", _("Admit at least one company, then open."))
+        if not auction.hubs.exists():
+            approved = Hub.objects.filter(status=Hub.Status.APPROVED, company__auctions=auction)
+            auction.hubs.set(hub for hub in approved if auction.grid.square_at(hub.position))
+        auction.airspace = _airspace_on_sale(auction)
+        auction.state = State.OPEN
+        auction.revision += 1
+        _record_opening(auction, actor, sky_of(auction))
+        push.update(auction)
+        broker.wake("clear", auction.pk)
+    return auction
+
+
+def _airspace_on_sale(auction: Auction) -> Airspace:
+    grid = auction.grid
+    hubs = [(str(hub.company_id), hub.position) for hub in auction.hubs.all()]
+    pads = reserved_pads(grid, hubs) if auction.pad_movements else {}
+    return Airspace.objects.create(
+        zones=list(NoFlyZone.objects.filter(lifted_at=None).values("name", "volume")),
+        pads=[[row, column, company] for (row, column), company in pads.items()],
+        sold=sorted(_sold_already(auction)),
+    )
+
+
+def _sold_already(auction: Auction) -> set[int]:
+    """Overlapping auctions run one after the other, and the later sells only what the earlier left."""
+    grid = auction.grid
+    sold: set[int] = set()
+    for other in Auction.objects.filter(state__in=[*Auction.RUNNING, State.SETTLED], starts_at__lt=grid.ends):
+        if other.grid.ends <= grid.starts or not grids_overlap(grid, other.grid):
+            continue
+        if other.state != State.SETTLED:
+            message = _(
+                "“%(name)s” is selling some of the same airspace. Open this auction once that has settled."
+            )
+            raise Conflict("overlaps", message % {"name": other.name})
+        won = Bid.objects.filter(pk__in=other.missions.values("winning_bid")).values_list("cells", "pads")
+        sold |= cells_sold_elsewhere(grid, other.grid, {cell for cells, pads in won for cell in cells + pads})
+    return sold
+
+
+def _record_opening(auction: Auction, actor: User | None, sky: Sky) -> None:
+    assert auction.airspace is not None
+    log.record(
+        auction,
+        "auction.opened",
+        actor,
+        settings=settings_of(auction),
+        bidders={str(company.pk): company.name for company in auction.companies.all()},
+        zones=auction.airspace.zones,
+        pads=auction.airspace.pads,
+        sold=auction.airspace.sold,
+        cells_total=sky.cells_on_sale,
+        pad_movements=auction.pad_movements,
+        caps=book_caps(auction),
+    )
+
+
+def close_auction(actor: User | None, auction_id: int) -> Auction:
+    """Stop bidding now. Settlement follows by itself, once the last result and every bill are proven."""
+    require_admin(actor)
+    with locked_auction(auction_id) as auction:
+        require_state(auction, State.OPEN, State.PAUSED)
+        _close(auction, actor)
+    return auction
+
+
+def close_if_due(auction_id: int) -> None:
+    with locked_auction(auction_id) as auction:
+        if auction.state == State.OPEN and auction.closes_at <= timezone.now():
+            _close(auction, None)
+
+
+def _close(auction: Auction, actor: User | None) -> None:
+    auction.state = State.CLOSED
+    auction.closes_at = min(auction.closes_at, timezone.now())
+    log.record(auction, "auction.closed", actor, closes_at=auction.closes_at.isoformat())
+    push.update(auction)
+    broker.wake("clear", auction.pk)
+
+
+def pause_auction(actor: User, auction_id: int, *, reason: str) -> Auction:
+    """A paused auction takes no bids and does not close by itself."""
+    require_admin(actor)
+    with locked_auction(auction_id) as auction:
+        require_state(auction, State.OPEN)
+        _announce_state(auction, actor, State.PAUSED, Announcement.Kind.PAUSED, reason)
+    return auction
+
+
+def resume_auction(
+    actor: User, auction_id: int, *, reason: str, closes_at: datetime | None = None
+) -> Auction:
+    require_admin(actor)
+    with locked_auction(auction_id) as auction:
+        require_state(auction, State.PAUSED)
+        auction.closes_at = closes_at or auction.closes_at
+        if not timezone.now() < auction.closes_at <= auction.starts_at:
+            message = _("Give a closing time between now and the first departure, or close the auction.")
+            raise Refusal("invalid", message, field="closes_at")
+        _announce_state(auction, actor, State.OPEN, Announcement.Kind.RESUMED, reason)
+    return auction
+
+
+def cancel_auction(actor: User, auction_id: int, *, reason: str) -> Auction:
+    """Nothing is sold and nothing is owed."""
+    require_admin(actor)
+    with locked_auction(auction_id) as auction:
+        require_state(auction, State.DRAFT, *Auction.RUNNING)
+        auction.missions.update(standing="void", loss_reason="", winning_bid=None, stamp=auction.stamp + 1)
+        auction.participants.update(bill=None, winnings={})
+        _announce_state(auction, actor, State.CANCELLED, Announcement.Kind.CANCELLED, reason)
+    return auction
+
+
+def _announce_state(auction: Auction, actor: User, state: str, kind: str, reason: str) -> None:
+    reason = checked_reason(reason)
+    auction.state = state
+    log.record(auction, f"auction.{kind}", actor, reason=reason, closes_at=auction.closes_at.isoformat())
+    auction.announcements.create(kind=kind, reason=reason)
+    push.update(auction)

@@ -1,0 +1,96 @@
+"""The paper's third operation: the price of a path. Every way of getting one is charged here."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from auction.accounts.errors import Refusal, TooMany, Unavailable
+from auction.accounts.models import User
+from auction.accounts.roles import company_of
+from auction.airspace import Flight
+from auction.market import broker
+from auction.market.flights import claim, starts_near
+from auction.market.models import Auction, Enquiry
+from auction.market.selectors import access
+from auction.market.services.bidding import require_bidding
+
+MOST_PATHS = 200
+WAIT_SECONDS = 40
+
+
+@dataclass(frozen=True)
+class Priced:
+    price: int | None  # the least bid that wins; None if none can
+    bill: int | None  # what the company's whole bill would become
+    proven: bool
+    revision: int
+
+
+def quote(actor: User, auction_id: int, flights: Sequence[tuple[Flight, int | None]]) -> list[Priced]:
+    """Price flights, each as a new mission or as an alternative of the mission whose id is beside it."""
+    return answers_to(ask(actor, auction_id, flights))
+
+
+def ask(actor: User, auction_id: int, flights: Sequence[tuple[Flight, int | None]]) -> Enquiry:
+    company = company_of(actor)
+    auction = access.auction(actor, auction_id)
+    require_bidding(auction)
+    if not 1 <= len(flights) <= MOST_PATHS:
+        raise Refusal("too_many_paths", _("Ask for 1 to %(most)s quotes at once.") % {"most": MOST_PATHS})
+    hubs = [hub.position for hub in access.hubs(actor, auction)]
+    for mission_id in {mission_id for _flight, mission_id in flights if mission_id is not None}:
+        access.one(access.missions(actor, auction), mission_id)
+    paths = []
+    for flight, mission_id in flights:
+        claimed = claim(actor, auction, flight)
+        if not any(starts_near(auction, flight, hub) for hub in hubs):
+            raise Refusal(
+                "not_from_hub", _("Quotes are only for flights that take off from one of your hubs.")
+            )
+        paths.append({"cells": sorted(claimed.cells), "pads": list(claimed.pads), "mission": mission_id})
+    with transaction.atomic():
+        _charge(auction, company.pk, len(paths))
+        enquiry = Enquiry.objects.create(auction=auction, company=company, paths=paths)
+        broker.wake("quote", enquiry.pk)
+    return enquiry
+
+
+def _charge(auction: Auction, company_id: int, count: int) -> None:
+    affordable = auction.participants.filter(company=company_id, quotes_used__lte=auction.quote_quota - count)
+    if not affordable.update(quotes_used=F("quotes_used") + count):
+        message = _(
+            "Your company has too few quotes left in this auction. You can still bid what a flight is worth."
+        )
+        until_close = (auction.closes_at - timezone.now()).total_seconds()
+        raise TooMany("quote_quota", message, retry_after=max(1, round(until_close)))
+
+
+def answers_to(enquiry: Enquiry) -> list[Priced]:
+    """Wait for a worker's answer. An enquiry that gets none in time is withdrawn and costs nothing."""
+    started = time.monotonic()
+    stored = Enquiry.objects.filter(pk=enquiry.pk)
+    while (found := stored.exclude(revision=None).values_list("answers", "revision").first()) is None:
+        waited = time.monotonic() - started
+        if waited > WAIT_SECONDS and _withdraw(enquiry):
+            raise Unavailable(
+                "quotes_busy", _("Prices are not available just now. Try again, or bid without one.")
+            )
+        time.sleep(min(0.02 + waited / 10, 0.25))
+    answers, revision = found
+    return [
+        Priced(answer["price"], answer["bill"], answer["proven"], revision or 0) for answer in answers or []
+    ]
+
+
+def _withdraw(enquiry: Enquiry) -> bool:
+    with transaction.atomic():
+        withdrawn, _by_model = Enquiry.objects.filter(pk=enquiry.pk, revision=None).delete()
+        if withdrawn:
+            participant = enquiry.auction.participants.filter(company=enquiry.company_id)
+            participant.update(quotes_used=F("quotes_used") - len(enquiry.paths))
+    return bool(withdrawn)

@@ -1,0 +1,24 @@
+"""An auction's airspace as the geometry code wants it."""
+
+from functools import lru_cache
+from uuid import UUID
+
+from django.utils.translation import gettext as _
+
+from auction.accounts.errors import Conflict
+from auction.airspace import Grid, Sky, Volume, Zone
+from auction.market.models import Airspace, Auction
+
+
+def sky_of(auction: Auction) -> Sky:
+    if auction.airspace_id is None:
+        raise Conflict("not_open", _("This auction has not opened yet. Come back when it has."))
+    return _sky(auction.airspace_id, auction.grid)
+
+
+@lru_cache(maxsize=32)
+def _sky(airspace_id: UUID, grid: Grid) -> Sky:
+    airspace = Airspace.objects.get(pk=airspace_id)
+    zones = [Zone(zone["name"], Volume.from_dict(zone["volume"])) for zone in airspace.zones]
+    pads = {(row, column): company for row, column, company in airspace.pads}
+    return Sky(grid, zones, pads, airspace.sold)

@@ -1,0 +1,72 @@
+"""The sweep: finds in the database whatever is due or behind, whether or not its task was lost."""
+
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.db import close_old_connections
+from django.db.models import Q
+from django.utils import timezone
+
+from auction.market import broker
+from auction.market.clearing import heat, winners
+from auction.market.models import Auction, Enquiry
+from auction.market.selectors.heat import watched
+from auction.market.services.lifecycle import close_if_due
+
+logger = logging.getLogger(__name__)
+
+HEAT_KEPT_UP_AFTER_SETTLING = timedelta(hours=1)
+
+
+def close_due_auctions() -> None:
+    due = Auction.objects.filter(state=Auction.State.OPEN, closes_at__lte=timezone.now())
+    for auction_id in due.values_list("pk", flat=True):
+        close_if_due(auction_id)
+
+
+def wake_solvers() -> None:
+    just_settled = Q(settled_at__gt=timezone.now() - HEAT_KEPT_UP_AFTER_SETTLING)
+    for auction in Auction.objects.filter(Q(state__in=Auction.RUNNING) | just_settled).select_related(
+        "result"
+    ):
+        if winners.is_behind(auction) or auction.state == Auction.State.CLOSED:
+            broker.wake("clear", auction.pk)
+        result = auction.result
+        if result is None:
+            continue
+        if not auction.heat_slots.exists() or heat.due_slots(auction, watched(auction)):
+            broker.wake("heat", auction.pk)
+        if auction.state not in Auction.RUNNING or winners.is_behind(auction):
+            continue
+        for company_id in auction.participants.exclude(bill__result=result).values_list("company", flat=True):
+            broker.wake("bill", auction.pk, company_id)
+        if result.gap or result.bills.filter(proven=False).exists():
+            broker.wake("prove", auction.pk)
+
+
+def wake_enquiries() -> None:
+    waiting = Enquiry.objects.filter(revision=None, asked_at__lt=timezone.now() - timedelta(seconds=2))
+    for enquiry_id in waiting.values_list("pk", flat=True):
+        broker.wake("quote", enquiry_id)
+
+
+def ask_for_heartbeat() -> None:
+    broker.wake("heartbeat")
+
+
+CHORES: list[Callable[[], None]] = [
+    close_due_auctions,
+    wake_solvers,
+    wake_enquiries,
+    ask_for_heartbeat,
+]
+
+
+def sweep() -> None:
+    for chore in CHORES:
+        try:
+            chore()
+        except Exception:  # one failing chore must not keep an auction from closing
+            logger.exception("The sweep could not %s", chore.__name__)
+            close_old_connections()

@@ -1,0 +1,45 @@
+"""The heatmap as Web Mercator tiles."""
+
+import io
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from auction.airspace import Grid
+
+TILE_PIXELS = 256
+DEEPEST_ZOOM = 20
+# One hue from light to dark, so that it reads with any colour vision and apart from the routes.
+COLOURS = ("#e2d4f0", "#c3a5e0", "#9f70c9", "#7740a8", "#45156f")
+OPACITY = 190
+_PALETTE = bytes(4) + b"".join(bytes.fromhex(colour[1:]) + bytes([OPACITY]) for colour in COLOURS)
+
+
+def band_width(prices: NDArray[np.int64]) -> int:
+    """A round number of yen for each colour, such that nearly all prices fit the scale."""
+    priced = prices[prices > 0]
+    wanted = np.percentile(priced, 90) / len(COLOURS) if priced.size else 1
+    return next(width for power in range(13) for digit in (1, 2, 5) if (width := digit * 10**power) >= wanted)
+
+
+def render(grid: Grid, prices: NDArray[np.int64], band: int, z: int, x: int, y: int) -> bytes:
+    """Colour n, from 0, is for prices above n bands; the last has no upper end."""
+    shades = np.clip(-(-prices // band), 0, len(COLOURS)).astype(np.uint8)
+    image = Image.fromarray(np.append(shades.ravel(), np.uint8(0))[_squares_under(grid, z, x, y)])
+    image.putpalette(_PALETTE, "RGBA")
+    encoded = io.BytesIO()
+    image.save(encoded, "PNG", compress_level=1)
+    return encoded.getvalue()
+
+
+@lru_cache(maxsize=256)
+def _squares_under(grid: Grid, z: int, x: int, y: int) -> NDArray[np.int32]:
+    """For each pixel, the flat index of its square; -1 outside the grid."""
+    steps = (np.arange(TILE_PIXELS) + 0.5) / TILE_PIXELS
+    lons = (x + steps) / 2**z * 360 - 180
+    lats = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + steps) / 2**z))))
+    rows, columns = grid.squares_at(lons[None, :], lats[:, None])
+    inside = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
+    return np.where(inside, rows * grid.columns + columns, -1).astype(np.int32)

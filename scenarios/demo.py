@@ -1,0 +1,71 @@
+"""What the demo starts with: sign-ins for every role, and an open auction on the study's Model 2."""
+
+import json
+import secrets
+from datetime import timedelta
+
+from django.conf import settings
+from django.utils import timezone
+
+from auction.accounts.models import Role, User
+from auction.config.storage import write_private
+from auction.market.models import Auction
+from auction.market.sweep import close_due_auctions
+from scenarios import generator, loading
+
+SCENARIO = "model2-1h-150m"
+SIMULATED = ("A", "B")
+NEWCOMER = "operator-c"
+
+
+def sign_ins() -> dict[str, str]:
+    """User name to password. Passwords are made once, and kept in the data folder for the next start."""
+    path = settings.DATA_DIR / "sign-ins.json"
+    passwords = json.loads(path.read_text()) if path.exists() else {}
+    users: list[User] = [
+        *loading.study_operators().values(),
+        loading.ensure_user("admin", Role.ADMIN),
+        loading.ensure_user("regulator", Role.REGULATOR),
+    ]
+    for user in users:
+        if user.username not in passwords or not user.has_usable_password():
+            passwords[user.username] = "-".join(secrets.token_hex(2) for _ in range(4))
+            user.set_password(passwords[user.username])
+            user.save()
+    write_private(path, json.dumps(passwords))
+    return {
+        user.username: passwords[user.username]
+        if user.check_password(passwords[user.username])
+        else "(changed)"
+        for user in users
+    }
+
+
+def open_auction(open_for: timedelta, *, with_missions: bool) -> Auction:
+    """The auction that is still taking bids, or else a new one."""
+    close_due_auctions()
+    running = Auction.objects.filter(state__in=[Auction.State.OPEN, Auction.State.PAUSED]).first()
+    seed = Auction.objects.count() + 1
+    return running or loading.load(
+        generator.TABLE_1[SCENARIO], seed, open_for=open_for, with_missions=with_missions
+    )
+
+
+def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated: bool) -> str:
+    notes = {f"operator-{letter.lower()}": "simulated" for letter in SIMULATED if simulated} | {
+        NEWCOMER: "yours"
+    }
+    closes = timezone.localtime(auction.closes_at, auction.zone)
+    lines = [
+        "",
+        f"The auction is at {url}/",
+        f"{auction.name}: {auction.missions.count():,} missions; bidding closes at {closes:%H:%M %Z}.",
+        "",
+        *(
+            f"  {name:<11} {password:<20} {notes.get(name, '')}".rstrip()
+            for name, password in passwords.items()
+        ),
+        "",
+        f"Sign in as {NEWCOMER} and click the map. Ctrl-C stops everything; data stays in {settings.DATA_DIR}.",
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,102 @@
+"""Putting a scenario into the market, through the same services as people use."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+
+from auction.accounts.models import Company, Role, User
+from auction.market.models import Auction, Cap, Hub, NoFlyZone
+from auction.market.services import bidding, caps, lifecycle
+from auction.market.services.bidding import NewMission, Offer
+from scenarios import generator, sendai
+from scenarios.generator import Spec
+
+# The study calls its operators A, B and C.
+COMPANY_NAMES = {letter: f"Operator {letter}" for letter in sendai.OPERATORS}
+
+
+def study_operators() -> dict[str, User]:
+    """A company and its owner for each of the study's operators. Nobody can sign in until given a password."""
+    users = {}
+    for letter, name in COMPANY_NAMES.items():
+        company, _created = Company.objects.get_or_create(name=name)
+        users[letter] = ensure_user(f"operator-{letter.lower()}", Role.OPERATOR, company)
+    return users
+
+
+def ensure_user(username: str, role: Role, company: Company | None = None) -> User:
+    user = User.objects.filter(username=username, role=role, company=company).first()
+    if user is None:
+        email = f"{username}@example.invalid"
+        user = User(username=username, email=email, role=role, company=company, is_owner=company is not None)
+        user.set_unusable_password()
+        user.save()
+    return user
+
+
+def next_free_hour(after: datetime) -> datetime:
+    """The first whole hour from `after` on that no earlier auction sells."""
+    latest = Auction.objects.exclude(state__in=["draft", "cancelled"]).order_by("ends_at").last()
+    free = max(after, latest.grid.ends) if latest else after
+    hour = free.replace(minute=0, second=0, microsecond=0)
+    return hour if hour == free else hour + timedelta(hours=1)
+
+
+def load(
+    spec: Spec, seed: int, *, open_for: timedelta, capped: bool = False, with_missions: bool = True
+) -> Auction:
+    """Open an auction on a scenario. All of it is stored, or none."""
+    starts = next_free_hour(timezone.now() + open_for + timedelta(minutes=10))
+    scenario = generator.build(spec, seed, starts)
+    with transaction.atomic():
+        users = study_operators()
+        for zone in scenario.sky.zones:
+            if not NoFlyZone.objects.filter(name=zone.name, lifted_at=None).exists():
+                NoFlyZone.objects.create(name=zone.name, volume=zone.volume.to_dict())
+        hubs = {hub: _stored_hub(hub, users[hub.operator]) for hub in scenario.hubs}
+        auction = _create(spec, starts, timezone.now() + open_for, users.values())
+        auction.hubs.set(hubs.values())
+        if capped:
+            caps.set_caps(
+                None, auction.pk, [Cap(kind=Cap.Kind.CELL_SHARE, percent=Decimal(generator.CAP_PERCENT))]
+            )
+        lifecycle.open_auction(None, auction.pk)
+        for letter, user in users.items() if with_missions else ():
+            missions = [new_mission(m, hubs[m.hub].pk) for m in scenario.missions if m.operator == letter]
+            for start in range(0, len(missions), bidding.MOST_MISSIONS_AT_ONCE):
+                bidding.place_missions(
+                    user, auction.pk, missions[start : start + bidding.MOST_MISSIONS_AT_ONCE]
+                )
+    auction.refresh_from_db()
+    return auction
+
+
+def new_mission(mission: generator.Mission, hub_id: int) -> NewMission:
+    offers = [Offer(alternative.trajectory, alternative.value) for alternative in mission.alternatives]
+    return NewMission(mission.name, offers, hub_id)
+
+
+def _stored_hub(hub: sendai.Hub, owner: User) -> Hub:
+    place = {"company": owner.company, "name": hub.name, "lon": hub.position.lon, "lat": hub.position.lat}
+    found = Hub.objects.filter(**place, status=Hub.Status.APPROVED).first()
+    return found or Hub.objects.create(**place, radius_m=round(hub.radius_m), status=Hub.Status.APPROVED)
+
+
+def _create(spec: Spec, starts: datetime, closes_at: datetime, owners: Iterable[User]) -> Auction:
+    return lifecycle.create_auction(
+        None,
+        companies=[owner.company for owner in owners if owner.company],
+        name=f"Sendai, Model {spec.model}",
+        time_zone=sendai.TIME_ZONE,
+        **dict(zip(("west", "south", "east", "north"), sendai.REGION, strict=True)),
+        cell_m=spec.cell_m,
+        layer_m=generator.CEILING_M,
+        slot_seconds=generator.SLOT_SECONDS,
+        starts_at=starts,
+        ends_at=starts + timedelta(hours=spec.hours),
+        closes_at=closes_at,
+        pad_movements=spec.pad_movements,
+    )

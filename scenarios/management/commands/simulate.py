@@ -1,0 +1,43 @@
+import logging
+import time
+from argparse import ArgumentParser
+from random import Random
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError
+
+from auction.accounts.models import User
+from auction.market.models import Auction
+from auction.market.selectors import access
+from scenarios import simulation
+from scenarios.loading import COMPANY_NAMES
+
+logger = logging.getLogger(__name__)
+
+
+class Command(BaseCommand):
+    help = "Keep bidding and raising for some of the study's operators, in every open auction."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("operators", nargs="+", choices=sorted(COMPANY_NAMES))
+        parser.add_argument("--rate", type=float, default=0.5, help="bids and raises a second (default 0.5)")
+
+    def handle(self, *args: Any, operators: list[str], rate: float, **options: Any) -> None:
+        if not 0 < rate <= 100:
+            raise CommandError("--rate must be above 0 and at most 100.")
+        users = list(
+            User.objects.filter(company__name__in=[COMPANY_NAMES[name] for name in operators], is_owner=True)
+        )
+        if not users:
+            raise CommandError("The study's operators do not exist here; load a scenario first.")
+        rng = Random()
+        while True:
+            time.sleep(rng.uniform(0.5, 1.5) / rate)
+            operator = rng.choice(users)
+            try:
+                for auction in access.auctions(operator).filter(state=Auction.State.OPEN):
+                    simulation.act(operator, auction, rng)
+            except DatabaseError as error:
+                logger.warning("A simulated operator lost a turn: %s", type(error).__name__)

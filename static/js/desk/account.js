@@ -1,0 +1,54 @@
+import { byId, el, setText } from "../lib/dom.js";
+import { count, fill, price, yen } from "../lib/format.js";
+import { CAP_KINDS } from "../live/words.js";
+
+/** The figures at the top of the desk, and the tab that explains the bill and the limits. */
+export function showAccount({ feed }) {
+  feed.on("change", () => {
+    const { account, auction } = feed;
+    const { bill } = account;
+    const settled = auction.state === "settled";
+    const amount = bill ? price(bill.amount, bill.proven) : "–";
+    const current = bill?.revision === feed.resultRevision;
+    const won = [...feed.missions.values()].filter((mission) => mission.standing === "winning");
+
+    setText(byId("won-count"), `${count(won.length)} / ${count(feed.missions.size)}`);
+    setText(byId("bill-amount"), amount);
+    setText(byId("bill-total"), amount);
+    setText(byId("bill-worth"), yen(account.value_won));
+    setText(byId("bill-kept"), current ? price(account.value_won - bill.amount, bill.proven) : "…");
+    setText(byId("bill-state"), billState(bill, current));
+    byId("bill-amount").classList.toggle("soft", !current);
+    byId("after-close").hidden = !settled;
+    if (settled) {
+      setText(byId("won-label"), gettext("Missions won"));
+      setText(byId("bill-label"), gettext("Final bill"));
+    }
+    byId("limits").replaceChildren(...limits(feed));
+  });
+}
+
+function billState(bill, current) {
+  if (bill && !current) {
+    return fill(gettext("This is the bill at revision %(revision)s. The new one is being worked out."), bill);
+  }
+  return bill && !bill.proven ? gettext("This bill is an estimate: the optimum behind it is not proven.") : "";
+}
+
+function limits({ account, missions }) {
+  const { quota, exposure } = byId("limits").dataset;
+  const offered = [...missions.values()].reduce((sum, mission) => sum + mission.value, 0);
+  const used = gettext("%(used)s of %(limit)s used");
+  return [
+    ...account.caps.map((cap) => gauge(CAP_KINDS[cap.kind], cap.used, cap.limit, used)),
+    !account.caps.length && el("p", { class: "soft" }, gettext("No cap limits what you can win.")),
+    gauge(gettext("Quotes"), account.quotes_left, Number(quota), gettext("%(used)s of %(limit)s left")),
+    exposure && gauge(gettext("Total value of your missions (¥)"), offered, Number(exposure), used),
+  ].filter(Boolean);
+}
+
+function gauge(name, amount, limit, sentence) {
+  const figures = el("span", { class: "soft" }, fill(sentence, { used: count(amount), limit: count(limit) }));
+  const bar = el("progress", { value: amount, max: limit || 1, "aria-label": name });
+  return el("div", {}, el("div", { class: "row spread" }, el("span", {}, name), figures), bar);
+}

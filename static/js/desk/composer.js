@@ -1,0 +1,141 @@
+import { ask } from "../lib/dialog.js";
+import { byId, el, throttled, toast, whileBusy } from "../lib/dom.js";
+import { count, fill, yen } from "../lib/format.js";
+import { get, post } from "../lib/http.js";
+import { bindingNote, typoCheck } from "./binding.js";
+import { Drafts } from "./drafts.js";
+import { Options } from "./options.js";
+import { Sketch } from "./sketch.js";
+
+// Changing one of these leaves the planned flights and their quotes as they are.
+const NOT_GEOMETRY = ["value", "delay_cost", "name"];
+const newKey = () => [...crypto.getRandomValues(new Uint32Array(4))].join("-");
+
+/** The form for a new mission, from a click on the map to a binding bid. */
+export class Composer {
+  #key = newKey(); // the same for every try at one mission, so that a retry cannot bid twice
+  #edits = 0;
+
+  constructor(desk) {
+    this.desk = desk;
+    this.form = byId("mission-form");
+    this.fields = this.form.elements;
+    this.sketch = new Sketch(desk, this.fields, () => this.#outdate());
+    this.options = new Options(desk, (track) => this.sketch.edit(track));
+    this.drafts = new Drafts(desk, this.form, () => this.#outdate(this.sketch.draw()));
+
+    const onPress = (button, work) => (event) => {
+      event.preventDefault();
+      whileBusy(byId(button), () => this.#showingRefusals(work));
+    };
+    this.form.addEventListener("submit", onPress("see-prices", () => this.#plan()));
+    byId("find-cheaper").addEventListener("click", onPress("find-cheaper", () => this.#findCheaper()));
+    byId("place-bid").addEventListener("click", onPress("place-bid", () => this.#confirm()));
+    byId("save-draft").addEventListener("click", onPress("save-draft", async () => this.#reset(await this.drafts.save())));
+    this.form.addEventListener("input", ({ target }) => (NOT_GEOMETRY.includes(target.name) ? this.#revalue() : this.#outdate()));
+    this.fields.destination.addEventListener("input", throttled(200, () => this.#suggestPlaces()));
+  }
+
+  mapClicked(latlng) {
+    if (!this.sketch.click(latlng)) return;
+    // On a phone the form is below the map, and a keyboard that springs up would hide both.
+    if (matchMedia("(width <= 760px)").matches) this.form.scrollIntoView({ behavior: "smooth", block: "center" });
+    else this.fields.value.focus();
+  }
+
+  #post(action, { flights = [], ...extra } = {}) {
+    return post(`${this.desk.url}desk/${action}`, { ...Object.fromEntries(new FormData(this.form)), flights: flights.map(({ token }) => token), ...extra });
+  }
+
+  #outdate() {
+    this.#edits++;
+    this.options.clear();
+  }
+
+  #revalue = throttled(300, async () => {
+    const flights = this.options.all;
+    const reviewed = flights.length && (await this.#post("review", { flights }).catch(() => null)); // half typed
+    if (reviewed) this.options.revalue(flights, reviewed.values);
+  });
+
+  async #suggestPlaces() {
+    const { places } = await get("/places", { q: this.fields.destination.value }).catch(() => ({ places: [] }));
+    byId("places").replaceChildren(...places.map((name) => el("option", { value: name })));
+  }
+
+  async #plan() {
+    const edits = this.#edits;
+    const plan = await this.#post("plan");
+    if (edits !== this.#edits) return;
+    this.sketch.showPlanned(plan);
+    this.options.show(plan);
+    this.desk.feed.catchUp();
+  }
+
+  async #findCheaper() {
+    const edits = this.#edits;
+    const plan = await this.#post("cheaper");
+    if (edits === this.#edits) this.options.addCheaper(plan);
+    this.desk.feed.catchUp();
+  }
+
+  async #confirm() {
+    const flights = this.options.ticked;
+    if (!flights.length) return toast(gettext("Tick at least one flight."), "error");
+    const { values, warning } = await this.#post("review", { flights });
+    const { clock, feed, list } = this.desk;
+    const departures = flights.map((flight) => Date.parse(flight.departure));
+    const [first, last] = [Math.min(...departures), Math.max(...departures)];
+    const facts = [
+      [gettext("Your bid"), yen(Math.max(...values))],
+      [gettext("Leaving"), first === last ? clock.labelled(first) : clock.span(first, last)],
+      [gettext("Alternatives"), count(flights.length)],
+    ];
+    const name = this.fields.name.value.trim() || this.fields.destination.value;
+    let missionId;
+    const placed = await ask({
+      title: fill(gettext("Bid on “%(name)s”?"), { name }),
+      body: [el("dl", { class: "figures" }, facts.map(([term, fact]) => el("div", {}, el("dt", {}, term), el("dd", {}, fact)))), bindingNote(), warning && typoCheck(warning)],
+      confirm: gettext("Place binding bid"),
+      onConfirm: async () => {
+        missionId = (await this.#post("bid", { flights, key: this.#key })).mission;
+        this.#reset();
+        toast(gettext("Your bid is placed."));
+        await feed.catchUp();
+      },
+    });
+    if (placed && feed.missions.has(missionId)) list.reveal(feed.missions.get(missionId));
+    return this.drafts.load();
+  }
+
+  /** Hub, times and aircraft settings stay, as the next mission is usually much like this one. */
+  #reset() {
+    for (const name of ["destination", "value", "name", "via", "draft"]) this.fields[name].value = "";
+    this.#key = newKey();
+    this.sketch.reset();
+    this.#outdate();
+  }
+
+  async #showingRefusals(work) {
+    const general = this.form.querySelector("[data-problem]");
+    general.textContent = "";
+    this.form.querySelector("#field-problem")?.remove();
+    for (const field of this.fields) ["aria-invalid", "aria-errormessage"].forEach((name) => field.removeAttribute(name));
+    try {
+      await work();
+    } catch (refusal) {
+      if (!refusal.code) throw refusal;
+      const field = this.fields[refusal.field];
+      if (!field) {
+        general.textContent = refusal.message;
+        general.scrollIntoView({ block: "nearest" });
+        return;
+      }
+      if (field.closest("details")) field.closest("details").open = true;
+      field.setAttribute("aria-invalid", "true");
+      field.setAttribute("aria-errormessage", "field-problem");
+      field.after(el("p", { id: "field-problem", class: "problem small", role: "alert" }, refusal.message));
+      field.focus();
+    }
+  }
+}

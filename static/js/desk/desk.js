@@ -1,0 +1,39 @@
+import { byId } from "../lib/dom.js";
+import { tabs } from "../lib/tabs.js";
+import { auctionPage } from "../live/page.js";
+import { showAccount } from "./account.js";
+import { Composer } from "./composer.js";
+import { MissionList } from "./list.js";
+import { showTimeline } from "./timeline.js";
+
+const page = await auctionPage();
+const { feed, map } = page;
+const desk = Object.assign(page, { tab: "missions", events: new EventTarget() });
+
+desk.showTab = tabs(document.querySelector("[role=tablist]"), (id) => {
+  desk.tab = id;
+  desk.events.dispatchEvent(new Event("tab"));
+});
+desk.list = new MissionList(desk);
+const composer = new Composer(desk);
+showAccount(desk);
+showTimeline(desk);
+desk.showTab("missions");
+
+map.on("click", (event) => {
+  if (!feed.takingBids) return;
+  desk.showTab("new");
+  composer.mapClicked(event.latlng);
+});
+byId("first-mission").addEventListener("click", () => {
+  desk.showTab("new");
+  byId("id_destination").focus();
+});
+
+function showWhetherOpen() {
+  byId("main").classList.toggle("shut", Boolean(feed.auction) && !feed.takingBids);
+  map.getContainer().classList.toggle("picking", feed.takingBids);
+}
+feed.on("change", showWhetherOpen);
+setInterval(showWhetherOpen, 1000);
+feed.start();

@@ -1,0 +1,90 @@
+import { el, setText } from "../lib/dom.js";
+import { yen } from "../lib/format.js";
+import { get } from "../lib/http.js";
+import { standingName } from "../live/words.js";
+import { addLaterDepartures, raiseByHand, raiseToWin } from "./remedies.js";
+
+const REASONS = {
+  outbid: gettext("Outbid: others value this airspace more."),
+  own_flight: gettext("Displaced by one of your own flights."),
+  cap: gettext("Held back by your cap."),
+  pad: gettext("Your pad has no movement left at that time."),
+  zone: gettext("A no-fly zone now closes this route."),
+};
+
+/** One mission in the list. Its elements last, so that a live update never takes the focus or a click away. */
+export class MissionRow {
+  #detailsOf = null;
+
+  constructor(list, mission) {
+    this.list = list;
+    const act = (remedy) => (event) => remedy(list.desk, [this.mission], event.currentTarget);
+    this.tick = el("input", { type: "checkbox", "aria-label": mission.name, onchange: () => this.#choose() });
+    this.name = el("button", { class: "plain name", onclick: () => list.focus(this.#isFocused ? null : this.mission) }, mission.name);
+    this.badge = el("span");
+    this.facts = el("p", { class: "soft small" });
+    this.why = el("p", { class: "why small" });
+    this.remedies = el(
+      "div",
+      { class: "row small while-open" },
+      el("button", { class: "small", onclick: act(raiseToWin) }, gettext("Raise to win")),
+      el("button", { class: "small", onclick: act(addLaterDepartures) }, gettext("Add later departures")),
+    );
+    this.bids = el("div");
+    const raise = el("button", { class: "small while-open", onclick: act(raiseByHand) }, gettext("Raise the value"));
+    this.details = el("div", { class: "stack small" }, this.bids, el("div", {}, raise));
+    this.element = el("li", { "data-mission": mission.id }, this.tick, this.name, this.badge, this.facts, this.why, this.remedies, this.details);
+  }
+
+  get #isFocused() {
+    return this.list.focusedId === this.mission.id;
+  }
+
+  #choose() {
+    this.list.chosen[this.tick.checked ? "add" : "delete"](this.mission.id);
+    this.list.draw();
+  }
+
+  update(mission) {
+    const { feed, clock } = this.list.desk;
+    const standing = feed.standingOf(mission);
+    if (mission !== this.mission) {
+      const facts = [clock.span(mission.departure, mission.arrival), yen(mission.value), this.list.hubName(mission)];
+      setText(this.facts, facts.filter(Boolean).join(" · "));
+      setText(this.why, REASONS[mission.loss_reason] ?? "");
+    }
+    this.mission = mission;
+    this.badge.className = `badge ${standing}`;
+    setText(this.badge, standingName(standing, feed.auction.state));
+    this.why.hidden = this.remedies.hidden = mission.standing !== "losing";
+    this.tick.checked = this.list.chosen.has(mission.id);
+    this.element.classList.toggle("focused", this.#isFocused);
+    this.name.setAttribute("aria-expanded", this.#isFocused);
+    this.details.hidden = !this.#isFocused;
+    if (this.#isFocused && this.#detailsOf !== mission.stamp) this.#loadBids(mission);
+  }
+
+  async #loadBids(mission) {
+    const { url, clock } = this.list.desk;
+    this.#detailsOf = mission.stamp;
+    if (!this.bids.firstChild) this.bids.append(el("p", { class: "soft" }, gettext("Loading…")));
+    try {
+      const { bids } = await get(`${url}desk/missions/${mission.id}`);
+      if (this.#detailsOf !== mission.stamp) return;
+      const state = (bid) => (bid.void_reason ? `${gettext("Voided")}: ${bid.void_reason}` : bid.id === mission.winning_bid ? "✓" : "");
+      const rows = bids.map((bid) =>
+        el("tr", {}, el("td", {}, clock.span(bid.departure, bid.arrival)), el("td", { class: "number" }, yen(bid.value)), el("td", {}, state(bid))),
+      );
+      const head = el("tr", {}, el("th", {}, gettext("Alternative")), el("th", { class: "number" }, gettext("Your bid")), el("th", {}, gettext("Winning")));
+      const receipts = [...new Set(bids.map((bid) => bid.receipt))].map((receipt) => el("p", {}, el("code", {}, receipt)));
+      const help = el("p", { class: "help" }, gettext("Keep this code. With it you can later check that your bid is in the auction's record, unaltered."));
+      this.bids.replaceChildren(
+        el("table", { class: "tight" }, el("thead", {}, head), el("tbody", {}, rows)),
+        el("details", { class: "more" }, el("summary", {}, gettext("Receipt")), receipts, help),
+      );
+    } catch (refusal) {
+      this.#detailsOf = null;
+      this.bids.replaceChildren(el("p", { class: "note error" }, refusal.message));
+    }
+  }
+}

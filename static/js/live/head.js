@@ -1,0 +1,44 @@
+import { byId, el, setText } from "../lib/dom.js";
+import { count, duration, fill, yen } from "../lib/format.js";
+import { ANNOUNCEMENTS, STATES } from "./words.js";
+
+/** Keeps parts/live_head.html, and #countdown if the page has one, true to the feed. */
+export function showHead(feed, clock) {
+  let announced = "[]";
+  function draw() {
+    const [state, text] = connection(feed);
+    byId("connection").dataset.state = state;
+    setText(byId("connection"), text);
+    if (!feed.auction) return;
+    byId("auction-state").className = `badge ${feed.auction.state}`;
+    setText(byId("auction-state"), STATES[feed.auction.state]);
+    if (announced !== (announced = JSON.stringify(feed.announcements))) drawAnnouncements(feed.announcements, clock);
+    const left = new Date(feed.auction.closes_at) - feed.now;
+    if (byId("countdown")) setText(byId("countdown"), feed.auction.state === "open" ? duration(left) : STATES[feed.auction.state]);
+  }
+  feed.on("change", draw);
+  feed.on("connection", draw);
+  setInterval(draw, 1000);
+}
+
+function connection(feed) {
+  if (feed.signedOut) return ["reconnecting", gettext("You have been signed out. Reload the page to sign in.")];
+  if (!feed.connected || !feed.auction) return ["reconnecting", gettext("Reconnecting… What you see may be out of date.")];
+  const { state, revision, result } = feed.auction;
+  const blanks = { revision: count(feed.resultRevision), gap: yen(result?.gap ?? 0) };
+  if (state === "draft" || state === "cancelled") return ["live", gettext("No bids are being cleared.")];
+  if (feed.resultRevision < revision) {
+    return ["behind", fill(gettext("Clearing newer bids… showing revision %(revision)s"), blanks)];
+  }
+  if (result.gap) return ["unproven", fill(gettext("Revision %(revision)s · unproven, within %(gap)s of the best"), blanks)];
+  if (state === "settled") return ["live", fill(gettext("Final · revision %(revision)s · proven optimal"), blanks)];
+  return ["live", fill(gettext("Live · revision %(revision)s · proven optimal"), blanks)];
+}
+
+function drawAnnouncements([newest, ...older], clock) {
+  const note = ({ kind, reason, at }) =>
+    el("p", { class: "note warning" }, el("strong", {}, ANNOUNCEMENTS[kind]), ` (${clock.labelled(at)}): `, reason);
+  const earlier = el("details", { class: "more" }, el("summary", {}, gettext("Earlier announcements")), older.map(note));
+  byId("announcements").hidden = !newest;
+  byId("announcements").replaceChildren(...(newest ? [note(newest)] : []), ...(older.length ? [earlier] : []));
+}
