@@ -1,4 +1,4 @@
-"""Small files of every format, written by hand around three points in Sendai."""
+"""Small files of every format, built around three points in Sendai."""
 
 import io
 import json

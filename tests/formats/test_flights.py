@@ -5,6 +5,7 @@ from itertools import pairwise
 import pytest
 from shapely import Point
 
+from auction.airspace import Grid, Sky
 from auction.airspace.checks import check_volume_flight
 from auction.airspace.formats import (
     Answers,
@@ -230,3 +231,14 @@ SPLINE = (
 )
 def test_a_path_that_cannot_be_known_or_flown_is_refused(code, data):
     assert refusal(flight_of, data).code == code
+
+
+def test_the_return_leg_and_the_ground_s_range_count_in_the_cells():
+    grid = Grid(NORTH, 30, 30, cell_m=150, layers=3, layer_m=50, starts=NINE, slots=5, slot_seconds=180)
+
+    def claimed(data, ground):
+        return set(Sky(grid).claim(flight_of(data, ground), "A").cells)
+
+    landing, returning = claimed(plan(*OUTBOUND, LAND), FLAT), claimed(plan(*OUTBOUND, RETURN), FLAT)
+    assert len(returning - landing) >= 1327 // 150  # the length of the way home
+    assert returning < claimed(plan(*OUTBOUND, RETURN), HILLY)

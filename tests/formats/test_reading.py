@@ -122,3 +122,20 @@ def test_a_mangled_file_is_read_or_refused_but_never_crashes(name, rounds=60):
             read_zones(data, HILLY)
             refused -= 1
     assert 0 < refused < rounds * 2
+
+
+def test_a_wait_that_may_have_grouped_thousands_is_refused_by_row_and_column():
+    error = refusal(read_route, files.litchi().replace(b"1500", b"1.500"))
+    assert error.blanks == {"row": 2, "text": "1.500", "column": "actionparam1"}
+
+
+def test_damaged_utf8_is_not_garbled_into_another_encoding():
+    data = files.geojson(name="Gaë Dälô?").replace(b"?", b"\xe9")
+    assert refusal(read_route, data).code == "not_text"
+
+
+def test_jumps_cannot_multiply_across_an_archive():
+    looping = files.plan(*files.OUTBOUND, files.item(206), files.item(177, params=(4, 4000)))
+    assert (
+        refusal(read_route, files.zipped({f"{n}.plan": looping for n in range(50)})).code == "too_many_stops"
+    )

@@ -46,7 +46,8 @@ def around(centre: Position, radius_m: float, sides: int = 64) -> np.ndarray:
 
 def solid_parts(outline: shapely.Geometry) -> list[Polygon]:
     """Each part without its holes, anticlockwise."""
-    return [shapely.orient_polygons(Polygon(part.exterior)) for part in shapely.get_parts(outline)]
+    parts = [outline] if isinstance(outline, Polygon) else shapely.get_parts(outline)
+    return [shapely.orient_polygons(Polygon(part.exterior) if part.interiors else part) for part in parts]
 
 
 def widened(outline: Polygon | MultiPolygon, metres: float) -> Polygon | MultiPolygon:
@@ -106,12 +107,17 @@ def _between(fixes: Sequence[Fix], index: int, seconds: float) -> Fix:
 
 
 def _swept(start: Fix, end: Fix, radius_m: float) -> BaseGeometry:
-    corners = [around(Position(fix.lon, fix.lat), radius_m, sides=8) for fix in (start, end)]
-    return shapely.LineString(np.concatenate(corners)).convex_hull
+    corners = around(Position(start.lon, start.lat), radius_m, sides=8)
+    moved = corners + np.array([end.lon - start.lon, end.lat - start.lat])
+    return shapely.LineString(np.concatenate([corners, moved])).convex_hull
 
 
 def _one_outline(legs: Sequence[BaseGeometry], most_corners: int) -> Polygon:
     """The tightest of three outlines around the legs that keeps within its share of corners."""
-    union = shapely.union_all(legs).simplify(1e-8)
-    shapes = (solid_parts(shape)[0] for shape in (union, union.convex_hull, union.oriented_envelope))
-    return next(shape for shape in shapes if shapely.get_num_coordinates(shape) <= most_corners)
+    outline = legs[0] if len(legs) == 1 else solid_parts(shapely.union_all(legs).simplify(1e-8))[0]
+    if shapely.get_num_coordinates(outline) > most_corners:
+        outline = outline.convex_hull
+    if shapely.get_num_coordinates(outline) > most_corners:
+        outline = outline.oriented_envelope
+    assert isinstance(outline, Polygon)
+    return outline

@@ -10,6 +10,7 @@ MAX_NESTING = 64
 MAX_ELEMENTS = 500_000  # XML elements, or JSON arrays and objects
 MAX_TABLE_LINES = 100_000
 MAX_TABLE_COLUMNS = 256
+MAX_TABLE_CELLS = 2_000_000
 MAX_POINTS = 100_000  # waypoints and vertices in a file
 MAX_STOPS = checks.MAX_POINTS  # in one flight, with jumps unrolled
 MAX_VOLUMES = checks.MAX_VOLUMES  # in one flight
@@ -19,6 +20,13 @@ MAX_RADIUS_M = 100_000
 MAX_HEIGHT_M = 100_000
 MIN_SPEED_MPS = 0.1
 MAX_SPEED_MPS = 100
+
+
+def check_points(count: int) -> None:
+    if count > MAX_POINTS:
+        raise AirspaceError(
+            "too_many_points", N_("The file has more than %(limit)s points."), limit=MAX_POINTS
+        )
 
 
 def too_many_stops() -> AirspaceError:

@@ -36,10 +36,7 @@ def read_route(data: bytes) -> RouteFile:
             "damaged_file", N_("The file is not laid out as its format requires. Export it again.")
         ) from error
     count = len(route.positions)
-    if count > limits.MAX_POINTS:
-        raise AirspaceError(
-            "too_many_points", N_("The file has more than %(limit)s points."), limit=limits.MAX_POINTS
-        )
+    limits.check_points(count)
     if not count and route.kind != Kind.INCOMPLETE_ROUTE:
         raise _nothing_found()
     return route
@@ -60,8 +57,10 @@ def _read_archive(data: bytes) -> RouteFile:
         routes.append(
             replace(route, lines=tuple(replace(line, name=line.name or stem) for line in route.lines))
         )
-        count += len(route.positions) + sum(len(line.stops) for line in route.lines)
-        if count > 5 * limits.MAX_POINTS:  # jumps let small members unroll into many stops
+        count += len(route.positions) + sum(
+            limits.MAX_STOPS if line.refusal else len(line.stops) for line in route.lines
+        )
+        if count > 3 * limits.MAX_POINTS:  # jumps let small members unroll into many stops
             raise limits.too_many_stops()
     return RouteFile(
         format=routes[0].format,

@@ -58,11 +58,19 @@ def _encodings(data: bytes) -> list[tuple[str, bool]]:
     if 0 in head:
         return [("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", False)]
     declared = [(match[1].decode(), False)] if (match := _DECLARED.match(head)) else []
-    return [("utf-8", False), *declared, ("euc_jp", True), ("cp932", True), ("cp1252", False)]
+    legacy = [] if _is_mostly_utf8(data) else [("euc_jp", True), ("cp932", True), ("cp1252", False)]
+    return [("utf-8", False), *declared, *legacy]
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Then a stray byte is damage, and another encoding would only garble the rest."""
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= 3 * broken
 
 
 def parse_json(text: str) -> Any:
-    if text.count("[") + text.count("{") > limits.MAX_ELEMENTS:
+    if text.count("[") + text.count("{") > limits.MAX_ELEMENTS or text.count(",") > 3 * limits.MAX_ELEMENTS:
         raise _too_many_elements()
     try:
         document = json.loads(text)
@@ -83,6 +91,8 @@ def parse_json(text: str) -> Any:
 
 def parse_xml(text: str) -> Element:
     """The root, with every tag stripped of its namespace: writers disagree on them."""
+    if text.count("<") > 2 * limits.MAX_ELEMENTS or text.count("=") > limits.MAX_ELEMENTS:
+        raise _too_many_elements()
     open_elements: list[Element] = []
     count = 0
     try:

@@ -27,15 +27,18 @@ def find_delimiter(text: str, is_header: Callable[[Sequence[str]], bool]) -> str
 def read_rows(text: str, delimiter: str) -> Iterator[list[str]]:
     """Every row, empty ones too, so that counting them gives a spreadsheet's row numbers."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    odd_quotes = text.count('"') % 2
+    if text.count(delimiter) > limits.MAX_TABLE_CELLS:
+        raise table_too_large()
     number = 0
     try:
         for number, row in enumerate(reader, 1):
             if number > limits.MAX_TABLE_LINES or any(islice(row, limits.MAX_TABLE_COLUMNS, None)):
                 raise table_too_large()
             # A quote left open swallows the rows after it into one cell.
-            if any("\n" in cell and cell.count(delimiter) >= 3 for cell in row) and text.count('"') % 2:
-                raise csv.Error
             cells = row[: limits.MAX_TABLE_COLUMNS]
+            if odd_quotes and any("\n" in cell and delimiter in cell for cell in cells):
+                raise csv.Error
             yield [(cell[1:] if _NEUTRALISED.match(cell) else cell).strip() for cell in cells]
     except csv.Error:
         raise AirspaceError(
@@ -48,9 +51,10 @@ def read_rows(text: str, delimiter: str) -> Iterator[list[str]]:
 def table_too_large() -> AirspaceError:
     return AirspaceError(
         "table_too_large",
-        N_("The table has more than %(rows)s rows or %(columns)s columns, counting empty ones."),
+        N_("The table has over %(rows)s rows, %(columns)s columns or %(cells)s cells, even if empty."),
         rows=limits.MAX_TABLE_LINES,
         columns=limits.MAX_TABLE_COLUMNS,
+        cells=limits.MAX_TABLE_CELLS,
     )
 
 

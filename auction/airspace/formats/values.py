@@ -11,7 +11,7 @@ from auction.airspace.shapes import Position
 
 def number(value: object) -> float:
     try:
-        if isinstance(value, str) and "_" not in value:
+        if isinstance(value, str) and len(value) < 400 and "_" not in value:
             value = float(unicodedata.normalize("NFKC", value).replace("−", "-"))
         if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
             return float(value)
@@ -47,7 +47,7 @@ def position(lon: object, lat: object) -> Position:
 def moment(value: object) -> datetime:
     """An ISO 8601 time that states its offset."""
     try:
-        time = datetime.fromisoformat(str(value).strip().upper())
+        time = datetime.fromisoformat(label(value).upper())
         if time.tzinfo and time.year > 1900:
             return time.astimezone(UTC)
     except (ValueError, OverflowError):
@@ -55,7 +55,7 @@ def moment(value: object) -> datetime:
     raise AirspaceError(
         "bad_time",
         N_("“%(text)s” is not a time with its zone. Write it like 2027-04-01T09:00:00+09:00."),
-        text=label(str(value))[:40],
+        text=label(value)[:40],
     )
 
 

@@ -37,6 +37,7 @@ def read_cells(data: bytes) -> Iterator[Sequence[object]]:
 
 def _workbook_rows(data: bytes) -> Iterator[Sequence[object]]:
     has_formulas = _inspect(data)
+    cell_count = 0
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
@@ -44,7 +45,8 @@ def _workbook_rows(data: bytes) -> Iterator[Sequence[object]]:
             title = _mission_sheet(book)
         formulas = _rows(_open(data, results=False), title) if has_formulas else None
         for number, row in enumerate(_rows(book, title), 1):
-            if number > limits.MAX_TABLE_LINES:
+            cell_count += len(row)
+            if number > limits.MAX_TABLE_LINES or cell_count > limits.MAX_TABLE_CELLS:
                 raise tables.table_too_large()
             written = next(formulas) if formulas else row
             yield [

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from auction.airspace.errors import AirspaceError
-from auction.airspace.formats import values
+from auction.airspace.formats import limits, values
 from auction.airspace.formats.heights import NO_HEIGHT, Height, Reference
 from auction.airspace.formats.model import Area, Ending, Kind, Line, Point, Ring, RouteFile, Stop
 
@@ -23,13 +23,15 @@ class Drawing:
     lines: list[Line] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
     volumes: dict[str, list[Area]] = field(default_factory=lambda: defaultdict(list))
+    point_count: int = 0
 
     def add_line(
         self, name: str, points: Sequence[Point], properties: Mapping[str, Any], times: Sequence[Any] = ()
     ) -> None:
         if not points:
             return
-        departure, seconds = _timing(properties, times)
+        self._count(len(points))
+        departure, seconds = _timing(properties, times, len(points))
         legs = _leg_seconds(points, seconds)
         closed = len(points) > 1 and points[0].position == points[-1].position
         self.lines.append(
@@ -44,6 +46,7 @@ class Drawing:
         )
 
     def add_area(self, area: Area, properties: Mapping[str, Any]) -> None:
+        self._count(sum(map(len, area.rings)))
         starts, ends = (
             values.label(properties.get(key) or properties.get(other)) or None
             for key, other in (("starts", "start_datetime"), ("ends", "end_datetime"))
@@ -64,12 +67,18 @@ class Drawing:
         kind = Kind.ROUTE if self.lines else Kind.VOLUMES if declared else Kind.AREA
         return RouteFile(format_name, kind, (*self.lines, *declared), tuple(self.areas))
 
+    def _count(self, points: int) -> None:
+        self.point_count += points
+        limits.check_points(self.point_count)
+
 
 def ring(coordinates: Coordinates) -> Ring:
-    return tuple(values.position(*vertex_of(vertex)[:2]) for vertex in coordinates)
+    limits.check_points(len(coordinates))
+    return tuple(values.position(*_vertex(vertex)[:2]) for vertex in coordinates)
 
 
 def points_of(coordinates: Coordinates, reference: Reference) -> list[Point]:
+    limits.check_points(len(coordinates))
     heights = [values.optional_number(vertex[2]) if len(vertex) > 2 else None for vertex in coordinates]
     # Drawing tools fill in zeros when they have no heights.
     stated = reference != Reference.NONE and any(heights)
@@ -79,7 +88,7 @@ def points_of(coordinates: Coordinates, reference: Reference) -> list[Point]:
     ]
 
 
-def vertex_of(vertex: object) -> Sequence[Any]:
+def _vertex(vertex: object) -> Sequence[Any]:
     if not isinstance(vertex, list | tuple):
         raise TypeError
     return vertex
@@ -93,16 +102,18 @@ def _limit(metres_above_ground: object, declared: object) -> Height | None:
     if (metres := values.optional_number(metres_above_ground)) is not None:
         return Height(metres, Reference.GROUND)
     if isinstance(declared, dict):
-        reference = _DATUMS.get(str(declared.get("datum")).lower(), Reference.UNSPECIFIED)
+        reference = _DATUMS.get(values.label(declared.get("datum")).lower(), Reference.UNSPECIFIED)
         return Height(values.number(declared["meters"]), reference)
     return None
 
 
-def _timing(properties: Mapping[str, Any], times: Sequence[Any]) -> tuple[datetime | None, list[float]]:
+def _timing(
+    properties: Mapping[str, Any], times: Sequence[Any], count: int
+) -> tuple[datetime | None, list[float]]:
     try:
-        if _is_won_flight(properties):
+        if _is_won_flight(properties) and len(properties["seconds"]) == count:
             return values.moment(properties["departure"]), [values.number(s) for s in properties["seconds"]]
-        moments = [values.moment(time) for time in times]
+        moments = [values.moment(time) for time in times] if len(times) == count else []
     except (AirspaceError, KeyError):
         return None, []  # the operator is asked for a speed instead
     return next(iter(moments), None), [(time - moments[0]).total_seconds() for time in moments]

@@ -18,6 +18,8 @@ def read_plan(plan: dict[str, Any]) -> RouteFile:
     for entry in mission["items"]:
         if entry["type"] == "SimpleItem":
             items.append(_plan_item(entry))
+        elif entry["type"] != "ComplexItem":
+            raise KeyError("type")
         elif stored := entry.get("TransectStyleComplexItem", {}).get("Items"):
             items += map(_plan_item, stored)
         else:
@@ -42,9 +44,9 @@ def _plan_item(entry: dict[str, Any]) -> Item:
 
 
 def read_waypoint_list(text: str) -> RouteFile:
-    rows = text.splitlines()
-    if len(rows) > limits.MAX_TABLE_LINES:
+    if text.count("\n") + text.count("\r") > limits.MAX_TABLE_LINES:
         raise limits.too_many_stops()
+    rows = re.split(r"\r\n?|\n", text)
     items = []
     for row_number, row in enumerate(rows[1:], 2):
         if not row.strip() or row.lstrip().startswith("#"):

@@ -1,12 +1,13 @@
 """KML lines, tracks and polygons."""
 
+import math
 import re
 from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from auction.airspace.errors import N_, AirspaceError
-from auction.airspace.formats import values
+from auction.airspace.formats import limits, values
 from auction.airspace.formats.heights import Height, Reference
 from auction.airspace.formats.model import Area, Kind, Refusal, RouteFile
 from auction.airspace.formats.readers.drawings import Drawing, points_of, ring
@@ -24,6 +25,7 @@ _LINKED = Refusal(
 
 
 def read_kml(root: Element) -> RouteFile:
+    limits.check_points(sum((found.text or "").count(",") for found in root.iter("coordinates")) // 2)
     drawing = Drawing()
     for mark in root.iter("Placemark"):
         if mark.find(".//Placemark") is not None:
@@ -51,7 +53,9 @@ def read_kml(root: Element) -> RouteFile:
 
 
 def coordinates(text: str) -> list[list[str]]:
-    tuples = re.sub(" ?, ?", ",", " ".join(text.split())).split()
+    words = text.split(maxsplit=5 * limits.MAX_POINTS)  # "1 , 2 , 3" is five words
+    limits.check_points(math.ceil(len(words) / 5))
+    tuples = re.sub(" ?, ?", ",", " ".join(words)).split()
     vertices = [vertex.rstrip(",").split(",", 3) for vertex in tuples]
     for vertex in vertices:
         if len(vertex) not in (2, 3):

@@ -94,6 +94,7 @@ def _fly(items: Sequence[Item], speed_mps: float | None) -> tuple[list[Stop], En
             raise WINGED.error()
         if item.command == CHANGE_SPEED:
             pace = _changed_pace(pace, first, second, speed_mps)
+            stops.append(pace)
         elif item.command == DELAY and first >= 0:
             stops.append(replace(pace, hold_s=first))
         elif item.command == LAND:
@@ -109,6 +110,8 @@ def _fly(items: Sequence[Item], speed_mps: float | None) -> tuple[list[Stop], En
                 item=item.number,
                 command=item.command,
             )
+        else:
+            stops.append(pace)  # it moves nothing, but counts against the limit on steps
     return stops, ending
 
 
@@ -162,8 +165,8 @@ def _in_flying_order(items: Sequence[Item]) -> Iterator[Item]:
             return
         item = items[index]
         index += 1
+        yield item
         if item.command != JUMP:
-            yield item
             continue
         target, repeats = item.params[:2]
         if repeats < 0:

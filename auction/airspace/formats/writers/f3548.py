@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+import shapely
 from shapely import Polygon
 
 from auction.airspace.formats import geometry
@@ -43,10 +44,12 @@ def _volume_4d(outline: Polygon, volume: Volume, settings: ExportSettings) -> di
     ground, buffer = settings.ground, timedelta(seconds=settings.buffer_s)
     lower = ground.lowest_m + max(volume.floor_m - settings.buffer_m, 0) + ground.geoid_offset_m
     upper = ground.highest_m + volume.ceiling_m + settings.buffer_m + ground.geoid_offset_m
-    vertices = dict.fromkeys(outline.exterior.coords)  # no vertex may repeat, the closing one included
+    vertices = dict.fromkeys(
+        map(tuple, shapely.get_coordinates(outline).tolist())
+    )  # no vertex may repeat, the closing one included
     return {
         "volume": {
-            "outline_polygon": {"vertices": [{"lat": lat, "lng": lon} for lon, lat, *_ in vertices]},
+            "outline_polygon": {"vertices": [{"lat": lat, "lng": lon} for lon, lat in vertices]},
             "altitude_lower": _altitude(math.floor(lower * 100) / 100),
             "altitude_upper": _altitude(math.ceil(upper * 100) / 100),
         },
