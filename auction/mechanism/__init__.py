@@ -3,9 +3,11 @@
 from .book import MAX_VALUE, Bid, Book, Path
 from .caps import Cap
 from .checker import check
+from .clearing import payment, payments, quote, winners
 from .errors import BookError, InvalidAllocation, SolverError
 from .ledger import first_come_first_served, loss_reasons
-from .plain import Memory, heatmap, payment, payments, quote, winners
+from .memory import Memory
+from .prices import heatmap
 from .results import Allocation, Payment, Quote
 
 __all__ = [

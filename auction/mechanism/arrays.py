@@ -1,0 +1,75 @@
+"""Array types, and the few sparse-matrix steps that several modules share."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Matrix: TypeAlias = "csr_array[Any, tuple[int, int]]"
+
+TOLERANCE = 1e-6
+
+
+def padded(array: NDArray[Any], length: int, fill: int = 0) -> NDArray[Any]:
+    return np.concatenate([array, np.full(length - len(array), fill, array.dtype)])
+
+
+def offsets(lengths: Sequence[int] | Ints) -> Ints:
+    starts = np.zeros(len(lengths) + 1, np.int32)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def matrix(data: NDArray[Any], indices: Ints, starts: Ints, width: int) -> Matrix:
+    parts = data, indices.astype(np.int32, copy=False), starts.astype(np.int32, copy=False)
+    return csr_array(parts, shape=(len(starts) - 1, width))
+
+
+def rows_of_ones(members: Sequence[Sequence[int] | Ints], width: int) -> Matrix:
+    indices = np.fromiter(chain.from_iterable(members), np.int32)
+    return matrix(np.ones(len(indices), np.int64), indices, offsets([len(row) for row in members]), width)
+
+
+def stacked(top: Matrix, bottom: Matrix) -> Matrix:
+    """One matrix above another, as wide as the wider."""
+    return matrix(
+        np.concatenate([top.data, bottom.data]),
+        np.concatenate([top.indices, bottom.indices]),
+        np.concatenate([top.indptr, bottom.indptr[1:] + top.indptr[-1]]),
+        max(top.shape[1], bottom.shape[1]),
+    )
+
+
+def entries(source: Matrix, rows: Ints) -> tuple[Ints, Ints]:
+    """Where the entries of these rows are stored, and where each row starts among them."""
+    first = source.indptr[rows]
+    lengths = source.indptr[rows + 1] - first
+    starts = offsets(lengths)
+    return np.repeat(first - starts[:-1], lengths) + np.arange(starts[-1]), starts
+
+
+def row_numbers(starts: Ints) -> Ints:
+    return np.repeat(np.arange(len(starts) - 1), starts[1:] - starts[:-1])
+
+
+def best_in_each_row(indices: Ints, starts: Ints, scores: Ints) -> Ints:
+    """For each row, none of them empty, the index that scores highest."""
+    if len(starts) == 1:
+        return indices
+    ranks = scores.astype(np.int64) << 31 | np.arange(len(scores))
+    return np.maximum.reduceat(ranks[indices], starts[:-1]) & (2**31 - 1)
+
+
+def pieces(count: int, nodes: Ints, links: Ints) -> Ints:
+    """A label for each of `count` nodes, shared by those that a chain of common links joins."""
+    order = np.argsort(links, kind="stable")
+    nodes, same = nodes[order], np.flatnonzero(np.diff(links[order]) == 0)
+    graph = csr_array((np.ones(len(same)), (nodes[same], nodes[same + 1])), shape=(count, count))
+    return connected_components(graph, directed=False)[1]

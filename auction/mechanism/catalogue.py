@@ -1,0 +1,129 @@
+"""A book as arrays, kept up to date as the book changes.
+
+Each bid is a column that keeps its number. A bid that cannot win (voided, on a closed cell, or over a cap
+by itself) stays as a column worth 0, so whatever has been learnt about the other columns remains true.
+"""
+
+import operator
+from collections.abc import Iterable, Sequence
+from itertools import chain, count, repeat
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked
+from .book import Bid, Book
+from .resources import Resources
+
+_SPARE_COLUMNS = 200
+
+_rules = operator.attrgetter("caps", "closed", "cells_total", "pad_movements")
+_flight = operator.attrgetter("bidder", "mission", "cells", "pads")
+
+
+class Catalogue:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.resources = Resources(book)
+        self.bids: list[Bid] = []
+        self.values: Ints = np.zeros(0, np.int64)
+        self.usage: Matrix = csr_array((0, 0), dtype=np.int64)  # columns by resources
+        self.bidders: dict[str, int] = {}
+        self._owners: Ints = np.zeros(0, np.int64)
+        self._column_of: dict[str, int] = {}
+        self._users: Matrix | None = None
+        self._append(book.bids)
+
+    def __len__(self) -> int:
+        return len(self.bids)
+
+    @property
+    def limits(self) -> Ints:
+        return self.resources.limits
+
+    @property
+    def users(self) -> Matrix:
+        """Resources by columns."""
+        if self._users is None:
+            self._users = self.usage.T.tocsr()
+        return self._users
+
+    def follow(self, book: Book) -> bool:
+        """Move to another revision of the book. False if it is time to start afresh instead."""
+        if book is self.book:
+            return True
+        if _rules(book) != _rules(self.book) or len(self) > 2 * len(book.bids) + _SPARE_COLUMNS:
+            return False
+        old, new = self.book.bids, book.bids
+        shared = min(len(old), len(new))
+        moved = np.flatnonzero(np.frombuffer(bytes(map(operator.is_not, old, new)), np.bool_)).tolist()
+        gone = {bid.id: bid for bid in chain((old[place] for place in moved), old[shared:])}
+        self.book, self.values = book, self.values.copy()
+        added = []
+        for bid in chain((new[place] for place in moved), new[shared:]):
+            before = gone.get(bid.id)
+            if before is bid:
+                del gone[bid.id]
+            elif before and _flight(before) == _flight(bid) and self.values[self._column_of[bid.id]]:
+                del gone[bid.id]
+                self.values[self._column_of[bid.id]] = max(bid.value, 0)
+            else:
+                added.append(bid)
+        for bid_id in gone:
+            self.values[self._column_of.pop(bid_id)] = 0
+        if added:
+            self._append(added)
+        return True
+
+    def chosen(self, ids: Iterable[str]) -> Mask:
+        """The columns of those of these bids that can still win."""
+        chosen = np.zeros(len(self) + 1, np.bool_)
+        chosen[np.fromiter(map(self._column_of.get, ids, repeat(-1)), np.int64)] = True
+        return chosen[:-1] & (self.values > 0)
+
+    def ids(self, chosen: Mask) -> frozenset[str]:
+        return frozenset([self.bids[column].id for column in np.flatnonzero(chosen).tolist()])
+
+    def owned_by(self, bidder: str | None) -> Mask:
+        return self._owners == (-1 if bidder is None else self.bidders.get(bidder, -1))
+
+    def load(self, chosen: Mask) -> Ints:
+        """How much of each resource these columns take."""
+        places, _ = entries(self.usage, np.flatnonzero(chosen))
+        taken = np.bincount(self.usage.indices[places], self.usage.data[places], len(self.limits))
+        return taken.astype(np.int64)
+
+    def rivals(self, columns: Ints) -> Matrix:
+        """For each of these columns, every column that cannot win beside it, itself included."""
+        places, starts = entries(self.usage, columns)
+        resources = self.usage.indices[places]
+        exclusive = self.limits[resources] == 1
+        kept = resources[exclusive]
+        claims = matrix(np.ones(len(kept), np.int64), kept, offsets(exclusive)[starts], len(self.limits))
+        return claims @ self.users
+
+    def too_big_for(self, room: Ints) -> Mask:
+        """The columns that no longer fit when only this much is left of each resource."""
+        short = np.flatnonzero(room < self.limits)
+        places, starts = entries(self.users, short)
+        over = self.users.data[places] > np.repeat(room[short], np.diff(starts))
+        too_big = np.zeros(len(self), np.bool_)
+        too_big[self.users.indices[places[over]]] = True
+        return too_big
+
+    def _append(self, bids: Sequence[Bid]) -> None:
+        usage = self.resources.usage(bids)
+        values = np.array([bid.value for bid in bids], np.int64).clip(0)
+        if self.book.closed:
+            values *= np.fromiter(map(self.book.is_open_to, bids), np.bool_, len(bids))
+        if self.book.caps or self.book.pad_movements is not None:
+            over = np.flatnonzero(usage.data > self.limits[usage.indices])
+            values[np.searchsorted(usage.indptr, over, side="right") - 1] = 0
+        bidders = self.bidders
+        owners = np.array([bidders.setdefault(bid.bidder, len(bidders)) for bid in bids], np.int64)
+        self._column_of.update(zip([bid.id for bid in bids], count(len(self))))
+        self.usage = stacked(self.usage, usage) if self.bids else usage
+        self.bids.extend(bids)
+        self.values = np.concatenate([self.values, values])
+        self._owners = np.concatenate([self._owners, owners])
+        self._users = None

@@ -1,0 +1,103 @@
+"""What one process has learnt about one auction.
+
+For the whole book, and for the book without each bidder, it keeps a warm relaxation and the last proof. The
+proof carries over to a new revision: an allocation with no newly added or raised loser in it can have gained
+only the raises of the last winners. Nothing here can change a value, only the time that it takes.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Ints, Mask, padded
+from .book import Book
+from .catalogue import Catalogue
+from .deadline import Deadline
+from .relaxation import Relaxation
+from .rounding import valid_part
+from .search import Search
+from .solvers import Solver, solver_named
+
+_MOST_BIDDERS = 32
+
+
+@dataclass(frozen=True)
+class _Proof:
+    values: Ints
+    chosen: Mask
+    bound: int
+
+
+class Knowledge:
+    """All that is known of one catalogue. Bidders are the keys, and None stands for the whole book."""
+
+    def __init__(self, book: Book, solver: Solver) -> None:
+        self.catalogue = Catalogue(book)
+        self.solver = solver
+        self._relaxations: dict[str | None, Relaxation] = {None: Relaxation(self.catalogue, solver)}
+        self._proofs: dict[str | None, _Proof] = {}
+        self._tightened_for: Book | None = None
+
+    def best(self, without: str | None, start: Mask, deadline: Deadline, bound: int | None = None) -> Search:
+        """The best allocation that leaves a bidder out. `start` must be valid, and is kept on a tie."""
+        catalogue = self.catalogue
+        values = catalogue.values * ~catalogue.owned_by(without)
+        relaxation = self._relaxation(without)
+        relaxation.set_values(values)
+        search = Search(relaxation, start & (values > 0), bound)
+        if proof := self._proofs.get(without):
+            chosen = padded(proof.chosen, len(values))
+            rises = np.maximum(values - padded(proof.values, len(values)), 0)
+            search.offer(chosen)
+            search.limit(proof.bound + int(rises.sum()))
+            search.limit_unless((rises > 0) & ~chosen, proof.bound + int(rises @ chosen))
+        search.run(deadline)
+        self._proofs[without] = _Proof(values, search.chosen, search.bound)
+        return search
+
+    def tight_relaxation(self, winners: Mask, deadline: Deadline) -> Relaxation:
+        """The whole book's relaxation at this revision, with the cuts that it needs: the start of every price."""
+        relaxation = self._relaxations[None]
+        if self._tightened_for is not self.catalogue.book:
+            relaxation.set_values(self.catalogue.values)
+            search = Search(relaxation, winners)
+            search.certify()
+            if not search.proven:
+                search.tighten(deadline)
+            self._tightened_for = None if deadline.passed else self.catalogue.book
+        return relaxation
+
+    def valid_part(self, ids: Iterable[str]) -> Mask:
+        catalogue = self.catalogue
+        return valid_part(catalogue, catalogue.limits, catalogue.values, catalogue.chosen(ids))
+
+    def _relaxation(self, without: str | None) -> Relaxation:
+        if without is not None:
+            kept = self._relaxations.pop(without, None)
+            if len(self._relaxations) > _MOST_BIDDERS:
+                stalest = next(bidder for bidder in self._relaxations if bidder is not None)
+                del self._relaxations[stalest], self._proofs[stalest]
+            self._relaxations[without] = kept or self._relaxations[None].fork()
+        return self._relaxations[without]
+
+
+class Memory:
+    """Pass the same one to every call about an auction. It serves one thread at a time."""
+
+    def __init__(self, solver: str = "auto") -> None:
+        self._solver = solver_named(solver)
+        self._knowledge: Knowledge | None = None
+
+
+@contextmanager
+def recalled(memory: Memory | None, book: Book, solver: str | None = None) -> Iterator[Knowledge]:
+    """The memory's knowledge, brought up to this book. An interrupted call forgets it, half changed as it is."""
+    memory = memory or Memory(solver or "auto")
+    knowledge, memory._knowledge = memory._knowledge, None
+    wanted = memory._solver if solver is None else solver_named(solver)
+    if knowledge is None or knowledge.solver.name != wanted.name or not knowledge.catalogue.follow(book):
+        knowledge = Knowledge(book, wanted)
+    yield knowledge
+    memory._knowledge = knowledge

@@ -1,0 +1,96 @@
+"""Zero-half cuts, which close the gaps that odd rings of clashing bids leave.
+
+Add up some rows and halve the sum. Winners are whole, so every coefficient and then the limit may be rounded
+down. The solution breaks the new row when the rows were nearly tight, their limits sum to an odd number and
+the bids that it takes in part have even coefficients. Elimination modulo 2 finds such sums.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
+from .relaxation import Relaxation
+
+_MOST_LOSS = 0.9
+_MOST_ODD_COLUMNS = 5
+
+
+def add_parity_cuts(relaxation: Relaxation) -> bool:
+    """Add cuts that the last solution breaks. False if none was found."""
+    split = relaxation.split
+    rows, limits, shares = relaxation.rows, relaxation.limits, relaxation.shares
+    split = split[np.argsort(shares[split], kind="stable")]
+    whole = (shares > 1 - TOLERANCE).astype(np.int64)
+    slacks = np.maximum(limits - rows @ shares, 0).round(5)
+    inside = rows[:, split]
+    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0))
+    order = np.lexsort(
+        (np.diff(rows.indptr)[usable] * -(limits[usable] == 1).astype(int), limits[usable], slacks[usable])
+    )
+    usable = usable[order]
+    sums = _odd_sums(inside[usable], (limits - rows @ whole)[usable], slacks[usable], shares[split])
+    if not sums:
+        return False
+
+    total = rows_of_ones([usable[members].tolist() for members in _varied(sums)], len(limits))
+    cuts = total @ rows
+    # A whole bid with an odd coefficient is evened out by its own bound, `share <= 1`, at no loss.
+    evened = cuts.data & whole[cuts.indices]
+    cut_limits = total @ limits + np.bincount(row_numbers(cuts.indptr), evened, cuts.shape[0]).astype(
+        np.int64
+    )
+    cuts.data = (cuts.data + evened) // 2
+    cuts.eliminate_zeros()
+    relaxation.add_cuts(cuts, cut_limits // 2)
+    return True
+
+
+def _odd_sums(rows: Matrix, limits: Ints, slacks: Floats, shares: Floats) -> list[tuple[float, list[int]]]:
+    """Sets of rows that give a broken cut, each with what slack and rounding lose of the breach."""
+    slack_of, share_of = slacks.tolist(), shares.tolist()
+    starts, columns, odd = rows.indptr.tolist(), rows.indices.tolist(), (rows.data & 1).tolist()
+    pivots: dict[int, tuple[int, int, int]] = {}
+    seen = set()
+    found = []
+    for row, parity in enumerate((limits & 1).tolist()):
+        odd_columns = sum(odd[place] << columns[place] for place in range(starts[row], starts[row + 1]))
+        if (odd_columns, parity) in seen:
+            continue
+        seen.add((odd_columns, parity))
+        members = 1 << row
+        while True:
+            if parity and odd_columns.bit_count() <= _MOST_ODD_COLUMNS:
+                loss = sum(share_of[column] for column in _bits(odd_columns))
+                if loss < _MOST_LOSS:
+                    chosen = list(_bits(members))
+                    loss += sum(slack_of[member] for member in chosen)
+                    if loss < _MOST_LOSS:
+                        found.append((loss, chosen))
+            if not odd_columns:
+                break
+            pivot = pivots.get(odd_columns.bit_length())
+            if pivot is None:
+                pivots[odd_columns.bit_length()] = odd_columns, members, parity
+                break
+            odd_columns, members, parity = odd_columns ^ pivot[0], members ^ pivot[1], parity ^ pivot[2]
+    return found
+
+
+def _varied(sums: list[tuple[float, list[int]]]) -> Iterator[list[int]]:
+    """The strongest and shortest first, skipping those made mostly of rows that others already use."""
+    used: set[int] = set()
+    for _, members in sorted(sums, key=lambda found: (round(found[0], 2), len(found[1]))):
+        if len(used.intersection(members)) <= OVERLAP * len(members):
+            used.update(members)
+            yield members
+
+
+OVERLAP = 0.7
+
+
+def _bits(mask: int) -> Iterator[int]:
+    while mask:
+        top = mask.bit_length() - 1
+        yield top
+        mask ^= 1 << top

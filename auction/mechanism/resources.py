@@ -1,0 +1,118 @@
+"""Numbers for the things that bids compete for: cells, missions, and each bidder's pads and caps."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from .arrays import Ints, Mask, Matrix, matrix, offsets, padded
+from .book import Bid, Book, Path
+
+_LARGEST_TABLE_PER_ENTRY = 32
+
+
+class Resources:
+    """A resource keeps its number for good, and has a limit that the winners' total use may not pass."""
+
+    def __init__(self, rules: Book) -> None:
+        self.limits: Ints = np.zeros(0, np.int64)
+        self.cells: Ints = np.zeros(0, np.int64)  # sorted
+        self.cell_numbers: Ints = np.zeros(0, np.int32)
+        self.cap_holders: dict[int, str] = {}
+        self._caps = [(cap, cap.allowance(rules.cells_total)) for cap in rules.caps]
+        self._pad_movements = rules.pad_movements
+        self._named: dict[Hashable, int] = {}
+
+    def __len__(self) -> int:
+        return len(self.limits)
+
+    def usage(self, bids: Sequence[Bid]) -> Matrix:
+        """How much each bid takes of each resource."""
+        claims = [bid.cells for bid in bids]
+        ends = offsets(np.fromiter(map(len, claims), np.int32, len(bids)))
+        cells = self._number_cells(np.fromiter(chain.from_iterable(claims), np.int64, ends[-1]))
+        missions = self._number([(bid.bidder, bid.mission) for bid in bids], limit=1)
+        draws = [(np.arange(len(bids)), missions, np.ones(len(bids), np.int64)), *self._draws(bids)]
+        places, resources, amounts = (np.concatenate(part) for part in zip(*draws, strict=True))
+        # Each draw goes in front of its bid's cells; sorting keeps bids that have no cells apart.
+        order = np.argsort(places, kind="stable")
+        slots = ends[places[order]] + np.arange(len(places))
+        is_cell = np.ones(len(cells) + len(slots), np.bool_)
+        is_cell[slots] = False
+        indices, data = np.empty(len(is_cell), np.int32), np.ones(len(is_cell), np.int64)
+        indices[is_cell], indices[slots], data[slots] = cells, resources[order], amounts[order]
+        return matrix(data, indices, ends + offsets(np.bincount(places, minlength=len(bids))), len(self))
+
+    def room_beside(self, path: Path) -> Ints | None:
+        """What is left of each resource once this path has won; None if it is over a limit by itself."""
+        room = self.limits.copy()
+        places, known = self._find(np.fromiter(path.cells, np.int64))
+        room[self.cell_numbers[places[known]]] = 0
+        if path.bidder is None:
+            return room
+        draws: list[tuple[Hashable, int, int]] = [((path.bidder, path.mission), 1, 1)]
+        for number, (cap, allowance) in enumerate(self._caps):
+            if cap.applies_to(path.bidder):
+                draws.append((("cap", path.bidder, number), cap.use(path.cells), allowance))
+        if self._pad_movements is not None:
+            for pad, movements in Counter(path.pads).items():
+                draws.append((("pad", path.bidder, pad), movements, self._pad_movements))
+        for key, amount, limit in draws:
+            if amount > limit:
+                return None
+            if key in self._named:
+                room[self._named[key]] -= amount
+        return room
+
+    def _draws(self, bids: Sequence[Bid]) -> Iterator[tuple[Ints, Ints, Ints]]:
+        """For each cap, and then for the pads: which bids draw on which resources, and how much."""
+        for number, (cap, allowance) in enumerate(self._caps):
+            amounts = np.array([cap.applies_to(bid.bidder) and cap.use(bid.cells) for bid in bids], np.int64)
+            places = np.flatnonzero(amounts)
+            holders = [bids[place].bidder for place in places.tolist()]
+            resources = self._number([("cap", holder, number) for holder in holders], allowance)
+            self.cap_holders.update(zip(resources.tolist(), holders, strict=True))
+            yield places, resources, amounts[places]
+        if self._pad_movements is not None:
+            moves = Counter((place, pad) for place, bid in enumerate(bids) for pad in bid.pads)
+            keys = [("pad", bids[place].bidder, pad) for place, pad in moves]
+            places = np.array([place for place, _ in moves], np.int64)
+            yield places, self._number(keys, self._pad_movements), np.fromiter(moves.values(), np.int64)
+
+    def _number(self, keys: Sequence[Hashable], limit: int) -> Ints:
+        named = self._named
+        shift = len(self) - len(named)
+        numbers = np.array([named.setdefault(key, shift + len(named)) for key in keys], np.int32)
+        self.limits = padded(self.limits, shift + len(named), limit)
+        return numbers
+
+    def _number_cells(self, cells: Ints) -> Ints:
+        distinct, inverse = _distinct(cells)
+        places, known = self._find(distinct)
+        numbers = np.empty(len(distinct), np.int32)
+        numbers[known] = self.cell_numbers[places[known]]
+        fresh = ~known
+        numbers[fresh] = len(self) + np.arange(fresh.sum())
+        self.cells = np.insert(self.cells, places[fresh], distinct[fresh])
+        self.cell_numbers = np.insert(self.cell_numbers, places[fresh], numbers[fresh])
+        self.limits = padded(self.limits, len(self) + int(fresh.sum()), 1)
+        return numbers[inverse]
+
+    def _find(self, cells: Ints) -> tuple[Ints, Mask]:
+        places = np.searchsorted(self.cells, cells)
+        return places, np.searchsorted(self.cells, cells, side="right") > places
+
+
+def _distinct(cells: Ints) -> tuple[Ints, Ints]:
+    """np.unique with its inverse, by a table in place of a sort where the ids lie close together."""
+    if not len(cells) or int(cells.max()) - int(cells.min()) > _LARGEST_TABLE_PER_ENTRY * len(cells):
+        return np.unique(cells, return_inverse=True)
+    least = cells.min()
+    shifted = cells - least
+    present = np.zeros(shifted.max() + 1, np.bool_)
+    present[shifted] = True
+    distinct = np.flatnonzero(present)
+    ranks = np.empty(len(present), np.int32)
+    ranks[distinct] = np.arange(len(distinct))
+    return distinct + least, ranks[shifted]

@@ -1,0 +1,128 @@
+"""Gurobi, for those who hold a licence."""
+
+import math
+import os
+import threading
+from functools import cache
+
+import gurobipy as gp
+import numpy as np
+from gurobipy import GRB
+
+from ..arrays import Floats, Ints, Matrix
+from ..errors import SolverError
+from .base import IntegerProgram, IntegerResult
+
+_TRIAL_LICENCE_SIZE = 2000
+_local = threading.local()
+
+
+def _model() -> gp.Model:
+    # An environment may be used neither by two threads nor on both sides of a fork.
+    if getattr(_local, "pid", None) != os.getpid():
+        try:
+            _local.env = gp.Env(params={"OutputFlag": 0, "Threads": 1})
+        except gp.GurobiError as error:
+            raise SolverError(f"Gurobi could not start ({error}); use the solver highs.") from error
+        _local.pid = os.getpid()
+    model = gp.Model(env=_local.env)
+    model.ModelSense = GRB.MAXIMIZE
+    return model
+
+
+def _optimize(model: gp.Model, seconds: float) -> None:
+    model.Params.TimeLimit = min(seconds, GRB.INFINITY)
+    try:
+        model.optimize()
+    except gp.GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise SolverError("This book is too large for Gurobi's licence; use the solver highs.") from error
+        raise SolverError(f"Gurobi failed ({error}).") from error
+
+
+@cache
+def has_full_licence() -> bool:
+    try:
+        with _model() as model:
+            model.addMVar(_TRIAL_LICENCE_SIZE + 1, ub=1)
+            _optimize(model, math.inf)
+    except SolverError:
+        return False
+    return True
+
+
+class GurobiLinearProgram:
+    def __init__(self, model: gp.Model) -> None:
+        self.model = model
+
+    def add_columns(self, values: Ints, columns: Matrix) -> None:
+        rows = self.model.getConstrs()
+        for place, value in enumerate(values.tolist()):
+            span = slice(columns.indptr[place], columns.indptr[place + 1])
+            column = gp.Column(columns.data[span].tolist(), [rows[row] for row in columns.indices[span]])
+            self.model.addVar(ub=float(value > 0), obj=value, column=column)
+        self.model.update()
+
+    def add_rows(self, rows: Matrix, limits: Ints) -> None:
+        self.model.addMConstr(rows.astype(float), None, GRB.LESS_EQUAL, limits.astype(float))
+        self.model.update()
+
+    def delete_columns(self, places: Ints) -> None:
+        self.model.remove(self._columns(places))
+        self.model.update()
+
+    def delete_rows(self, places: Ints) -> None:
+        self.model.remove(self._rows(places))
+        self.model.update()
+
+    def set_values(self, places: Ints, values: Ints) -> None:
+        self.model.setAttr("UB", self._columns(places), (values > 0).astype(float).tolist())
+        self.model.setAttr("Obj", self._columns(places), values.astype(float).tolist())
+
+    def set_limits(self, places: Ints, limits: Ints) -> None:
+        self.model.setAttr("RHS", self._rows(places), limits.astype(float).tolist())
+
+    def solve(self, seconds: float) -> tuple[Floats, Floats] | None:
+        model = self.model
+        _optimize(model, seconds)
+        if model.Status != GRB.OPTIMAL:
+            return None
+        return np.array(model.getAttr("X", model.getVars())), np.array(
+            model.getAttr("Pi", model.getConstrs())
+        )
+
+    def copy(self) -> "GurobiLinearProgram":
+        self.model.update()
+        return GurobiLinearProgram(self.model.copy())
+
+    def _columns(self, places: Ints) -> list[gp.Var]:
+        columns = self.model.getVars()
+        return [columns[place] for place in places]
+
+    def _rows(self, places: Ints) -> list[gp.Constr]:
+        rows = self.model.getConstrs()
+        return [rows[place] for place in places]
+
+
+class Gurobi:
+    name = "gurobi"
+
+    def linear_program(self) -> GurobiLinearProgram:
+        return GurobiLinearProgram(_model())
+
+    def solve(self, program: IntegerProgram, seconds: float) -> IntegerResult:
+        with _model() as model:
+            columns = model.addMVar(len(program.values), obj=program.values.astype(float), vtype=GRB.BINARY)
+            rows, bounded = program.rows.astype(float), program.least > 0
+            model.addMConstr(rows, columns, GRB.LESS_EQUAL, program.most.astype(float))
+            model.addMConstr(rows[bounded], columns, GRB.GREATER_EQUAL, program.least[bounded].astype(float))
+            model.Params.MIPGap = 0
+            model.Params.IntFeasTol = 1e-9
+            model.Params.Cutoff = program.target - 0.5
+            _optimize(model, seconds)
+            chosen = columns.X > 0.5 if model.SolCount else None
+            if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
+                return IntegerResult(chosen, -math.inf)
+            return IntegerResult(
+                chosen, model.ObjBound if model.Status in (GRB.OPTIMAL, GRB.TIME_LIMIT) else math.inf
+            )
