@@ -1,5 +1,8 @@
 """Refusals that a person reads, kept translatable without importing Django."""
 
+from functools import partial
+from typing import Any
+
 
 def N_(message: str) -> str:
     """Mark a sentence for the translation catalogue; whoever shows it translates it."""
@@ -14,3 +17,6 @@ class AirspaceError(ValueError):
         self.code = code
         self.template = template
         self.blanks = blanks
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), self.code, self.template, **self.blanks), ()

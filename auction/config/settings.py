@@ -33,6 +33,8 @@ INSTALLED_APPS = [
     "auction.accounts",
     "auction.market",
     "auction.web",
+    "auction.api",
+    "ninja",
     "scenarios",
 ]
 MIDDLEWARE = [
@@ -46,6 +48,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "auction.web.middleware.PageMiddleware",
+    "auction.web.people.middleware.AccountMiddleware",
 ]
 ROOT_URLCONF = "auction.config.urls"
 ASGI_APPLICATION = "auction.config.asgi.application"
@@ -107,6 +110,7 @@ CELERY_TASK_DEFAULT_QUEUE = "background"
 CELERY_TASK_TIME_LIMIT = 900
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_IMPORTS = ["auction.market.sweep"]  # which brings in every job
 CELERY_DB_REUSE_MAX = 1000
 
 AUTH_USER_MODEL = "accounts.User"
@@ -119,6 +123,7 @@ LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 EMAIL_BACKEND = "django.core.mail.backends.console.EmailBackend"
 DEFAULT_FROM_EMAIL = "airspace-auction@localhost"
+REQUIRE_ADMIN_TOTP = environment.choice("AUCTION_REQUIRE_ADMIN_TOTP", ("no", "yes")) == "yes"
 SITE_URL = os.environ.get("AUCTION_SITE_URL", "http://127.0.0.1:8000")
 
 USE_TZ = True

@@ -1,3 +1,3 @@
 from django.urls import include, path
 
-urlpatterns = [path("", include("auction.web.urls"))]
+urlpatterns = [path("", include("auction.api.urls")), path("", include("auction.web.urls"))]

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from auction.market import broker
 from auction.market.clearing import heat, winners
+from auction.market.jobs import control, files, notices, oversight, spoilers
 from auction.market.models import Auction, Enquiry
 from auction.market.selectors.heat import watched
 from auction.market.services.lifecycle import close_if_due
@@ -60,6 +61,7 @@ CHORES: list[Callable[[], None]] = [
     wake_solvers,
     wake_enquiries,
     ask_for_heartbeat,
+    *(chore for job in (control, files, notices, oversight, spoilers) for chore in job.CHORES),
 ]
 
 

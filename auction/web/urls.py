@@ -16,4 +16,5 @@ urlpatterns = [
     path("", include("auction.web.files.urls")),
     path("", include("auction.web.control.urls")),
     path("", include("auction.web.oversight.urls")),
+    path("", include("auction.web.spoilers.urls")),
 ]

@@ -1,0 +1,1 @@
+"""Slow or periodic work beside clearing. Each module has its Celery tasks, and its `CHORES` for the sweep."""
