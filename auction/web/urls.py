@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("auction.web.live.urls")),
     path("auctions/<int:auction_id>/desk/", include("auction.web.desk.urls")),
     path("", include("auction.web.people.urls")),
+    path("", include("auction.web.keys.urls")),
     path("", include("auction.web.papers.urls")),
     path("", include("auction.web.files.urls")),
     path("", include("auction.web.control.urls")),
