@@ -1,5 +1,9 @@
+import uuid
+
 import django.db.models.deletion
 import django.db.models.functions.text
+import django.utils.timezone
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -23,6 +27,32 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["name"],
             },
+        ),
+        migrations.CreateModel(
+            name="Letter",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("uid", models.UUIDField(default=uuid.uuid4)),
+                ("to", models.EmailField(max_length=254)),
+                ("subject", models.TextField()),
+                ("body", models.TextField()),
+                ("written_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("due_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ("tries", models.PositiveIntegerField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Tally",
+            fields=[
+                ("key", models.CharField(max_length=64, primary_key=True, serialize=False)),
+                ("count", models.PositiveIntegerField(default=0)),
+                ("ends_at", models.DateTimeField(db_index=True)),
+            ],
         ),
         migrations.CreateModel(
             name="User",
@@ -56,6 +86,9 @@ class Migration(migrations.Migration):
                         verbose_name="language",
                     ),
                 ),
+                ("mail_notices", models.BooleanField(default=True)),
+                ("totp_secret", models.CharField(blank=True, max_length=32)),
+                ("totp_step", models.PositiveBigIntegerField(default=0)),
                 (
                     "company",
                     models.ForeignKey(
@@ -67,20 +100,86 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Invitation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("email", models.EmailField(max_length=254)),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[("operator", "Operator"), ("admin", "Admin"), ("regulator", "Regulator")],
+                        max_length=10,
+                    ),
+                ),
+                ("is_owner", models.BooleanField(default=False)),
+                ("language", models.CharField(choices=[("en", "English"), ("ja", "日本語")], max_length=5)),
+                ("token_hash", models.CharField(max_length=64, unique=True)),
+                ("expires_at", models.DateTimeField()),
+                (
+                    "company",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="accounts.company",
+                    ),
+                ),
+                (
+                    "invited_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
             options={
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("company__isnull", False), ("role", "operator")),
-                            models.Q(("company__isnull", True), ("role__in", ["admin", "regulator"])),
-                            _connector="OR",
-                        ),
-                        name="only_operators_have_a_company",
-                    ),
-                    models.UniqueConstraint(
-                        django.db.models.functions.text.Lower("username"), name="user_name_unique_in_any_case"
-                    ),
-                ],
+                "ordering": ["email", "pk"],
             },
+        ),
+        migrations.CreateModel(
+            name="RecoveryCode",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("code_hash", models.CharField(max_length=64)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="recovery_codes",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddConstraint(
+            model_name="user",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("company__isnull", False), ("role", "operator")),
+                    models.Q(("company__isnull", True), ("role__in", ["admin", "regulator"])),
+                    _connector="OR",
+                ),
+                name="only_operators_have_a_company",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="user",
+            constraint=models.UniqueConstraint(
+                django.db.models.functions.text.Lower("username"), name="user_name_unique_in_any_case"
+            ),
         ),
     ]

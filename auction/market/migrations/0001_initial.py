@@ -2,6 +2,7 @@ import uuid
 
 import django.core.validators
 import django.db.models.deletion
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -10,6 +11,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("accounts", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -669,6 +671,50 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Notice",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("digest", "Digest"),
+                            ("closing", "Closing"),
+                            ("result", "Result"),
+                            ("announcement", "Announcement"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                ("facts", models.JSONField()),
+                ("at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="market.auction"
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.company"
+                    ),
+                ),
+                (
+                    "unread_by",
+                    models.ManyToManyField(related_name="unread_notices", to=settings.AUTH_USER_MODEL),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Participant",
             fields=[
                 (
@@ -700,6 +746,33 @@ class Migration(migrations.Migration):
                     "company",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.company"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Briefing",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("losing", models.JSONField(default=list)),
+                ("revoked", models.JSONField(default=list)),
+                ("stamp", models.PositiveIntegerField(default=0)),
+                ("digest_due_at", models.DateTimeField(null=True)),
+                ("last_digest_at", models.DateTimeField(null=True)),
+                ("last_announcement", models.PositiveBigIntegerField(default=0)),
+                ("warned_of_close_at", models.DateTimeField(null=True)),
+                ("told_result", models.BooleanField(default=False)),
+                (
+                    "participant",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="briefing",
+                        to="market.participant",
                     ),
                 ),
             ],
