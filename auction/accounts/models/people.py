@@ -3,6 +3,7 @@ from django.contrib.auth.models import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 
@@ -37,6 +38,9 @@ class User(AbstractBaseUser):
     is_owner = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
     language = models.CharField(_("language"), max_length=5, choices=settings.LANGUAGES, default="en")
+    mail_notices = models.BooleanField(default=True)
+    totp_secret = models.CharField(max_length=32, blank=True)
+    totp_step = models.PositiveBigIntegerField(default=0)  # of the last code accepted, against replays
 
     objects = UserManager()
 
@@ -64,3 +68,12 @@ class User(AbstractBaseUser):
     @property
     def is_regulator(self) -> bool:
         return self.role == Role.REGULATOR
+
+    @property
+    def must_use_totp(self) -> bool:
+        return self.is_admin and settings.REQUIRE_ADMIN_TOTP
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        """A session, by page or socket, ends with the password, authenticator or rule that it began under."""
+        terms = f"{self.password}:{self.totp_secret}:{self.must_use_totp}"
+        return salted_hmac("auction.accounts.session", terms, secret=secret, algorithm="sha256").hexdigest()
