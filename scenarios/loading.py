@@ -16,6 +16,8 @@ from scenarios.generator import Spec
 
 # The study calls its operators A, B and C.
 COMPANY_NAMES = {letter: f"Operator {letter}" for letter in sendai.OPERATORS}
+# Mail to the demo's simulated operators would bury the newcomer's own in the console.
+UNMAILED = ("operator-a", "operator-b")
 
 
 def study_operators() -> dict[str, User]:
@@ -30,7 +32,7 @@ def study_operators() -> dict[str, User]:
 def ensure_user(username: str, role: Role, company: Company | None = None) -> User:
     user = User.objects.filter(username=username, role=role, company=company).first()
     if user is None:
-        email = f"{username}@example.invalid"
+        email = "" if username in UNMAILED else f"{username}@example.invalid"
         user = User(username=username, email=email, role=role, company=company, is_owner=company is not None)
         user.set_unusable_password()
         user.save()

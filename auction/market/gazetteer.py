@@ -5,6 +5,7 @@ import re
 from functools import cache
 
 from django.conf import settings
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Refusal
@@ -14,6 +15,7 @@ from auction.market.typed_text import parse_position, plain
 
 SUGGESTIONS = 8
 SAME_PLACE_M = 500
+NEAR_M = 1500
 # A file, and what follows its Japanese and its English names.
 SOURCES = (
     ("basemap/stations.geojson", "駅", " Station"),
@@ -65,3 +67,12 @@ def locate(text: str, *, field: str = "destination") -> Position:
         raise Refusal("unknown_place", message % {"names": " / ".join(similar[:3])}, field=field)
     message = _("No place has that name. Click the map, or give coordinates such as 38.26, 140.88.")
     raise Refusal("unknown_place", message, field=field)
+
+
+def describe(typed: str, position: Position) -> str:
+    """A name for a destination: the one typed or, for coordinates, the nearest in the reader's script."""
+    if found := _places().get(_key(typed)):
+        return found[0]
+    readable = [place for place in _places().values() if place[0].isascii() != (get_language() == "ja")]
+    metres, name = min((Grid.distance_m(position, at), name) for name, spots in readable for at in spots)
+    return _("Near %(place)s") % {"place": name} if metres <= NEAR_M else typed

@@ -33,7 +33,7 @@ def record(auction: Auction, action: str, actor: User | None, **data: Any) -> Ev
         number=number + 1,
         revision=auction.revision,
         action=action,
-        company_id=actor and actor.company_id,
+        company_id=actor.company_id if actor else None,
         at=now,
         body=body,
         hash=chain(previous_hash, body),

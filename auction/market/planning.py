@@ -124,7 +124,7 @@ def _flights_at(
     by_layer = []
     for layer in range(auction.layers):
         try:
-            with as_refusals():
+            with as_refusals("destination"):
                 by_layer.append(
                     [
                         _fly(auction, wish, route, departure, layer)

@@ -38,7 +38,7 @@ class YenField(forms.IntegerField):
 class NumberField(forms.FloatField):
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         return parsed(parse_number, str(value)) if str(value or "").strip() else None
 
 
@@ -66,7 +66,7 @@ def cleaned(form: forms.BaseForm) -> dict[str, Any]:
     if form.is_valid():
         return form.cleaned_data
     field, problems = next(iter(form.errors.items()))
-    raise Refusal("invalid", next(iter(problems)), field=field if field in form.fields else None)
+    raise Refusal("invalid", str(next(iter(problems))), field=field if field in form.fields else None)
 
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

@@ -32,7 +32,7 @@ def refresh(auction_id: int) -> None:
                 if slot != due[-1] and due[due.index(slot) + 1] in watched:
                     broker.wake("heat", auction_id)  # another worker can take the next slot
                 refresh_slot(auction, slot)
-                if slot in watched:
+                if slot in heat.watched(auction):
                     push.heatmap(auction_id, slot, result.revision)
                 broker.wake("heat", auction_id)
                 return

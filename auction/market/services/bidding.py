@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
 
@@ -40,6 +40,10 @@ class NewMission:
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
+class _SentAlready(Exception):
+    """Leaves the lock with no new revision and no extension of a soft close."""
+
+
 def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission]) -> list[Mission]:
     """Bid on all of these missions or on none. One whose key was sent before is returned as it stands."""
     company = company_of(actor)
@@ -54,9 +58,11 @@ def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission])
         require_bidding(seen)
         hub_ids = {None, *access.hubs(actor, seen).values_list("pk", flat=True)}
         prepared = [_prepare(actor, seen, new, hub_ids) for new in reversed(fresh.values())]
-        with _accepting(actor, seen) as auction:
+        with suppress(_SentAlready), _accepting(actor, seen) as auction:
             by_key |= {mission.key: mission for mission in sent_before.all()}  # a twin may have won the lock
             prepared = [(mission, bids) for mission, bids in prepared if mission.key not in by_key]
+            if not prepared:
+                raise _SentAlready
             by_key |= {mission.key: mission for mission, _bids in prepared}
             _store_missions(actor, auction, prepared)
     return [by_key[new.key] for new in missions]
@@ -245,8 +251,6 @@ def _store_bids(actor: User, auction: Auction, prepared: list[tuple[Mission, lis
         for bid in bids:
             bid.mission = mission
     stored = Bid.objects.bulk_create([bid for _mission, bids in prepared for bid in bids], batch_size=500)
-    if not stored:
-        return
     entries = [
         {"id": str(bid.pk), "mission": str(bid.mission_id), "value": bid.value}
         | {"cells": bid.cells, "pads": bid.pads, "flight": bid.geometry}

@@ -43,8 +43,8 @@ def ask(actor: User, auction_id: int, flights: Sequence[tuple[Flight, int | None
     if not 1 <= len(flights) <= MOST_PATHS:
         raise Refusal("too_many_paths", _("Ask for 1 to %(most)s quotes at once.") % {"most": MOST_PATHS})
     hubs = [hub.position for hub in access.hubs(actor, auction)]
-    for mission_id in {mission_id for _flight, mission_id in flights if mission_id is not None}:
-        access.one(access.missions(actor, auction), mission_id)
+    for named in {mission_id for _flight, mission_id in flights if mission_id is not None}:
+        access.one(access.missions(actor, auction), named)
     paths = []
     for flight, mission_id in flights:
         claimed = claim(actor, auction, flight)

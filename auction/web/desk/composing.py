@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from auction.accounts.errors import Refusal, TooMany, Unavailable
 from auction.airspace import Trajectory, flight_from_dict
-from auction.market import planning, typos
+from auction.market import gazetteer, planning, typos
 from auction.market.flights import track
 from auction.market.models import Auction
 from auction.market.planning import Wish
@@ -44,6 +44,7 @@ def review(request: Request, auction_id: int) -> JsonResponse:
     auction, wish = _wish(request, auction_id)
     return JsonResponse(
         {
+            "name": _name(request, wish),
             "values": [offer.value for offer in _chosen(request, auction, wish)],
             "warning": typos.warning(wish.value, typos.usual_value(request.user, auction)),
         }
@@ -57,7 +58,7 @@ def bid(request: Request, auction_id: int) -> JsonResponse:
     wish = MissionForm(request.user, auction, request.POST).wish()
     draft_id = cleaned(DraftChoice(request.POST))["draft"]
     new = NewMission(
-        name=request.POST.get("name", "").strip() or request.POST["destination"],
+        name=_name(request, wish),
         offers=_chosen(request, auction, wish),
         hub_id=wish.hub.pk,
         delay_cost=wish.delay_cost,
@@ -95,6 +96,12 @@ def _wish(request: Request, auction_id: int) -> tuple[Auction, Wish]:
     auction = viewed_auction(request, auction_id)
     bidding.require_bidding(auction)
     return auction, MissionForm(request.user, auction, request.POST).wish()
+
+
+def _name(request: Request, wish: Wish) -> str:
+    return request.POST.get("name", "").strip() or gazetteer.describe(
+        request.POST["destination"], wish.destination
+    )
 
 
 def _priced(request: Request, auction: Auction, wish: Wish, offers: list[Offer]) -> JsonResponse:

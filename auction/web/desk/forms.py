@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from auction.accounts.models import User
 from auction.airspace import Position
 from auction.market import gazetteer
-from auction.market.models import Auction
+from auction.market.models import Auction, Hub, Mission
 from auction.market.models.auctions import MOST_YEN
 from auction.market.planning import Wish
 from auction.market.selectors import access
@@ -51,7 +51,7 @@ class MissionForm(forms.Form):
         help_text=_("Click the map, or type a place name or coordinates."),
         widget=forms.TextInput(attrs={"list": "places", "autocomplete": "off"}),
     )
-    hub = forms.ModelChoiceField(
+    hub: "forms.ModelChoiceField[Hub]" = forms.ModelChoiceField(
         label=_("From hub"), queryset=None, required=False, empty_label=_("Nearest hub")
     )
     departure = DepartureField(label=_("Leave at"))
@@ -128,7 +128,7 @@ class DraftChoice(forms.Form):
 
 
 class MissionChoice(forms.Form):
-    missions = forms.ModelMultipleChoiceField(queryset=None)
+    missions = forms.ModelMultipleChoiceField(queryset=Mission.objects.none())
 
     def __init__(self, user: User, auction: Auction, data: Any) -> None:
         super().__init__(data)

@@ -53,13 +53,12 @@ def _script(language: str) -> bytes:
         zoom_start=13,
         tiles=None,
         prefer_canvas=True,
-        control_scale=True,
         max_zoom=18,
         zoom_snap=0.25,
         fade_animation=False,
     )
     city._id = "city"
-    bundled = folium.FeatureGroup(_("Built-in map"), overlay=False, attribution=CREDIT).add_to(city)
+    bundled = folium.FeatureGroup(_("Built-in map"), overlay=False).add_to(city)
     for name, style in STYLES.items():
         data = json.loads((settings.CITY_DIR / "basemap" / f"{name}.geojson").read_text(encoding="utf-8"))
         for feature in data["features"]:
@@ -68,7 +67,9 @@ def _script(language: str) -> bytes:
         def styled(feature: dict[str, Any], style: dict[str, Any] = style) -> dict[str, Any]:
             return style | CLASS_STYLES.get(feature["properties"]["class"], {})
 
-        folium.GeoJson(data, style_function=styled, interactive=False, control=False).add_to(bundled)
+        folium.GeoJson(
+            data, style_function=styled, interactive=False, control=False, attribution=CREDIT
+        ).add_to(bundled)
     folium.TileLayer(GSI_TILES, name=_("GSI map (online)"), attr=GSI_CREDIT, show=False).add_to(city)
     folium.LayerControl(position="topleft").add_to(city)
     page = city.get_root()

@@ -32,7 +32,8 @@ function billState(bill, current) {
   if (bill && !current) {
     return fill(gettext("This is the bill at revision %(revision)s. The new one is being worked out."), bill);
   }
-  return bill && !bill.proven ? gettext("This bill is an estimate: the optimum behind it is not proven.") : "";
+  if (bill && !bill.proven) return gettext("This bill is an estimate: the optimum behind it is not proven.");
+  return bill ? fill(gettext("Exact, at revision %(revision)s."), bill) : "";
 }
 
 function limits({ account, missions }) {

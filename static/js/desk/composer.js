@@ -82,7 +82,7 @@ export class Composer {
   async #confirm() {
     const flights = this.options.ticked;
     if (!flights.length) return toast(gettext("Tick at least one flight."), "error");
-    const { values, warning } = await this.#post("review", { flights });
+    const { name, values, warning } = await this.#post("review", { flights });
     const { clock, feed, list } = this.desk;
     const departures = flights.map((flight) => Date.parse(flight.departure));
     const [first, last] = [Math.min(...departures), Math.max(...departures)];
@@ -91,7 +91,6 @@ export class Composer {
       [gettext("Leaving"), first === last ? clock.labelled(first) : clock.span(first, last)],
       [gettext("Alternatives"), count(flights.length)],
     ];
-    const name = this.fields.name.value.trim() || this.fields.destination.value;
     let missionId;
     const placed = await ask({
       title: fill(gettext("Bid on “%(name)s”?"), { name }),

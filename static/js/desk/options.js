@@ -4,6 +4,12 @@ import { COLOURS, latLng } from "../map/city.js";
 
 const wins = ({ quote, value }) => Boolean(quote?.price) && value >= quote.price;
 
+/** Numbers the different tracks among some flights: "Route 1", "Route 2"… */
+export function routeNamer(flights) {
+  const tracks = [...new Set(flights.map(({ track }) => String(track)))];
+  return ({ track }) => fill(gettext("Route %(route)s"), { route: tracks.indexOf(String(track)) + 1 });
+}
+
 /** The planned flights with their quotes: a table, and lines on the map. */
 export class Options {
   all = [];
@@ -54,8 +60,8 @@ export class Options {
 
   #draw(notice) {
     this.layer.clearLayers();
-    const tracks = [...new Set(this.all.map((option) => String(option.track)))];
-    byId("option-rows").replaceChildren(...this.all.map((option) => this.#row(option, tracks.indexOf(String(option.track)) + 1)));
+    const route = routeNamer(this.all);
+    byId("option-rows").replaceChildren(...this.all.map((option) => this.#row(option, route(option))));
     byId("options-notice").textContent = notice;
     byId("options").hidden = false;
     this.#drawVerdict();
@@ -81,7 +87,7 @@ export class Options {
     const line = L.polyline(option.track.map(latLng), style).addTo(this.layer);
     const stress = (on) => () => line.setStyle(on ? { color: COLOURS.winning, weight: 6, opacity: 1 } : style).bringToFront();
     const tick = el("input", { type: "checkbox", checked: option.ticked, onchange: () => this.#drawVerdict((option.ticked = tick.checked)) });
-    const about = [fill(gettext("Route %(route)s"), { route }), setting.layers > 1 && `${Math.round(option.height_m)} m`, option.found && gettext("new")];
+    const about = [route, setting.layers > 1 && `${Math.round(option.height_m)} m`, option.found && gettext("new")];
     const name = el("span", {}, `${clock.time(option.departure)}–${clock.time(option.arrival)}`, el("br"), el("span", { class: "soft" }, about.filter(Boolean).join(" · ")));
     const priceText = quote?.price ? `${wins(option) ? "✓" : "✕"} ${price(quote.price, quote.proven)}` : gettext("cannot win");
     return el(

@@ -2,6 +2,7 @@ import { el, setText } from "../lib/dom.js";
 import { yen } from "../lib/format.js";
 import { get } from "../lib/http.js";
 import { standingName } from "../live/words.js";
+import { routeNamer } from "./options.js";
 import { addLaterDepartures, raiseByHand, raiseToWin } from "./remedies.js";
 
 const REASONS = {
@@ -32,7 +33,7 @@ export class MissionRow {
     );
     this.bids = el("div");
     const raise = el("button", { class: "small while-open", onclick: act(raiseByHand) }, gettext("Raise the value"));
-    this.details = el("div", { class: "stack small" }, this.bids, el("div", {}, raise));
+    this.details = el("div", { class: "stack small" }, el("div", {}, raise), this.bids);
     this.element = el("li", { "data-mission": mission.id }, this.tick, this.name, this.badge, this.facts, this.why, this.remedies, this.details);
   }
 
@@ -72,8 +73,9 @@ export class MissionRow {
       const { bids } = await get(`${url}desk/missions/${mission.id}`);
       if (this.#detailsOf !== mission.stamp) return;
       const state = (bid) => (bid.void_reason ? `${gettext("Voided")}: ${bid.void_reason}` : bid.id === mission.winning_bid ? "✓" : "");
+      const route = routeNamer(bids);
       const rows = bids.map((bid) =>
-        el("tr", {}, el("td", {}, clock.span(bid.departure, bid.arrival)), el("td", { class: "number" }, yen(bid.value)), el("td", {}, state(bid))),
+        el("tr", {}, el("td", {}, `${clock.span(bid.departure, bid.arrival)} · ${route(bid)}`), el("td", { class: "number" }, yen(bid.value)), el("td", {}, state(bid))),
       );
       const head = el("tr", {}, el("th", {}, gettext("Alternative")), el("th", { class: "number" }, gettext("Your bid")), el("th", {}, gettext("Winning")));
       const receipts = [...new Set(bids.map((bid) => bid.receipt))].map((receipt) => el("p", {}, el("code", {}, receipt)));

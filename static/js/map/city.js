@@ -17,6 +17,7 @@ export function cityMap() {
   Object.entries({ heat: 410, names: 420, drawing: 430 }).forEach(([pane, z]) => (map.createPane(pane).style.zIndex = z));
   map.getPane("names").style.pointerEvents = "none";
   map.drawing = L.canvas({ pane: "drawing", tolerance: 4 });
+  L.control.scale({ imperial: false, position: "topright" }).addTo(map);
   map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
   nameStations(map).catch(() => {}); // the map is usable without names

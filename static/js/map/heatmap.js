@@ -79,6 +79,7 @@ export class Heatmap extends EventTarget {
     const steps = legend.colours.map((colour, index) => el("li", { style: { borderColor: colour } }, yen(index * legend.band + 1)));
     byId("heat-scale").replaceChildren(...steps);
     this.#swapTiles(picture);
+    this.lookAgain();
   }
 
   /** The old picture stays until the new one has loaded, so the map does not flicker. */
@@ -118,6 +119,7 @@ export class Heatmap extends EventTarget {
       outline.addData(cell.outline);
       label.setLatLng(at).setContent(tooltip(describe(cell.price))).addTo(this.map);
     });
+    this.lookAgain = look;
     const point = (latlng) => look((pointer = latlng));
     this.map.on("mousemove", (event) => point(event.latlng));
     this.map.getContainer().addEventListener("mouseleave", () => point(null));
