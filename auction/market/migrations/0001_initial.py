@@ -1003,6 +1003,107 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SheetImport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("language", models.CharField(max_length=10)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("checking", "Being checked"),
+                            ("checked", "Waiting for you"),
+                            ("bidding", "Being bid"),
+                            ("stopping", "Stopping"),
+                            ("finished", "Finished"),
+                        ],
+                        db_index=True,
+                        default="checking",
+                        max_length=10,
+                    ),
+                ),
+                ("columns", models.JSONField()),
+                ("ignored_headings", models.JSONField()),
+                ("stop_reason", models.TextField(blank=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("expires_at", models.DateTimeField(db_index=True)),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="market.auction"
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.company"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="SheetRow",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveIntegerField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("unchecked", "Being checked"),
+                            ("problem", "Has a problem"),
+                            ("repeat", "Bid before"),
+                            ("ready", "Ready to bid"),
+                            ("bid", "Bid placed"),
+                            ("not_bid", "Not bid"),
+                        ],
+                        default="unchecked",
+                        max_length=10,
+                    ),
+                ),
+                ("key", models.CharField(blank=True, max_length=100)),
+                ("name", models.CharField(blank=True, max_length=100)),
+                ("wish", models.JSONField(null=True)),
+                ("value", models.PositiveIntegerField(null=True)),
+                ("problems", models.JSONField(default=list)),
+                ("warning", models.TextField(blank=True)),
+                ("offers", models.JSONField(default=list)),
+                ("planned_in", models.UUIDField(null=True)),
+                (
+                    "sheet",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="rows",
+                        to="market.sheetimport",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["number"],
+            },
+        ),
+        migrations.CreateModel(
             name="Enquiry",
             fields=[
                 (
@@ -1122,5 +1223,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="round",
             constraint=models.UniqueConstraint(fields=("schedule", "number"), name="each_round_once"),
+        ),
+        migrations.AddIndex(
+            model_name="sheetrow",
+            index=models.Index(fields=["sheet", "state", "number"], name="market_shee_sheet_i_e893e1_idx"),
         ),
     ]
