@@ -855,12 +855,19 @@ class Migration(migrations.Migration):
                 ),
                 ("caps", models.JSONField()),
                 ("varied", models.PositiveIntegerField(null=True)),
-                ("levels", models.JSONField(default=list)),
                 ("outcome", models.JSONField(null=True)),
                 ("curve", models.JSONField(default=list)),
                 ("attempts", models.PositiveIntegerField(default=0)),
                 ("finished", models.BooleanField(db_index=True, default=False)),
                 ("asked_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "asked_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
                 (
                     "auction",
                     models.ForeignKey(
@@ -948,7 +955,7 @@ class Migration(migrations.Migration):
                     "bidding_minutes",
                     models.PositiveIntegerField(
                         validators=[
-                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MinValueValidator(2),
                             django.core.validators.MaxValueValidator(10080),
                         ],
                         verbose_name="minutes of bidding",
@@ -960,11 +967,12 @@ class Migration(migrations.Migration):
                 ("stopped_at", models.DateTimeField(blank=True, null=True)),
                 ("problem", models.CharField(blank=True, max_length=500)),
                 ("missed", models.PositiveIntegerField(default=0)),
+                ("last_miss", models.CharField(blank=True, max_length=500)),
                 (
                     "pattern",
-                    models.OneToOneField(
+                    models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="schedule",
+                        related_name="schedules",
                         to="market.auction",
                     ),
                 ),
