@@ -1,8 +1,11 @@
 """What the admin's tools keep: revoked flights, schedules and cap previews."""
 
+from datetime import datetime, timedelta
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from auction.accounts.models import User
 from auction.market.models.auctions import Auction, between
 from auction.market.models.city import NoFlyZone
 from auction.market.models.missions import Mission
@@ -33,12 +36,12 @@ class Lifting(models.Model):
 class Schedule(models.Model):
     """Repeats an auction: round N is the pattern with every time moved on by N intervals."""
 
-    pattern = models.OneToOneField(Auction, models.PROTECT, related_name="schedule")
+    pattern = models.ForeignKey(Auction, models.PROTECT, related_name="schedules")
     every_minutes = models.PositiveIntegerField(
         _("minutes between auctions"), validators=between(5, MINUTES_IN_A_WEEK)
     )
     bidding_minutes = models.PositiveIntegerField(
-        _("minutes of bidding"), validators=between(1, MINUTES_IN_A_WEEK)
+        _("minutes of bidding"), validators=between(2, MINUTES_IN_A_WEEK)
     )
     # The pattern's own closing time moves with a soft or early close.
     first_close = models.DateTimeField()
@@ -47,9 +50,22 @@ class Schedule(models.Model):
     stopped_at = models.DateTimeField(null=True, blank=True)
     problem = models.CharField(max_length=500, blank=True)  # why the next round has not opened
     missed = models.PositiveIntegerField(default=0)
+    last_miss = models.CharField(max_length=500, blank=True)
 
     class Meta:
         ordering = ["pk"]
+
+    @property
+    def next_shift(self) -> timedelta:
+        return timedelta(minutes=self.next_round * self.every_minutes)
+
+    @property
+    def next_closing(self) -> datetime:
+        return self.first_close + self.next_shift
+
+    @property
+    def next_opening(self) -> datetime:
+        return self.next_closing - timedelta(minutes=self.bidding_minutes)
 
 
 class Round(models.Model):
@@ -68,10 +84,10 @@ class CapPreview(models.Model):
     """What other caps would do to one revision's result. A worker fills it in, a solve at a time."""
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="+")
+    asked_by = models.ForeignKey(User, models.CASCADE, related_name="+")
     result = models.ForeignKey("Result", models.CASCADE, related_name="+")
     caps = models.JSONField()  # in the bid book's format
     varied = models.PositiveIntegerField(null=True)  # the index of the cap whose level is plotted
-    levels = models.JSONField(default=list)  # still to be solved
     outcome = models.JSONField(null=True)
     curve = models.JSONField(default=list)  # {"level", "value", "bound"}
     attempts = models.PositiveIntegerField(default=0)

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any, TypeVar
 
+import numpy as np
 from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
+from numpy.typing import NDArray
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
-from auction.airspace import Zone
-from auction.market.models import Auction, Mission, NoFlyZone
+from auction.airspace import Grid, Volume, Zone
+from auction.market.models import Auction, Bid, Mission, NoFlyZone
 
 Key = TypeVar("Key")
 # More than the longest overrun, rounded up to the longest slot.
@@ -33,7 +35,38 @@ def auctions_in_force() -> list[Auction]:
     ]
 
 
-def flights_hit(auction: Auction, reach: Mapping[Key, frozenset[int]]) -> dict[Mission, Key]:
+class Reach:
+    """The cells of a grid that a volume touches, without listing them: they can be millions."""
+
+    def __init__(self, grid: Grid, volume: Volume) -> None:
+        self._grid = grid
+        self._layers = grid.layers_between(volume.floor_m, volume.ceiling_m)
+        self._slots = grid.slots_between(volume.starts, volume.ends)
+        self._squares = grid.squares_touching(volume.outline)
+
+    def __bool__(self) -> bool:
+        return bool(self._layers and self._slots and self._squares.any())
+
+    def among(self, cells: NDArray[np.int64]) -> set[int]:
+        grid = self._grid
+        slot, layer, row, column = np.unravel_index(cells, (grid.slots, grid.layers, grid.rows, grid.columns))
+        in_time = (self._slots.start <= slot) & (slot < self._slots.stop)
+        at_height = (self._layers.start <= layer) & (layer < self._layers.stop)
+        return set(cells[in_time & at_height & self._squares[row, column]].tolist())
+
+
+def cells_closed(auction: Auction, volumes: Mapping[Key, Volume]) -> dict[Key, set[int]]:
+    """For each volume that reaches the auction's grid, those of its cells and pads that some bid holds."""
+    grid = auction.grid
+    reaches = {key: reach for key, volume in volumes.items() if (reach := Reach(grid, volume))}
+    if not reaches:
+        return {}
+    bids = Bid.objects.filter(mission__auction=auction).order_by().values_list("cells", "pads")
+    held = np.fromiter({cell for cells, pads in bids.iterator() for cell in cells + pads}, np.int64)
+    return {key: reach.among(held) for key, reach in reaches.items()}
+
+
+def flights_hit(auction: Auction, closed: Mapping[Key, set[int]]) -> dict[Mission, Key]:
     """Each winning mission that holds a cell of a zone, with the first such zone. Flown flights are left out."""
     winners = auction.missions.filter(standing=Mission.Standing.WINNING).select_related("winning_bid")
     if auction.state == Auction.State.SETTLED:
@@ -42,7 +75,7 @@ def flights_hit(auction: Auction, reach: Mapping[Key, frozenset[int]]) -> dict[M
     for mission in winners.defer("winning_bid__geometry", "winning_bid__track"):
         assert mission.winning_bid is not None
         held = {*mission.winning_bid.cells, *mission.winning_bid.pads}
-        for zone, cells in reach.items():
+        for zone, cells in closed.items():
             if not cells.isdisjoint(held):
                 hit[mission] = zone
                 break
@@ -52,11 +85,9 @@ def flights_hit(auction: Auction, reach: Mapping[Key, frozenset[int]]) -> dict[M
 def effects(viewer: User, zones: Sequence[Zone]) -> list[dict[str, Any]]:
     """For each auction that the zones would reach, how many winning flights they would stop."""
     require_authority(viewer)
-    found = []
-    for auction in auctions_in_force():
-        if cells := frozenset().union(*(auction.grid.cells_touching(zone.volume) for zone in zones)):
-            settled = auction.state == Auction.State.SETTLED
-            found.append(
-                {"name": auction.name, "settled": settled, "flights": len(flights_hit(auction, {0: cells}))}
-            )
-    return found
+    volumes = {index: zone.volume for index, zone in enumerate(zones)}
+    return [
+        {"name": auction.name, "state": auction.state, "flights": len(flights_hit(auction, closed))}
+        for auction in auctions_in_force()
+        if (closed := cells_closed(auction, volumes))
+    ]

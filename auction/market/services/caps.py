@@ -9,6 +9,7 @@ from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.accounts.roles import require_admin
 from auction.airspace import Volume
+from auction.airspace.checks import check_volume
 from auction.market import broker, log, push
 from auction.market.errors import as_refusals
 from auction.market.locking import locked_auction
@@ -16,6 +17,7 @@ from auction.market.models import Announcement, Auction, Cap
 from auction.market.services.checks import checked_reason, require_state
 
 MOST_CAPS = 50
+MOST_AREA_CELLS = 500_000
 
 
 def set_caps(actor: User | None, auction_id: int, caps: Sequence[Cap], *, reason: str = "") -> Auction:
@@ -79,4 +81,14 @@ def _book_cap(auction: Auction, cap: Cap) -> dict[str, Any]:
 
 def _area_cells(auction: Auction, cap: Cap) -> list[int]:
     with as_refusals():
-        return sorted(auction.grid.cells_touching(Volume.from_dict(cap.area or {})))
+        grid, area = auction.grid, Volume.from_dict(cap.area or {})
+        check_volume(area)
+    squares = grid.squares_touching(area.outline)
+    layers, slots = (
+        grid.layers_between(area.floor_m, area.ceiling_m),
+        grid.slots_between(area.starts, area.ends),
+    )
+    if squares.sum() * len(layers) * len(slots) > MOST_AREA_CELLS:
+        message = _("A capped area holds at most %(most)s cells. Make it smaller or shorter.")
+        raise Refusal("area_too_large", message % {"most": f"{MOST_AREA_CELLS:,}"}, field="area")
+    return grid.cells_over(squares, layers, slots)

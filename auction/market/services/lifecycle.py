@@ -17,7 +17,8 @@ from auction.market import broker, log, push
 from auction.market.errors import as_refusals
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Bid, Hub, NoFlyZone
-from auction.market.services.caps import book_caps
+from auction.market.selectors.zones import LONGEST_TAIL
+from auction.market.services.caps import book_caps, check_caps
 from auction.market.services.checks import checked_reason, checked_text, require_state
 from auction.market.skies import sky_of
 
@@ -95,6 +96,7 @@ def open_auction(actor: User | None, auction_id: int) -> Auction:
             )
         if not auction.participants.exists():
             raise Conflict("no_companies", _("Admit at least one company, then open."))
+        _check_drafted_caps(auction)
         if not auction.hubs.exists():
             approved = Hub.objects.filter(status=Hub.Status.APPROVED, company__auctions=auction)
             auction.hubs.set(hub for hub in approved if auction.grid.square_at(hub.position))
@@ -105,6 +107,15 @@ def open_auction(actor: User | None, auction_id: int) -> Auction:
         push.update(auction)
         broker.wake("clear", auction.pk)
     return auction
+
+
+def _check_drafted_caps(auction: Auction) -> None:
+    """The draft's region, window or companies may have changed since its caps were set."""
+    try:
+        check_caps(auction, list(auction.caps.all()))
+    except Refusal as refusal:
+        message = _("A cap no longer fits this auction. %(problem)s") % {"problem": refusal.message}
+        raise Conflict("stale_cap", message) from refusal
 
 
 def _airspace_on_sale(auction: Auction) -> Airspace:
@@ -122,7 +133,8 @@ def _sold_already(auction: Auction) -> set[int]:
     """Overlapping auctions run one after the other, and the later sells only what the earlier left."""
     grid = auction.grid
     sold: set[int] = set()
-    for other in Auction.objects.filter(state__in=[*Auction.RUNNING, State.SETTLED], starts_at__lt=grid.ends):
+    near = Auction.objects.filter(starts_at__lt=grid.ends, ends_at__gt=grid.starts - LONGEST_TAIL)
+    for other in near.filter(state__in=[*Auction.RUNNING, State.SETTLED]):
         if other.grid.ends <= grid.starts or not grids_overlap(grid, other.grid):
             continue
         if other.state != State.SETTLED:
@@ -205,6 +217,8 @@ def cancel_auction(actor: User, auction_id: int, *, reason: str) -> Auction:
         require_state(auction, State.DRAFT, *Auction.RUNNING)
         auction.missions.update(standing="void", loss_reason="", winning_bid=None, stamp=auction.stamp + 1)
         auction.participants.update(bill=None, winnings={})
+        if auction.state == State.DRAFT:
+            auction.companies.clear()  # they never saw it, so they are not told of it now
         _announce_state(auction, actor, State.CANCELLED, Announcement.Kind.CANCELLED, reason)
     return auction
 

@@ -13,21 +13,23 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_admin
 from auction.airspace import Zone
 from auction.airspace.checks import check_volume
+from auction.airspace.formats.limits import MAX_ZONES
 from auction.market import broker, log, push
 from auction.market.errors import as_refusals
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Mission, NoFlyZone
 from auction.market.models.control import Lifting, Revocation
 from auction.market.selectors import access
-from auction.market.selectors.zones import auctions_in_force, flights_hit
+from auction.market.selectors.zones import auctions_in_force, cells_closed, flights_hit
 from auction.market.services.checks import checked_reason, checked_text
 from auction.market.skies import sky_of
 
-MOST_ZONES_AT_ONCE = 1000
-
 
 def add_zones(actor: User, zones: Sequence[Zone], *, reason: str, emergency: bool) -> list[NoFlyZone]:
-    """Put zones in force, all or none. Bidders in each auction that they reach are told the reason."""
+    """Put zones in force, all or none. One that is in force already is returned as it stands.
+
+    Bidders in each auction that a new zone reaches are told the reason.
+    """
     require_admin(actor)
     reason = checked_reason(reason)
     rows = [
@@ -35,17 +37,23 @@ def add_zones(actor: User, zones: Sequence[Zone], *, reason: str, emergency: boo
         for zone in checked_zones(zones)
     ]
     with locked_city():
-        NoFlyZone.objects.bulk_create(rows)
+        known = {_identity(zone): zone for zone in NoFlyZone.objects.filter(lifted_at=None)}
+        rows = [known.setdefault(_identity(row), row) for row in rows]
+        new = NoFlyZone.objects.bulk_create([zone for zone in known.values() if zone.pk is None])
         for auction_id in [auction.pk for auction in auctions_in_force()]:
             with locked_auction(auction_id) as auction:
                 if auction.state != Auction.State.CANCELLED:
-                    _bind(actor, auction, rows, reason)
+                    _bind(actor, auction, new, reason)
     return rows
 
 
+def _identity(zone: NoFlyZone) -> tuple[object, ...]:
+    return zone.name, zone.as_zone().volume
+
+
 def checked_zones(zones: Sequence[Zone]) -> list[Zone]:
-    if not 1 <= len(zones) <= MOST_ZONES_AT_ONCE:
-        message = _("Give from 1 to %(most)s zones at once.") % {"most": MOST_ZONES_AT_ONCE}
+    if not 1 <= len(zones) <= MAX_ZONES:
+        message = _("Give from 1 to %(most)s zones at once.") % {"most": MAX_ZONES}
         raise Refusal("zone_count", message)
     with as_refusals():
         for zone in zones:
@@ -68,15 +76,15 @@ def lift_zone(actor: User, zone_id: int, *, reason: str) -> NoFlyZone:
 
 
 def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str) -> None:
-    reach = {zone: cells for zone in zones if (cells := auction.grid.cells_touching(zone.as_zone().volume))}
-    if not reach:
+    closed = cells_closed(auction, {zone: zone.as_zone().volume for zone in zones})
+    if not closed:
         return
     before = auction.airspace
     assert before is not None
-    added = [{"name": zone.name, "volume": zone.volume} for zone in reach]
+    added = [{"name": zone.name, "volume": zone.volume} for zone in closed]
     auction.airspace = Airspace.objects.create(zones=before.zones + added, pads=before.pads, sold=before.sold)
     facts = {"zones": added, "reason": reason, "emergency": zones[0].emergency}
-    hit = flights_hit(auction, reach)
+    hit = flights_hit(auction, closed)
     auction.announcements.create(kind=Announcement.Kind.ZONE, reason=reason)
     if auction.state == Auction.State.SETTLED:
         # The book stays as it was settled, so the revision does too.
@@ -85,7 +93,8 @@ def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str
     else:
         auction.revision += 1
         auction.oldest_safe_revision = auction.revision
-        cells = sorted(frozenset().union(*reach.values()))
+        # The book needs only the cells that its bids hold: the new airspace refuses any later bid on the rest.
+        cells = sorted(set().union(*closed.values()))
         log.record(
             auction, "cells.closed", actor, cells=cells, cells_total=sky_of(auction).cells_on_sale, **facts
         )
