@@ -1112,6 +1112,87 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Study",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[("waiting", "Waiting"), ("done", "Done"), ("failed", "Failed")],
+                        db_index=True,
+                        default="waiting",
+                        max_length=7,
+                    ),
+                ),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("revision", models.PositiveIntegerField()),
+                ("value", models.PositiveBigIntegerField(default=0)),
+                ("bound", models.PositiveBigIntegerField(default=0)),
+                ("winners", models.JSONField(default=dict)),
+                ("companies", models.JSONField(default=dict)),
+                ("figures", models.JSONField(default=dict)),
+                (
+                    "auction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="studies",
+                        to="market.auction",
+                    ),
+                ),
+                (
+                    "result",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="market.result",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Absence",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[("waiting", "Waiting"), ("done", "Done"), ("failed", "Failed")],
+                        db_index=True,
+                        default="waiting",
+                        max_length=7,
+                    ),
+                ),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("value", models.PositiveBigIntegerField(default=0)),
+                ("changes", models.JSONField(default=list)),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.company"
+                    ),
+                ),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="absences",
+                        to="market.study",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Enquiry",
             fields=[
                 (
@@ -1235,5 +1316,17 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="sheetrow",
             index=models.Index(fields=["sheet", "state", "number"], name="market_shee_sheet_i_e893e1_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="study",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("result", None)),
+                fields=("auction", "revision"),
+                name="solved_afterwards_once",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="absence",
+            constraint=models.UniqueConstraint(fields=("study", "company"), name="one_absence_a_study"),
         ),
     ]
