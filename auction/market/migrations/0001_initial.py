@@ -1112,6 +1112,45 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SpoilerCheck",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("findings", models.JSONField(default=list)),
+                ("percent_done", models.PositiveSmallIntegerField(default=0)),
+                ("prices", models.JSONField(default=list)),
+                ("proven", models.BooleanField(default=True)),
+                (
+                    "auction",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="market.auction"
+                    ),
+                ),
+                (
+                    "result",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="market.result",
+                    ),
+                ),
+                (
+                    "under_way",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="market.result",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Study",
             fields=[
                 (
