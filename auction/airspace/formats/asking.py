@@ -14,6 +14,8 @@ from auction.airspace.formats.model import Ending, Line, RouteFile, Stop
 from auction.airspace.shapes import Position
 
 _SAME_SITE_M = 30
+_UNSTATED = {Reference.NONE, Reference.UNSPECIFIED}
+_LEVEL = {Reference.TAKEOFF, Reference.SEA, Reference.ELLIPSOID}
 
 
 class Question(StrEnum):
@@ -65,7 +67,9 @@ class Answers:
     ending: Ending | None = None
     return_height_m: float | None = None
     takeoff_elevation_m: float | None = None
-    # These two are never required.
+    # The rest are never required.
+    ground_lowest_m: float | None = None  # along this route, within the auction's range
+    ground_highest_m: float | None = None
     vertical_speed_mps: float = CLIMB_MPS
     time_on_site_s: float = 0  # spent at the last point
 
@@ -76,6 +80,7 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
     Raises the reason if the file, or the chosen line, cannot be bid whatever the answers.
     """
     answers = answers or Answers()
+    ground = ground_along(ground, answers)
     asked = [Question.LINE] if len(route.lines) > 1 else []
     if asked and answers.line is None and not route.refusal:
         return asked
@@ -84,11 +89,7 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
         return asked
     heights = [stop.height for stop in line.stops if stop.height]
     references = {height.reference for height in heights}
-    unstated = references & {Reference.NONE, Reference.UNSPECIFIED}
-    if unstated and answers.height_reference:
-        references.add(answers.height_reference)
     returns = (line.ending or answers.ending) == Ending.RETURN
-    level = returns or references & {Reference.TAKEOFF, Reference.SEA, Reference.ELLIPSOID}
     applies = {
         Question.DEPARTURE: True,
         Question.TAKEOFF: not (line.home or line.starts_at_first_point),
@@ -96,12 +97,41 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
         or (returns and not line.stops[-1].speed_mps),
         Question.HEIGHT: Reference.NONE in references,
         Question.HEIGHT_UNIT: any(height.unit is None for height in heights),
-        Question.HEIGHT_REFERENCE: unstated,
+        Question.HEIGHT_REFERENCE: references & _UNSTATED,
         Question.ENDING: not line.ending,
         Question.RETURN_HEIGHT: returns and line.return_height_m is None,
-        Question.TAKEOFF_ELEVATION: level and known_elevation_m(line, ground, answers) is None,
+        Question.TAKEOFF_ELEVATION: depends_on_ground(line, answers)
+        and known_elevation_m(line, ground, answers) is None,
     }
     return asked + [question for question, needed in applies.items() if needed]
+
+
+def depends_on_ground(line: Line, answers: Answers) -> bool:
+    """Whether some of the flight keeps its level while the ground rises and falls beneath it."""
+    heights = [stop.height for stop in line.stops]
+    heights += [limit for area in line.volumes for limit in (area.floor, area.ceiling)]
+    references = {height.reference for height in heights if height}
+    if references & _UNSTATED and answers.height_reference and not line.volumes:
+        references.add(answers.height_reference)
+    returns = bool(line.stops) and (line.ending or answers.ending) == Ending.RETURN
+    return returns or bool(references & _LEVEL)
+
+
+def ground_along(ground: Ground, answers: Answers) -> Ground:
+    """The auction's ground, narrowed to what the operator states of this route."""
+    lowest = ground.lowest_m if answers.ground_lowest_m is None else answers.ground_lowest_m
+    highest = ground.highest_m if answers.ground_highest_m is None else answers.ground_highest_m
+    if not ground.lowest_m <= lowest <= highest <= ground.highest_m:
+        raise AirspaceError(
+            "bad_ground",
+            N_(
+                "Give the lowest ground, then the highest, both within this auction's "
+                "%(lowest)s to %(highest)s m above sea level."
+            ),
+            lowest=f"{ground.lowest_m:g}",
+            highest=f"{ground.highest_m:g}",
+        )
+    return replace(ground, lowest_m=lowest, highest_m=highest)
 
 
 def looks_swapped(route: RouteFile, outline: shapely.Geometry) -> bool:
@@ -146,8 +176,8 @@ def known_elevation_m(line: Line, ground: Ground, answers: Answers) -> float | N
         return ground.lowest_m
     if line.home and answers.takeoff and geometry.distance_m(line.home, answers.takeoff) > _SAME_SITE_M:
         return None
-    stated = line.home_elevation_m
-    return stated if stated is not None and ground.lowest_m <= stated <= ground.highest_m else None
+    stated = line.home_elevation_m  # a ground station with no terrain data writes 0
+    return stated if stated and ground.lowest_m <= stated <= ground.highest_m else None
 
 
 def _needs_speed(stop: Stop) -> bool:

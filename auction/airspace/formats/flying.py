@@ -21,7 +21,7 @@ def build_flight(route: RouteFile, ground: Ground, answers: Answers) -> Flight:
     for question in asking.questions(route, ground, answers):
         if getattr(answers, question) is None:
             raise AirspaceError("unanswered", question.sentence, question=question.value)
-    line = asking.chosen_line(route, answers)
+    line, ground = asking.chosen_line(route, answers), asking.ground_along(ground, answers)
     if line.volumes:
         return _declared_flight(line, ground)
     if answers.departure is None or answers.departure.tzinfo is None:
@@ -200,8 +200,8 @@ class _Pilot:
         if elevation is None or not self.ground.lowest_m <= elevation <= self.ground.highest_m:
             raise AirspaceError(
                 "bad_elevation",
-                N_("The ground in this auction lies between %(lowest)s and %(highest)s m above sea level."),
-                lowest=self.ground.lowest_m,
-                highest=self.ground.highest_m,
+                N_("The take-off point must be on the ground: %(lowest)s to %(highest)s m above sea level."),
+                lowest=f"{self.ground.lowest_m:g}",
+                highest=f"{self.ground.highest_m:g}",
             )
         return elevation

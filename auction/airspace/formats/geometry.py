@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from auction.airspace.shapes import Position, Trajectory, Volume
 GEOD = Geod(ellps="WGS84")
 MARGIN_M = 0.5  # gives a line some width, and covers rounding
 _VOLUME_SECONDS = 10
+_SIDES = 8
+_Leg = tuple[float, float, float, float, float]  # from, to, and how far it strays
 
 
 class Fix(NamedTuple):
@@ -74,21 +76,22 @@ def corridor(departure: datetime, fixes: Sequence[Fix], buffer_m: float = 0) -> 
     times = [fix.seconds for fix in fixes]
     most_corners = checks.MAX_POINTS // math.ceil(total / step)
     departure = departure.astimezone(UTC)  # adding seconds must not follow summer time
-    volumes = []
-    for starts, ends in pairwise([*range(0, total, step), total]):
+    spans, parts = list(pairwise([*range(0, total, step), total])), []
+    for starts, ends in spans:
         first, last = bisect_left(times, starts), bisect_right(times, ends)
-        part = [_between(fixes, first, starts), *fixes[first:last], _between(fixes, last, ends)]
-        legs = [_swept(start, end, end.stray_m + buffer_m + MARGIN_M) for start, end in pairwise(part)]
-        volumes.append(
-            Volume(
-                _one_outline(legs, most_corners),
-                max(min(fix.low_m for fix in part) - MARGIN_M, 0),
-                max(max(fix.high_m for fix in part), 0) + MARGIN_M,
-                departure + timedelta(seconds=starts),
-                departure + timedelta(seconds=ends),
-            )
+        parts.append([_between(fixes, first, starts), *fixes[first:last], _between(fixes, last, ends)])
+    legs = [_distinct_legs(part) for part in parts]
+    swept = iter(_swept([leg for some in legs for leg in some], buffer_m + MARGIN_M))
+    return [
+        Volume(
+            _one_outline(list(islice(swept, len(some))), most_corners),
+            max(min(fix.low_m for fix in part) - MARGIN_M, 0),
+            max(max(fix.high_m for fix in part), 0) + MARGIN_M,
+            departure + timedelta(seconds=starts),
+            departure + timedelta(seconds=ends),
         )
-    return volumes
+        for (starts, ends), part, some in zip(spans, parts, legs, strict=True)
+    ]
 
 
 def _between(fixes: Sequence[Fix], index: int, seconds: float) -> Fix:
@@ -97,8 +100,10 @@ def _between(fixes: Sequence[Fix], index: int, seconds: float) -> Fix:
         return fixes[min(index, len(fixes) - 1)]
     start, end = fixes[index - 1], fixes[index]
     share = (seconds - start.seconds) / (end.seconds - start.seconds)
-    bearing, _, length = GEOD.inv(start.lon, start.lat, end.lon, end.lat)
-    lon, lat, _ = GEOD.fwd(start.lon, start.lat, bearing, length * share)
+    lon, lat = start.lon, start.lat
+    if (lon, lat) != (end.lon, end.lat):
+        bearing, _, length = GEOD.inv(lon, lat, end.lon, end.lat)
+        lon, lat, _ = GEOD.fwd(lon, lat, bearing, length * share)
     low, high = (
         start.low_m + (end.low_m - start.low_m) * share,
         start.high_m + (end.high_m - start.high_m) * share,
@@ -106,15 +111,31 @@ def _between(fixes: Sequence[Fix], index: int, seconds: float) -> Fix:
     return Fix(seconds, lon, lat, low, high, end.stray_m)
 
 
-def _swept(start: Fix, end: Fix, radius_m: float) -> BaseGeometry:
-    corners = around(Position(start.lon, start.lat), radius_m, sides=8)
-    moved = corners + np.array([end.lon - start.lon, end.lat - start.lat])
-    return shapely.LineString(np.concatenate([corners, moved])).convex_hull
+def _distinct_legs(part: Sequence[Fix]) -> list[_Leg]:
+    """A climb or a wait covers no ground that the legs beside it do not, unless it strays further."""
+    legs = dict.fromkeys((start.lon, start.lat, end.lon, end.lat, end.stray_m) for start, end in pairwise(part))
+    moving = [leg for leg in legs if leg[:2] != leg[2:4]]
+    least_stray_m = min((leg[4] for leg in moving), default=-1)
+    return [leg for leg in legs if leg[:2] != leg[2:4] or leg[4] > least_stray_m]
+
+
+def _swept(legs: Sequence[_Leg], margin_m: float) -> np.ndarray:
+    """For each leg, the ground that an octagon around the aircraft passes over."""
+    table = np.array(legs)
+    lons, lats, _, _, strays = np.repeat(table, _SIDES, axis=0).T
+    bearings = np.tile((np.arange(_SIDES) + 0.5) * 360 / _SIDES, len(legs))
+    lons, lats, _ = GEOD.fwd(lons, lats, bearings, (strays + margin_m) / math.cos(math.pi / _SIDES))
+    corners = np.column_stack([lons, lats]).reshape(-1, _SIDES, 2)
+    moved = corners + (table[:, 2:4] - table[:, :2])[:, None]
+    return np.asarray(shapely.convex_hull(shapely.linestrings(np.concatenate([corners, moved], axis=1))))
 
 
 def _one_outline(legs: Sequence[BaseGeometry], most_corners: int) -> Polygon:
     """The tightest of three outlines around the legs that keeps within its share of corners."""
     outline = legs[0] if len(legs) == 1 else solid_parts(shapely.union_all(legs).simplify(1e-8))[0]
+    assert isinstance(outline, Polygon)
+    if len(legs) == 1 and most_corners > 2 * _SIDES:
+        return outline
     if shapely.get_num_coordinates(outline) > most_corners:
         outline = outline.convex_hull
     if shapely.get_num_coordinates(outline) > most_corners:

@@ -52,6 +52,7 @@ class Sheet:
     rows: list[MissionRow]  # those without a problem
     problems: list[Problem]
     ignored_headings: list[str]  # show them: one may be a misspelling
+    columns: dict[str, tuple[str, str]]  # each one's letter and heading, to place problems found later
 
     @property
     def fingerprint(self) -> str:
@@ -76,7 +77,8 @@ def read_sheet(data: bytes, time_zone: tzinfo, starts: datetime, ends: datetime)
             )
     if not filled:
         raise AirspaceError("no_rows", N_("The sheet has headings but no missions."))
-    sheet = Sheet([], [], header.ignored)
+    placed = {key: (get_column_letter(at.index + 1), at.heading) for key, at in header.places.items()}
+    sheet = Sheet([], [], header.ignored, placed)
     window = Window(time_zone, starts, ends)
     for number, row in filled:
         reader = _RowReader(number, row, header)

@@ -1,12 +1,12 @@
 """Won flights as the details of ASTM F3548 operational intents."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
+from itertools import islice
 from typing import Any
 
 import shapely
-from shapely import Polygon
 
 from auction.airspace.formats import geometry
 from auction.airspace.formats.writers.won import ExportSettings, WonFlight, json_bytes
@@ -28,25 +28,26 @@ def operational_intent(flight: Flight, settings: ExportSettings) -> dict[str, An
         widen_m = 0.0
     else:
         volumes, widen_m = list(flight.volumes), settings.buffer_m
+    outlines = [geometry.widened(volume.outline, widen_m) for volume in volumes]
+    parts, owners = shapely.get_parts(outlines, return_index=True)
+    rings = shapely.get_exterior_ring(shapely.orient_polygons(parts))
+    corners = iter(shapely.get_coordinates(rings).tolist())
     return {
         "volumes": [
-            _volume_4d(part, volume, settings)
-            for volume in volumes
-            for part in geometry.solid_parts(geometry.widened(volume.outline, widen_m))
+            _volume_4d(islice(corners, count), volumes[owner], settings)
+            for owner, count in zip(owners, shapely.get_num_coordinates(rings), strict=True)
         ],
         "off_nominal_volumes": [],
         "priority": 0,
     }
 
 
-def _volume_4d(outline: Polygon, volume: Volume, settings: ExportSettings) -> dict[str, Any]:
+def _volume_4d(ring: Iterable[list[float]], volume: Volume, settings: ExportSettings) -> dict[str, Any]:
     assert volume.starts and volume.ends and volume.ceiling_m is not None
     ground, buffer = settings.ground, timedelta(seconds=settings.buffer_s)
     lower = ground.lowest_m + max(volume.floor_m - settings.buffer_m, 0) + ground.geoid_offset_m
     upper = ground.highest_m + volume.ceiling_m + settings.buffer_m + ground.geoid_offset_m
-    vertices = dict.fromkeys(
-        map(tuple, shapely.get_coordinates(outline).tolist())
-    )  # no vertex may repeat, the closing one included
+    vertices = dict.fromkeys(map(tuple, ring))  # no vertex may repeat, the closing one included
     return {
         "volume": {
             "outline_polygon": {"vertices": [{"lat": lat, "lng": lon} for lon, lat in vertices]},
