@@ -1,0 +1,87 @@
+"""Checking a settlement's winners and payments by solving the final book again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from auction import mechanism
+from auction.market.record import schema
+from auction.market.record.findings import Findings, Kind
+from auction.mechanism import Book, Memory
+
+
+@dataclass(frozen=True)
+class Outcome:
+    stated: schema.Settled
+    book: Book
+    names: Mapping[str, str]
+    accepted_gap: int
+    findings: Findings
+
+    def check(self, memory: Memory, time_limit: float) -> None:
+        stated, book = self.stated, self.book
+        try:
+            mechanism.check(book, stated.winners)
+        except mechanism.InvalidAllocation as error:
+            self.findings.fault("winners", f"The winners are not a valid allocation. {error}")
+        winners = set(stated.winners)
+        won = dict.fromkeys([*self.names, *(bid.bidder for bid in book.bids)], 0)
+        for bid in book.bids:
+            won[bid.bidder] += bid.value * (bid.id in winners)
+        total = sum(won.values())
+        if total != stated.value:
+            self.findings.fault("winners", f"The winning bids add up to ¥{total:,}, not ¥{stated.value:,}.")
+
+        best = mechanism.winners(book, standing=winners, memory=memory, time_limit=time_limit)
+        self._compare("optimum", "The optimum", (stated.value, stated.bound), (best.value, best.bound))
+        for bidder in sorted(stated.payments.keys() - won.keys()):
+            self.findings.fault("payment", f"Company {bidder} has a payment but was not admitted.")
+        for bidder, own_value in won.items():
+            name = f"{self.names.get(bidder, bidder)!r:.110}"
+            payment = stated.payments.get(bidder)
+            if payment is None:
+                self.findings.fault("payment", f"{name} has no payment.")
+                continue
+            self._check_sum(name, payment, own_value, total - own_value)
+            again = mechanism.payment(book, best, bidder, memory=memory, time_limit=time_limit)
+            self._compare(
+                "payment",
+                f"The optimum without {name}",
+                (payment.value_without, payment.bound_without),
+                (again.value_without, again.bound_without),
+            )
+
+    def _check_sum(self, name: str, payment: schema.StatedPayment, own_value: int, others_value: int) -> None:
+        if payment.others_value != others_value:
+            self.findings.fault(
+                "payment",
+                f"The payment of {name} counts the others' winning bids as ¥{payment.others_value:,}; "
+                f"they add up to ¥{others_value:,}.",
+            )
+        due = min(payment.value_without - others_value, own_value)
+        if payment.amount != due:
+            self.findings.fault(
+                "payment", f"{name} is charged ¥{payment.amount:,}; its two optima give ¥{due:,}."
+            )
+
+    def _compare(self, kind: Kind, what: str, stated: tuple[int, int], found: tuple[int, int]) -> None:
+        """Each pair is a value that was reached and a bound on the best; a proof makes them equal."""
+        (value, bound), (least, most) = stated, found
+        if not 0 <= bound - value <= self.accepted_gap:
+            self.findings.fault(
+                kind,
+                f"{what} is recorded with a gap of ¥{bound - value:,}, "
+                f"and the gap accepted is ¥{self.accepted_gap:,}.",
+            )
+        if least > bound:
+            self.findings.fault(kind, f"{what} is recorded as ¥{value:,}; solving again reaches ¥{least:,}.")
+        elif most < value:
+            self.findings.fault(kind, f"{what} is recorded as ¥{value:,}; it cannot be over ¥{most:,}.")
+        elif least < value or most > bound:
+            self.findings.undecided.append(
+                f"{what} is recorded as ¥{value:,}; in the time given it was only shown "
+                f"to lie from ¥{least:,} to ¥{most:,}."
+            )
+        elif least > value:
+            self.findings.notes.append(
+                f"{what} could have been ¥{least - value:,} more, within the accepted gap."
+            )

@@ -1,0 +1,190 @@
+"""Replaying a record's events, and checking that each was allowed when it happened."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, ValidationError
+
+from auction.market.ledger import Ledger
+from auction.market.record import schema
+from auction.market.record.findings import Findings
+from auction.market.record.geometry import UNREADABLE, Geometry
+from auction.market.record.schema import Entry
+from auction.mechanism import Book
+
+# The deadline is checked when a bid gets the lock, and its event is stamped once the bid is stored.
+STORING_TIME = timedelta(seconds=10)
+RUNNING = ("open", "paused", "closed")
+BIDDING = ("bid.placed", "bid.raised")
+CHANGING_THE_BOOK = ("auction.opened", *BIDDING, "bid.voided", "caps.changed", "cells.closed")
+
+
+class Rule(NamedTuple):
+    states: tuple[str, ...]  # in which the event may happen
+    shape: type[BaseModel] | None = None
+    check: Callable[["Replay", Entry, Any], None] | None = None
+    leads_to: str | None = None
+
+
+class Replay:
+    """The auction as its log tells it. A broken rule is named, and the event is then taken at its word."""
+
+    opening: schema.Opened
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
+        self.ledger = Ledger()
+        self.state, self.revision = "draft", 0
+        self.accepted_gap = 0
+        self.settlement: tuple[schema.Settled, Book] | None = None
+        self.bid_ids: set[str] = set()
+        self._credits: dict[str, int] = {}
+        self._previous_action = ""
+
+    def apply(self, entry: Entry) -> None:
+        rule = RULES.get(entry.action)
+        if rule is None:
+            self._check_revision(entry)
+            self.findings.notes.append(f"{entry} is of an unknown kind, and is taken to change nothing.")
+        elif self.state not in rule.states and (self.state == "draft" or entry.action == "auction.opened"):
+            self._broke(entry, f"is not allowed in an auction that is {self.state}, and is left out")
+        else:
+            if self.state not in rule.states:
+                self._broke(entry, f"is not allowed in an auction that is {self.state}")
+            self._check_revision(entry)
+            self._follow(entry, rule)
+        self._previous_action = entry.action
+
+    def _follow(self, entry: Entry, rule: Rule) -> None:
+        try:
+            data = rule.shape and rule.shape.model_validate(entry.data)
+            if rule.check:
+                rule.check(self, entry, data)
+            self.ledger.apply(entry.action, entry.data if data is None else data.model_dump())
+        except ValidationError as error:
+            self._broke(entry, f"has no valid {'.'.join(map(str, error.errors()[0]['loc']))!r:.80}")
+        except UNREADABLE as error:
+            self._broke(entry, f"cannot be read: {str(error)!r:.200}")
+        else:
+            self.state = rule.leads_to or self.state
+
+    def _broke(self, entry: Entry, predicate: str) -> None:
+        self.findings.fault("rule", f"{entry} {predicate}.")
+
+    def _check_revision(self, entry: Entry) -> None:
+        due = self.revision + (entry.action in CHANGING_THE_BOOK)
+        if entry.revision != due:
+            self._broke(entry, f"has revision {entry.revision} where {due} was due")
+        self.revision = entry.revision
+
+    def _opened(self, entry: Entry, data: schema.Opened) -> None:
+        self.geometry = Geometry(entry, data, self.findings)
+        self.opening, self.closes_at = data, data.settings.closes_at
+
+    def _check_bidder_and_time(self, entry: Entry, bidder: str) -> None:
+        if bidder not in self.opening.bidders:
+            self._broke(entry, f"is from company {bidder}, which was not admitted")
+        late = entry.at - self.closes_at
+        if late > STORING_TIME:
+            self._broke(entry, f"is a late bid, {late.total_seconds():,.0f} s after the closing time")
+        elif late > timedelta(0):
+            seconds = late.total_seconds()
+            self.findings.notes.append(f"{entry} was stored {seconds:.3f} s after the closing time.")
+
+    def _placed(self, entry: Entry, data: schema.Placed) -> None:
+        self._check_bidder_and_time(entry, data.bidder)
+        for bid in data.bids:
+            if bid.id in self.bid_ids:
+                self._broke(entry, f"places bid {bid.id} a second time")
+            self.bid_ids.add(bid.id)
+            self.geometry.check_bid(entry, data.bidder, bid)
+
+    def _raised(self, entry: Entry, data: schema.Raised) -> None:
+        self._check_bidder_and_time(entry, data.bidder)
+        for bid_id, value in list(data.values.items()):
+            bid = self.ledger.bids.get(bid_id)
+            if bid is None:
+                self._broke(entry, f"raises bid {bid_id}, which is not in the book")
+                del data.values[bid_id]
+            elif bid.bidder != data.bidder:
+                self._broke(entry, f"raises bid {bid_id}, which is another company's")
+            elif value <= bid.value:
+                self._broke(entry, f"takes bid {bid_id} from ¥{bid.value:,} to ¥{value:,}, which is no raise")
+
+    def _voided(self, entry: Entry, data: schema.Voided) -> None:
+        for bid_id in sorted(set(data.bids) - self.ledger.bids.keys()):
+            self._broke(entry, f"voids bid {bid_id}, which is not in the book")
+        data.bids = list(self.ledger.bids.keys() & data.bids)
+
+    def _cells_closed(self, entry: Entry, data: schema.CellsClosed) -> None:
+        self.geometry.check_closure(entry, data, self.ledger.bids.values())
+
+    def _zone_added(self, entry: Entry, data: schema.ZoneAdded) -> None:
+        self.geometry.add_zones(data.zones)
+
+    def _revoked(self, entry: Entry, data: schema.Revoked) -> None:
+        if self.settlement is None:
+            return
+        stated, book = self.settlement
+        winners = set(stated.winners)
+        won = {bid.id: bid for bid in book.bids if bid.bidder == data.bidder and bid.id in winners}
+        for flight in data.flights:
+            if flight.bid not in won or flight.bid in self._credits:
+                self._broke(entry, f"revokes bid {flight.bid}, which the company does not hold")
+            elif not self.geometry.in_new_zones([*won[flight.bid].cells, *won[flight.bid].pads]):
+                self._broke(entry, f"revokes bid {flight.bid}, which no new zone touches")
+            self._credits[flight.bid] = flight.credit
+        revoked = won.keys() & self._credits.keys()
+        if revoked:
+            share = Fraction(sum(won[key].value for key in revoked), sum(bid.value for bid in won.values()))
+            due = int(stated.payments[data.bidder].amount * share)
+            if (credited := sum(self._credits[key] for key in revoked)) != due:
+                self.findings.fault(
+                    "credit",
+                    f"{entry} brings the company's credits to ¥{credited:,}; the rule gives ¥{due:,}.",
+                )
+
+    def _extended(self, entry: Entry, data: schema.Closing) -> None:
+        settings = self.opening.settings
+        furthest = entry.at + timedelta(seconds=settings.soft_close_seconds)
+        if self._previous_action not in BIDDING:
+            self._broke(entry, "extends the bidding though no bid came before it")
+        elif not (settings.latest_close and data.closes_at <= min(furthest, settings.latest_close)):
+            self._broke(entry, "extends the bidding further than the soft close allows")
+        self.closes_at = data.closes_at
+
+    def _resumed(self, entry: Entry, data: schema.Resumed) -> None:
+        self.closes_at = data.closes_at
+
+    def _gap_accepted(self, entry: Entry, data: schema.GapAccepted) -> None:
+        self.accepted_gap = data.gap
+        self.findings.notes.append(
+            f"{entry}: an admin accepted a gap of ¥{data.gap:,}: {data.reason!r:.500}."
+        )
+
+    def _settled(self, entry: Entry, data: schema.Settled) -> None:
+        self.settlement = self.settlement or (data, self.ledger.book)
+
+
+RULES = {
+    "auction.created": Rule(("draft",)),
+    "auction.edited": Rule(("draft",)),
+    "caps.drafted": Rule(("draft",)),
+    "auction.opened": Rule(("draft",), schema.Opened, Replay._opened, "open"),
+    "bid.placed": Rule(("open",), schema.Placed, Replay._placed),
+    "bid.raised": Rule(("open",), schema.Raised, Replay._raised),
+    "bid.voided": Rule(RUNNING, schema.Voided, Replay._voided),
+    "caps.changed": Rule(("open", "paused"), schema.CapsChanged),
+    "cells.closed": Rule(RUNNING, schema.CellsClosed, Replay._cells_closed),
+    "auction.extended": Rule(("open",), schema.Closing, Replay._extended),
+    "auction.paused": Rule(("open",), schema.Reasoned, leads_to="paused"),
+    "auction.resumed": Rule(("paused",), schema.Resumed, Replay._resumed, "open"),
+    "auction.closed": Rule(("open", "paused"), leads_to="closed"),
+    "auction.cancelled": Rule(("draft", *RUNNING), schema.Reasoned, leads_to="cancelled"),
+    "gap.accepted": Rule(("closed",), schema.GapAccepted, Replay._gap_accepted),
+    "auction.settled": Rule(("closed",), schema.Settled, Replay._settled, "settled"),
+    "zone.added": Rule(("settled",), schema.ZoneAdded, Replay._zone_added),
+    "flights.revoked": Rule(("settled",), schema.Revoked, Replay._revoked),
+}

@@ -1,0 +1,34 @@
+"""Every check of a record, in order."""
+
+from collections.abc import Iterable
+
+from auction.market.record import chain
+from auction.market.record.files import Record
+from auction.market.record.findings import Findings
+from auction.market.record.outcome import Outcome
+from auction.market.record.rules import Replay
+from auction.mechanism import Memory
+
+SECONDS_A_SOLVE = 300
+
+
+def verify(
+    record: Record, receipts: Iterable[str] = (), *, solver: str = "auto", time_limit: float = SECONDS_A_SOLVE
+) -> Findings:
+    findings, memory = Findings(), Memory(solver)
+    replay = Replay(findings)
+    for entry in chain.entries(record, findings):
+        replay.apply(entry)
+    chain.check_receipts(record, receipts, findings)
+    if replay.settlement is None:
+        findings.fault("rule", "The log holds no settlement.")
+        return findings
+    stated, book = replay.settlement
+    Outcome(stated, book, replay.opening.bidders, replay.accepted_gap, findings).check(memory, time_limit)
+    paid = sum(payment.amount for payment in stated.payments.values())
+    findings.notes.insert(
+        0,
+        f"{replay.opening.settings.name!r:.110}: {len(record.links):,} events, {len(replay.bid_ids):,} bids, "
+        f"{len(stated.winners):,} winners worth ¥{stated.value:,}, payments of ¥{paid:,}.",
+    )
+    return findings

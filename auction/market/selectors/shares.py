@@ -1,0 +1,70 @@
+"""Each company's part in a studied revision, and what the parts add up to."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from django.db.models import QuerySet, Sum
+
+from auction.accounts.models import User
+from auction.accounts.roles import require_authority
+from auction.market.models import Auction, Bill
+from auction.market.models.control import Revocation
+from auction.market.models.oversight import Study
+from auction.mechanism import Payment
+
+
+@dataclass(frozen=True)
+class Share:
+    id: int
+    name: str
+    missions: int
+    missions_won: int
+    value_won: int
+    cells_won: int
+    first_come_missions: int
+    first_come_value: int
+    caps: list[dict[str, Any]]
+    payment: Payment
+    afterwards: bool  # no bill was published for this revision
+    credit: int
+
+    @property
+    def due(self) -> int:
+        return self.payment.amount - self.credit
+
+
+def shares(viewer: User, study: Study) -> list[Share]:
+    """A bill that was published counts before one worked out afterwards, even if it came later."""
+    require_authority(viewer)
+    auction, figures = study.auction, [field.name for field in fields(Payment)]
+    published = Bill.objects.filter(result=study.result_id or 0).values("company", *figures)
+    bills = {bill.pop("company"): bill for bill in published}
+    credited = revocations(viewer, auction).order_by().values_list("mission__company").annotate(Sum("credit"))
+    credits = dict(credited) if study.revision == auction.revision else {}
+    found = []
+    for pk, name in auction.companies.values_list("pk", "name"):
+        tallies = dict(study.companies[str(pk)])
+        worked_out = tallies.pop("payment", None)
+        payment = Payment(**bills.get(pk, worked_out))
+        found.append(
+            Share(pk, name, payment=payment, afterwards=pk not in bills, credit=credits.get(pk, 0), **tallies)
+        )
+    return found
+
+
+def totals(parts: list[Share]) -> dict[str, int]:
+    summed = ("missions", "missions_won", "value_won", "cells_won", "first_come_missions", "first_come_value")
+    return {name: sum(getattr(part, name) for part in parts) for name in (*summed, "credit", "due")} | {
+        "payments": sum(part.payment.amount for part in parts)
+    }
+
+
+def concentration(amounts: list[int]) -> int | None:
+    """The Herfindahl-Hirschman index: the sum of the squared percentages, 10,000 for a monopoly."""
+    total = sum(amounts)
+    return round(10_000 * sum(amount**2 for amount in amounts) / total**2) if total else None
+
+
+def revocations(viewer: User, auction: Auction) -> QuerySet[Revocation]:
+    require_authority(viewer)
+    return Revocation.objects.filter(mission__auction=auction)
