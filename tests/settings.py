@@ -17,6 +17,7 @@ from auction.config.settings import *  # noqa: F403
 from auction.config.settings import DATA_DIR, DATABASES
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+RATE_LIMIT = 20_000  # a test client is faster than any browser
 
 # A real file or database, under a name that the service's processes work out alike, so that they share it.
 _database = DATABASES["default"]

@@ -3,9 +3,14 @@ import os
 from channels.routing import ProtocolTypeRouter
 from django.core.asgi import get_asgi_application
 
+from auction.config.proxies import behind_proxies
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auction.config.settings")
 pages = get_asgi_application()
 
-from auction.web.sockets import socket_application  # noqa: E402 (needs the apps loaded)
+from auction.web.metrics.sockets import counting_sockets  # noqa: E402 (needs the apps loaded)
+from auction.web.sockets import socket_application  # noqa: E402
 
-application = ProtocolTypeRouter({"http": pages, "websocket": socket_application})
+application = behind_proxies(
+    ProtocolTypeRouter({"http": pages, "websocket": counting_sockets(socket_application)})
+)

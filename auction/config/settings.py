@@ -1,11 +1,10 @@
-"""One machine with nothing installed by default; environment variables set the rest."""
+"""One machine with nothing installed by default; the variables in docs/deployment.md set the rest."""
 
 import os
 import secrets
 from pathlib import Path
 from typing import Any
-
-import dj_database_url
+from urllib.parse import unquote
 
 from auction.config import environment
 
@@ -17,10 +16,42 @@ DATA_DIR = Path(
     or (Path.home() / ".local/share/airspace-auction" if INSTALLED_FROM_WHEEL else ASSET_DIR / "data")
 ).resolve()
 
-SECRET_KEY = environment.text_or_file("AUCTION_SECRET_KEY", DATA_DIR / "secret.key", secrets.token_hex(32))
-BROKER_URL = os.environ.get("AUCTION_BROKER_URL", "")
+PRODUCTION = environment.choice("AUCTION_MODE", ("local", "production")) == "production"
+if PRODUCTION:
+    environment.require(
+        "AUCTION_SECRET_KEY",
+        "AUCTION_SITE_URL",
+        "AUCTION_DATABASE_URL",
+        "AUCTION_BROKER_URL",
+        "AUCTION_SMTP_URL",
+    )
+    SECRET_KEY = environment.secret("AUCTION_SECRET_KEY", 50)
+else:
+    SECRET_KEY = environment.text_or_file(
+        "AUCTION_SECRET_KEY", DATA_DIR / "secret.key", secrets.token_hex(32)
+    )
+BROKER_URL = environment.broker("AUCTION_BROKER_URL")
 SOLVER = environment.choice("AUCTION_SOLVER", ("auto", "highs", "gurobi"))
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+METRICS_TOKEN = environment.secret("AUCTION_METRICS_TOKEN", 32)
+
+_site = environment.site("AUCTION_SITE_URL", https=PRODUCTION)
+SITE_URL = _site.geturl()
+ALLOWED_HOSTS = (
+    environment.LOOPBACK_NAMES if _site.hostname in environment.LOOPBACK_NAMES else [_site.hostname]
+)
+TRUSTED_PROXIES = environment.networks("AUCTION_TRUSTED_PROXIES", "127.0.0.1,::1" if PRODUCTION else "")
+if _site.scheme == "https":
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    # The prefix keeps another site of the city's domain from planting these cookies.
+    SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "__Host-sessionid", "__Host-csrftoken"
+CSRF_COOKIE_HTTPONLY = True  # scripts read the token from the page
+
+RATE_LIMIT = environment.number("AUCTION_RATE_LIMIT", 1000, 20, 1_000_000)  # requests in ten seconds
+MOST_BODY_BYTES = DATA_UPLOAD_MAX_MEMORY_SIZE = 25_000_000
+MOST_FORM_BYTES = 1_000_000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -30,6 +61,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "auction.config",
     "auction.accounts",
     "auction.market",
     "auction.web",
@@ -38,8 +70,11 @@ INSTALLED_APPS = [
     "scenarios",
 ]
 MIDDLEWARE = [
+    "auction.web.guards.headers.content_security_policy",
+    "auction.web.guards.observing.answer_probes",
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "auction.web.guards.static.static_files",
+    "auction.web.guards.observing.log_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -48,6 +83,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "auction.web.middleware.PageMiddleware",
+    "auction.web.guards.limits.RateLimit",
+    "auction.web.guards.limits.limit_size",
     "auction.web.people.middleware.AccountMiddleware",
 ]
 ROOT_URLCONF = "auction.config.urls"
@@ -69,20 +106,8 @@ TEMPLATES = [
     }
 ]
 
-DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(
-        os.environ.get("AUCTION_DATABASE_URL") or "sqlite://", conn_health_checks=True
-    )
-}
-if not os.environ.get("AUCTION_DATABASE_URL"):
-    DATABASES["default"]["NAME"] = str(DATA_DIR / "auction.sqlite3")
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    # IMMEDIATE is the auction's lock on SQLite; FULL puts a bid on disk before it is acknowledged.
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 20,
-        "init_command": "PRAGMA journal_mode=WAL;PRAGMA synchronous=FULL;",
-    }
+DATABASES = {"default": environment.database("AUCTION_DATABASE_URL", DATA_DIR / "auction.sqlite3")}
+DATABASE_POOL = environment.number("AUCTION_DATABASE_POOL", 16, 2, 500)  # for each web process
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # With no broker (a command run while nothing else is up), changes wait in the database for the sweep.
@@ -100,6 +125,7 @@ if BROKER_URL:
         # redis-py's defaults drop an idle socket after 5 s and stop at 100 connections.
         "CONFIG": {"hosts": [{"address": BROKER_URL, "socket_timeout": 15, "max_connections": 1000}]},
     }
+QUEUES = ("clearing", "prices", "quotes", "heatmap", "background")
 CELERY_BROKER_URL = BROKER_URL or "memory://"
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "max_retries": 0}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -109,7 +135,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "background"
 CELERY_TASK_TIME_LIMIT = 900
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_IMPORTS = ["auction.market.sweep"]  # which brings in every job
 CELERY_DB_REUSE_MAX = 1000
 
@@ -121,10 +147,16 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
-EMAIL_BACKEND = "django.core.mail.backends.console.EmailBackend"
-DEFAULT_FROM_EMAIL = "airspace-auction@localhost"
 REQUIRE_ADMIN_TOTP = environment.choice("AUCTION_REQUIRE_ADMIN_TOTP", ("no", "yes")) == "yes"
-SITE_URL = os.environ.get("AUCTION_SITE_URL", "http://127.0.0.1:8000")
+
+_smtp = environment.smtp("AUCTION_SMTP_URL")
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if _smtp.scheme else 'console'}.EmailBackend"
+if _smtp.scheme:
+    EMAIL_HOST, EMAIL_PORT = _smtp.hostname, _smtp.port or environment.SMTP_PORTS[_smtp.scheme]
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
+    EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp.scheme == "smtp+starttls", _smtp.scheme == "smtps"
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = environment.sender("AUCTION_MAIL_FROM", f"airspace-auction@{ALLOWED_HOSTS[-1]}")
 
 USE_TZ = True
 TIME_ZONE = "Asia/Tokyo"
@@ -135,12 +167,19 @@ LOCALE_PATHS = [PACKAGE_DIR / "locale"]
 STATIC_URL = "/static/"
 CITY_DIR = PACKAGE_DIR.parent / "scenarios/data/sendai"  # the base map and place names
 STATICFILES_DIRS = [ASSET_DIR / "static", ("city", CITY_DIR / "basemap")]
-WHITENOISE_USE_FINDERS = True
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "auction.web.guards.static.VersionedStorage"},
+}
 
+_levels = ("info", "warning", "error") if PRODUCTION else ("warning", "info", "error")
+_level = environment.choice("AUCTION_LOG_LEVEL", _levels).upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"line": {"()": f"auction.config.logs.{'Json' if PRODUCTION else 'Plain'}Formatter"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line", "level": _level}},
     "root": {"handlers": ["console"], "level": "WARNING"},
+    # A refusal is no fault, and `auction.requests` has a line for it.
+    "loggers": {"auction": {"level": _level}, "django.request": {"level": "ERROR"}},
 }

@@ -13,7 +13,8 @@ def write_private(path: Path, text: str) -> None:
 
 def prepare_storage() -> None:
     """Make the folder, keep the secret key in it, and bring the database up to date."""
-    settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-    if not (settings.DATA_DIR / "secret.key").exists():
-        write_private(settings.DATA_DIR / "secret.key", settings.SECRET_KEY)
+    if not settings.PRODUCTION:  # which keeps no files
+        settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not (settings.DATA_DIR / "secret.key").exists():
+            write_private(settings.DATA_DIR / "secret.key", settings.SECRET_KEY)
     call_command("migrate", verbosity=0, skip_checks=True)

@@ -1,3 +1,9 @@
 from django.urls import include, path
 
-urlpatterns = [path("", include("auction.api.urls")), path("", include("auction.web.urls"))]
+from auction.web.metrics.views import metrics
+
+urlpatterns = [
+    path("metrics", metrics, name="metrics"),
+    path("", include("auction.api.urls")),
+    path("", include("auction.web.urls")),
+]

@@ -1,6 +1,7 @@
 from django.core.cache import cache
-from django.db import DatabaseError
+from django.db import Error as DatabaseFailure
 from django.http import HttpRequest, JsonResponse
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from redis import RedisError
 
@@ -8,18 +9,24 @@ from auction.market.models import Auction
 from auction.market.tasks import WORKER_SEEN_KEY
 
 
-@require_safe
-def healthz(request: HttpRequest) -> JsonResponse:
-    """200 when the database and the broker answer, and a worker has lately answered the sweep."""
-    answers = {"database": True, "broker": True, "worker": False}
+def answers() -> dict[str, bool]:
+    """Whether the database and the broker answer, and a worker has lately answered the sweep."""
+    parts = {"database": True, "broker": True, "worker": False}
     try:
         Auction.objects.exists()
-    except DatabaseError:
-        answers["database"] = False
+    except DatabaseFailure:
+        parts["database"] = False
     try:
-        answers["worker"] = bool(cache.get(WORKER_SEEN_KEY))
+        parts["worker"] = bool(cache.get(WORKER_SEEN_KEY))
     except RedisError:
-        answers["broker"] = False
-    response = JsonResponse(answers, status=200 if all(answers.values()) else 503)
+        parts["broker"] = False
+    return parts
+
+
+@require_safe
+@never_cache
+def healthz(request: HttpRequest) -> JsonResponse:
+    parts = answers()
+    response = JsonResponse(parts, status=200 if all(parts.values()) else 503)
     response._has_been_logged = True  # type: ignore[attr-defined] # being asked during start-up is no error
     return response

@@ -1,0 +1,36 @@
+import os
+import warnings
+from argparse import ArgumentParser
+from typing import Any
+
+from celery.exceptions import SecurityWarning
+from django.conf import settings
+from django.core.management.base import BaseCommand, CommandError
+
+from auction.config.celery import app
+
+
+class Command(BaseCommand):
+    help = "Run a Celery worker on some of the queues. Any number may run."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("queues", nargs="+", choices=settings.QUEUES)
+        parser.add_argument("--processes", type=int, default=1, help="solves at a time (default 1)")
+
+    def handle(self, *args: Any, queues: list[str], processes: int, **options: Any) -> None:
+        if not 1 <= processes <= 256:
+            raise CommandError("--processes must be from 1 to 256.")
+        if not settings.BROKER_URL:
+            raise CommandError("AUCTION_BROKER_URL must be set for a worker to get its tasks.")
+        if not settings.PRODUCTION:
+            warnings.simplefilter("ignore", SecurityWarning)  # about running as root
+        os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would load every page's code
+        app.start(
+            [
+                *("--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"),
+                f"--queues={','.join(queues)}",
+                f"--concurrency={processes}",
+                f"--hostname={queues[0]}-{os.getpid()}@%h",
+            ]
+        )
