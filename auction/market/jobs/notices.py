@@ -1,3 +1,38 @@
-from collections.abc import Callable
+"""The sweep writes notices itself, so they wait behind no solve and need no broker. A worker sends the mail."""
 
-CHORES: list[Callable[[], None]] = []
+from collections.abc import Callable
+from time import monotonic
+
+from celery import shared_task
+from django.utils import timezone
+
+from auction.accounts import mail, throttle
+from auction.market import broker
+from auction.market.services import briefing
+
+BRIEFING_TURN_SECONDS = 1
+
+
+@shared_task(name="market.mail")
+def send_mail() -> None:
+    broker.started("mail")
+    # One sender at a time, or a mail server that hangs would hold every worker.
+    with broker.lease("mail", 3 * mail.SERVER_TIMEOUT_SECONDS) as held:
+        if held:
+            mail.send_due()
+
+
+def write_notices() -> None:
+    turn_ends = monotonic() + BRIEFING_TURN_SECONDS
+    for participant_id in briefing.due(timezone.now()):
+        briefing.brief(participant_id)
+        if monotonic() > turn_ends:  # the sweep also has auctions to close
+            return
+
+
+def wake_mail() -> None:
+    if mail.due_letters().exists():
+        broker.wake("mail")
+
+
+CHORES: list[Callable[[], None]] = [write_notices, wake_mail, throttle.forget_old_tries]

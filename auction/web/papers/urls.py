@@ -1,1 +1,8 @@
-urlpatterns = []
+from django.urls import path
+
+from auction.web.papers import views
+
+urlpatterns = [
+    path("auctions/<int:auction_id>/flights/", views.paper, {"name": "schedule"}, name="flight-schedule"),
+    path("auctions/<int:auction_id>/statement/", views.paper, {"name": "statement"}, name="statement"),
+]

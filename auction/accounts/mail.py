@@ -1,0 +1,76 @@
+"""Mail is stored with the change that causes it, and a worker sends it, so a failing mail server loses nothing."""
+
+import logging
+from datetime import timedelta
+from email.utils import format_datetime
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.mail import EmailMessage, get_connection
+from django.db.models import QuerySet
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone, translation
+
+from auction.accounts.models.outbox import Letter
+
+logger = logging.getLogger(__name__)
+
+SERVER_TIMEOUT_SECONDS = 20
+FIRST_RETRY = timedelta(minutes=2)  # also how long a worker has a letter to itself
+LONGEST_RETRY = timedelta(minutes=30)
+KEPT_FOR = timedelta(days=7)
+SENDING_TURN = timedelta(seconds=20)
+
+
+def link(name: str, *args: object) -> str:
+    """Never from the request's Host header, which its sender chooses."""
+    return settings.SITE_URL.rstrip("/") + reverse(name, args=args)
+
+
+def queue(to: str, language: str, template: str, **context: Any) -> None:
+    """The template's first line is the subject."""
+    if not to:
+        return
+    with translation.override(language):
+        subject, _newline, body = render_to_string(f"mail/{template}.txt", context).strip().partition("\n")
+    Letter.objects.create(to=to, subject=" ".join(subject.split()), body=body.strip() + "\n")
+
+
+def due_letters() -> QuerySet[Letter]:
+    return Letter.objects.filter(due_at__lte=timezone.now()).order_by("tries", "pk")
+
+
+def send_due() -> None:
+    """Send for one turn, then let the worker's other jobs have theirs."""
+    turn_ends = timezone.now() + SENDING_TURN
+    while timezone.now() < turn_ends and (letter := due_letters().first()):
+        if _claim(letter):
+            _send(letter)
+
+
+def _claim(letter: Letter) -> bool:
+    """Booking the next try is the claim: one worker's update finds the row as it was read."""
+    wait = min(FIRST_RETRY * 2 ** min(letter.tries, 10), LONGEST_RETRY)
+    unclaimed = Letter.objects.filter(pk=letter.pk, tries=letter.tries)
+    return bool(unclaimed.update(tries=letter.tries + 1, due_at=timezone.now() + wait))
+
+
+def _send(letter: Letter) -> None:
+    headers = {
+        "Message-ID": f"<{letter.uid}@{urlsplit(settings.SITE_URL).hostname}>",
+        "Date": format_datetime(letter.written_at),
+        "Auto-Submitted": "auto-generated",
+    }
+    try:
+        server = get_connection(timeout=settings.EMAIL_TIMEOUT or SERVER_TIMEOUT_SECONDS)
+        EmailMessage(letter.subject, letter.body, to=[letter.to], headers=headers, connection=server).send()
+    except Exception as error:  # each mail back end has errors of its own
+        if timezone.now() - letter.written_at < KEPT_FOR:
+            logger.warning(
+                "Letter %s was not sent and will be tried again: %s", letter.pk, type(error).__name__
+            )
+            return
+        logger.error("Letter %s was given up: %s", letter.pk, type(error).__name__)
+    letter.delete()
