@@ -113,7 +113,9 @@ def _between(fixes: Sequence[Fix], index: int, seconds: float) -> Fix:
 
 def _distinct_legs(part: Sequence[Fix]) -> list[_Leg]:
     """A climb or a wait covers no ground that the legs beside it do not, unless it strays further."""
-    legs = dict.fromkeys((start.lon, start.lat, end.lon, end.lat, end.stray_m) for start, end in pairwise(part))
+    legs = dict.fromkeys(
+        (start.lon, start.lat, end.lon, end.lat, end.stray_m) for start, end in pairwise(part)
+    )
     moving = [leg for leg in legs if leg[:2] != leg[2:4]]
     least_stray_m = min((leg[4] for leg in moving), default=-1)
     return [leg for leg in legs if leg[:2] != leg[2:4] or leg[4] > least_stray_m]

@@ -1,0 +1,1 @@
+"""Routes and mission sheets in, won flights out."""

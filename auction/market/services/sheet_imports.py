@@ -1,0 +1,137 @@
+"""What an operator does with a mission sheet: upload it, confirm it, stop it. Workers do the rest."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from statistics import median_low
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from auction.accounts.errors import Conflict, Refusal
+from auction.accounts.models import User
+from auction.accounts.roles import company_of
+from auction.market import broker, sheet_wishes, typos
+from auction.market.errors import as_refusals, sentence
+from auction.market.locking import locked_auction
+from auction.market.models import Auction
+from auction.market.models.files import SheetImport, SheetRow
+from auction.market.planning import Wish
+from auction.market.selectors import access, sheet_imports
+from auction.market.services.bidding import require_bidding
+from auction.market.services.sheet_steps import mark_repeats, placed_problem
+from auction.market.sheets import MissionRow, Sheet, keys, read_sheet
+
+KEPT_FOR = timedelta(hours=24)
+MOST_UNCONFIRMED = 3
+MOST_KEPT = 20
+ROWS_A_WRITE = 500
+
+
+def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
+    """Read a sheet and start checking its rows. Nothing is bid."""
+    company, auction = company_of(actor), access.auction(actor, auction_id)
+    require_bidding(auction)
+    if not access.hubs(actor, auction).exists():
+        raise Conflict("no_hub", _("Your company has no hub in this auction. Propose one first."))
+    with as_refusals("file"):
+        read = read_sheet(data, auction.zone, auction.starts_at, auction.ends_at)
+    sheet = SheetImport(
+        auction=auction,
+        company=company,
+        user=actor,
+        language=get_language(),
+        columns=read.columns,
+        ignored_headings=read.ignored_headings,
+        expires_at=timezone.now() + KEPT_FOR,
+    )
+    rows = [*_unreadable_rows(sheet, read), *_readable_rows(sheet, read.rows)]
+    mark_repeats(sheet, [row for row in rows if row.key])
+    with transaction.atomic():
+        sheet.save()
+        SheetRow.objects.bulk_create(rows, batch_size=ROWS_A_WRITE)
+        broker.wake("import_sheet", sheet.pk)
+    _drop_oldest(actor, auction)
+    return sheet
+
+
+def _unreadable_rows(sheet: SheetImport, read: Sheet) -> Iterator[SheetRow]:
+    by_row = defaultdict(list)
+    for found in read.problems:
+        problem = {"column": found.column, "heading": found.heading, "message": sentence(found.error)}
+        by_row[found.row].append(problem)
+    for number, problems in by_row.items():
+        yield SheetRow(sheet=sheet, number=number, state=SheetRow.State.PROBLEM, problems=problems)
+
+
+def _readable_rows(sheet: SheetImport, missions: Sequence[MissionRow]) -> Iterator[SheetRow]:
+    reader, row_keys = sheet_wishes.RowReader(sheet.user, sheet.auction), keys.RowKeys()
+    usual = typos.usual_value(sheet.user, sheet.auction)
+    usual_here = median_low([mission.value for mission in missions] or [0])
+    for mission in missions:
+        row = SheetRow(sheet=sheet, number=mission.row, name=_name(mission))
+        wish = reader.wish(mission)
+        if isinstance(wish, Wish):
+            row.wish = sheet_wishes.wish_to_dict(wish) | {"by_place": isinstance(mission.destination, str)}
+            row.value = wish.value
+            terms = sheet_wishes.terms_of(wish)
+            row.key = row_keys.next(mission.name, wish.hub.pk, wish.destination, wish.departure, terms)
+            row.warning = typos.warning(wish.value, usual) or typos.warning(wish.value, usual or usual_here)
+        else:
+            row.state = SheetRow.State.PROBLEM
+            row.problems = [placed_problem(sheet, row, refusal) for refusal in wish]
+        yield row
+
+
+def _name(mission: MissionRow) -> str:
+    to = mission.destination
+    return mission.name or (to if isinstance(to, str) else f"{to.lat:.5f}, {to.lon:.5f}")
+
+
+def _drop_oldest(actor: User, auction: Auction) -> None:
+    idle = sheet_imports.sheets(actor, auction).exclude(state__in=SheetImport.PLACING)
+    unconfirmed = idle.exclude(state=SheetImport.State.FINISHED)
+    oldest = [*unconfirmed[MOST_UNCONFIRMED:], *idle[MOST_KEPT:]]
+    idle.filter(pk__in=[sheet.pk for sheet in oldest]).delete()
+
+
+def confirm(actor: User, auction_id: int, sheet_id: int, *, values_checked: bool = False) -> None:
+    """Start bidding the rows that are ready. Confirming twice is the same as once."""
+    auction = access.auction(actor, auction_id)
+    sheet = sheet_imports.sheet(actor, auction, sheet_id)
+    if sheet.state == SheetImport.State.CHECKING:
+        raise Conflict("still_checking", _("The sheet is still being checked. Wait for its preview."))
+    if sheet.state != SheetImport.State.CHECKED:
+        return
+    if not values_checked and sheet_imports.doubtful_rows(sheet).exists():
+        raise Refusal("values_unchecked", _("Some values look mistyped. Check them, then tick the box."))
+    own = sheet_imports.sheets(actor, auction)
+    rows = list(sheet.rows.exclude(key="").only("key", "state", "sheet"))
+    with locked_auction(auction_id) as auction:
+        require_bidding(auction)
+        # Two at once could each miss that the other holds the same flight on other terms.
+        if own.filter(state__in=SheetImport.PLACING).exclude(pk=sheet_id).exists():
+            raise Conflict("sheet_busy", _("Another of your sheets is being bid. Wait for it to finish."))
+        waiting = own.filter(pk=sheet_id, state=SheetImport.State.CHECKED)
+        if waiting.update(state=SheetImport.State.BIDDING, user=actor, expires_at=timezone.now() + KEPT_FOR):
+            _store_repeats(mark_repeats(sheet, rows))  # another sheet may have been bid since the preview
+            broker.wake("import_sheet", sheet_id)
+
+
+def _store_repeats(rows: Sequence[SheetRow]) -> None:
+    by_warning = defaultdict(list)
+    for row in rows:
+        by_warning[row.warning].append(row.pk)
+    for warning, ids in by_warning.items():
+        SheetRow.objects.filter(pk__in=ids).update(state=SheetRow.State.REPEAT, warning=warning, offers=[])
+
+
+def withdraw(actor: User, auction_id: int, sheet_id: int) -> None:
+    """Forget a sheet that was not confirmed, or stop one that is being bid. Bids that are placed stand."""
+    auction = access.auction(actor, auction_id)
+    found = sheet_imports.sheets(actor, auction).filter(pk=sheet_imports.sheet(actor, auction, sheet_id).pk)
+    found.filter(state__in=[SheetImport.State.CHECKING, SheetImport.State.CHECKED]).delete()
+    if found.filter(state=SheetImport.State.BIDDING).update(state=SheetImport.State.STOPPING):
+        broker.wake("import_sheet", sheet_id)
