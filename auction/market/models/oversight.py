@@ -42,6 +42,14 @@ class Study(Errand):
             )
         ]
 
+    @property
+    def gap(self) -> int:
+        return self.bound - self.value
+
+    @property
+    def is_final(self) -> bool:
+        return self.auction.state == Auction.State.SETTLED and self.revision == self.auction.revision
+
 
 class Absence(Errand):
     """Which flights would win and lose if one company stayed out of a studied revision."""

@@ -11,6 +11,7 @@ from django.db.models.lookups import LessThanOrEqual
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.market.models import Auction, Event
+from auction.market.models.oversight import Study
 
 LONGEST_LISTED_BODY = 20_000  # one event can hold thousands of bids
 INTERVENTIONS = (
@@ -37,9 +38,9 @@ def described(numbers: Sequence[int], among: QuerySet[Event], *, whole: bool = F
     return [rows[number] for number in numbers]
 
 
-def interventions(viewer: User, auction: Auction, most: int) -> tuple[list[Row], int]:
-    """The first `most` things that the authority did to a running auction, and how many there are."""
-    found = events(viewer, auction).filter(action__in=INTERVENTIONS)
+def interventions(viewer: User, study: Study, most: int) -> tuple[list[Row], int]:
+    """The first `most` things that the authority had done by a revision, and how many there are."""
+    found = events(viewer, study.auction).filter(action__in=INTERVENTIONS, revision__lte=study.revision)
     numbers = list(found.values_list("number", flat=True)[:most])
     return described(numbers, found, whole=True), found.count()
 

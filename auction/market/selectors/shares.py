@@ -7,7 +7,7 @@ from django.db.models import QuerySet, Sum
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
-from auction.market.models import Auction, Bill
+from auction.market.models import Bill
 from auction.market.models.control import Revocation
 from auction.market.models.oversight import Study
 from auction.mechanism import Payment
@@ -39,8 +39,8 @@ def shares(viewer: User, study: Study) -> list[Share]:
     auction, figures = study.auction, [field.name for field in fields(Payment)]
     published = Bill.objects.filter(result=study.result_id or 0).values("company", *figures)
     bills = {bill.pop("company"): bill for bill in published}
-    credited = revocations(viewer, auction).order_by().values_list("mission__company").annotate(Sum("credit"))
-    credits = dict(credited) if study.revision == auction.revision else {}
+    credited = revocations(viewer, study).order_by().values_list("mission__company").annotate(Sum("credit"))
+    credits = dict(credited)
     found = []
     for pk, name in auction.companies.values_list("pk", "name"):
         tallies = dict(study.companies[str(pk)])
@@ -65,6 +65,17 @@ def concentration(amounts: list[int]) -> int | None:
     return round(10_000 * sum(amount**2 for amount in amounts) / total**2) if total else None
 
 
-def revocations(viewer: User, auction: Auction) -> QuerySet[Revocation]:
+def revocations(viewer: User, study: Study) -> QuerySet[Revocation]:
+    """They follow settlement, so only the final revision has any."""
     require_authority(viewer)
-    return Revocation.objects.filter(mission__auction=auction)
+    found = Revocation.objects.filter(mission__auction=study.auction)
+    return found if study.is_final else found.none()
+
+
+def named_changes(viewer: User, study: Study, changes: list[list[int]]) -> list[dict[str, Any]]:
+    """Some of an absence's changes, each with its mission's name and company."""
+    require_authority(viewer)
+    missions = study.auction.missions.select_related("company").in_bulk([change[0] for change in changes])
+    return [
+        {"mission": missions[pk], "present": present, "absent": absent} for pk, present, absent in changes
+    ]

@@ -1,0 +1,70 @@
+"""What the regulator's views share: their guard, their queries, and waiting for a worker."""
+
+from functools import wraps
+from typing import Any
+
+from django import forms
+from django.http import HttpResponseBase, JsonResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from auction.accounts.errors import Refusal
+from auction.market import gazetteer
+from auction.market.models import Auction
+from auction.market.models.oversight import Study
+from auction.market.selectors.access import LARGEST_ID
+from auction.market.selectors.holdings import Holdings, Sieve
+from auction.market.services.studies import NotReady, study_of
+from auction.web.forms import WholeField, cleaned
+from auction.web.viewing import Request, View, for_authority, is_from_script, viewed_auction
+
+STILL_WORKING = 202
+
+
+def overseeing(view: View) -> View:
+    """A read-only view for the authority, given the auction. While a worker is busy for it, it says so."""
+
+    @wraps(view)
+    def guarded(request: Request, auction_id: int, **parts: Any) -> HttpResponseBase:
+        auction = viewed_auction(request, auction_id)
+        try:
+            return view(request, auction, **parts)
+        except NotReady:
+            if is_from_script(request):
+                return JsonResponse({"waiting": True}, status=STILL_WORKING)
+            return render(request, "oversight/waiting.html", {"auction": auction}, status=STILL_WORKING)
+
+    return require_safe(for_authority(guarded))
+
+
+class RevisionQuery(forms.Form):
+    revision = WholeField(required=False)
+
+
+class SieveQuery(forms.Form):
+    company = forms.IntegerField(required=False, min_value=1, max_value=LARGEST_ID)
+    layer = forms.IntegerField(required=False, min_value=0, max_value=100)
+    place = forms.CharField(required=False, max_length=200)
+    radius = forms.IntegerField(required=False, min_value=1, max_value=100_000)
+
+
+def asked_study(request: Request, auction: Auction) -> Study | None:
+    revision = cleaned(RevisionQuery(request.GET))["revision"]
+    return None if revision is None else study_of(request.user, auction, revision)
+
+
+def asked_holdings(request: Request, auction: Auction) -> Holdings:
+    return Holdings(request.user, auction, asked_study(request, auction))
+
+
+def asked_sieve(request: Request) -> Sieve:
+    query = cleaned(SieveQuery(request.GET))
+    if query["radius"] and not query["place"]:
+        raise Refusal("invalid", _("Click the map or name a place first."), field="place")
+    centre = gazetteer.locate(query["place"], field="place") if query["place"] else None
+    return Sieve(query["company"], query["layer"], centre, query["radius"])
+
+
+def newest_revision(auction: Auction) -> int:
+    return auction.result.revision if auction.result else auction.revision

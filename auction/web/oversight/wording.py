@@ -1,0 +1,62 @@
+"""The log's events in plain words."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+ACTIONS = {
+    "auction.created": gettext_lazy("Auction drafted"),
+    "auction.edited": gettext_lazy("Draft edited"),
+    "caps.drafted": gettext_lazy("Caps drafted"),
+    "auction.opened": gettext_lazy("Bidding opened"),
+    "bid.placed": gettext_lazy("Bids placed"),
+    "bid.raised": gettext_lazy("Bids raised"),
+    "bid.voided": gettext_lazy("Bids voided"),
+    "caps.changed": gettext_lazy("Caps changed"),
+    "cells.closed": gettext_lazy("No-fly zone added"),
+    "auction.extended": gettext_lazy("Bidding extended"),
+    "auction.paused": gettext_lazy("Bidding paused"),
+    "auction.resumed": gettext_lazy("Bidding resumed"),
+    "auction.closed": gettext_lazy("Bidding closed"),
+    "auction.cancelled": gettext_lazy("Auction cancelled"),
+    "gap.accepted": gettext_lazy("Unproven result accepted"),
+    "auction.settled": gettext_lazy("Auction settled"),
+    "zone.added": gettext_lazy("No-fly zone added after settlement"),
+    "flights.revoked": gettext_lazy("Flights revoked"),
+}
+
+
+def with_titles(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Gives each event a `title` and, where its data is at hand, a `summary`."""
+    for row in rows:
+        row["title"] = ACTIONS.get(row["action"], row["action"])
+        row["summary"] = _summary(row["action"], row["data"]) if row.get("data") else ""
+    return rows
+
+
+def _summary(action: str, data: dict[str, Any]) -> str:
+    match action:
+        case "bid.placed":
+            return _bids([bid["value"] for bid in data["bids"]])
+        case "bid.raised":
+            return _bids(list(data["values"].values()))
+        case "bid.voided":
+            return _("Bid numbers: %(bids)s") % {"bids": ", ".join(data["bids"])}
+        case "cells.closed" | "zone.added":
+            return ", ".join(zone["name"] for zone in data["zones"])
+        case "gap.accepted":
+            return _("Within ¥%(gap)s of the best") % {"gap": f"{data['gap']:,}"}
+        case "auction.settled":
+            paid = sum(payment["amount"] for payment in data["payments"].values())
+            amounts = {"value": f"{data['value']:,}", "paid": f"{paid:,}"}
+            return _("Value ¥%(value)s, payments ¥%(paid)s") % amounts
+        case "flights.revoked":
+            credit = sum(flight["credit"] for flight in data["flights"])
+            return _("Credit of ¥%(credit)s") % {"credit": f"{credit:,}"}
+    return ""
+
+
+def _bids(values: list[int]) -> str:
+    sentence = ngettext("%(count)s bid at ¥%(most)s", "%(count)s bids, up to ¥%(most)s", len(values))
+    return sentence % {"count": len(values), "most": f"{max(values):,}"}
