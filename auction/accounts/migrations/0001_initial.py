@@ -2,7 +2,6 @@ import uuid
 
 import django.db.models.deletion
 import django.db.models.functions.text
-import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
@@ -78,8 +77,8 @@ class Migration(migrations.Migration):
                 ("to", models.EmailField(max_length=254)),
                 ("subject", models.TextField()),
                 ("body", models.TextField()),
-                ("written_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("due_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ("written_at", models.DateTimeField()),
+                ("due_at", models.DateTimeField(db_index=True)),
                 ("tries", models.PositiveIntegerField(default=0)),
             ],
         ),
