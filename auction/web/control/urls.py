@@ -1,8 +1,31 @@
 from django.urls import path
 
-from auction.web.home import auctions
+from auction.web.control import caps, running, schedules, setup, zones
+
+CONTROL = "auctions/<int:auction_id>/control"
 
 urlpatterns = [
-    path("auctions/new/", auctions, name="new-auction"),
-    path("auctions/<int:auction_id>/control/", auctions, name="control"),
+    path("auctions/new/", setup.new_auction, name="new-auction"),
+    path(f"{CONTROL}/", running.control, name="control"),
+    path(f"{CONTROL}/edit/", setup.edit_draft, name="control-edit"),
+    path(f"{CONTROL}/open", running.open_auction, name="control-open"),
+    path(f"{CONTROL}/close", running.close_auction, name="control-close"),
+    path(f"{CONTROL}/pause", running.pause_auction, name="control-pause"),
+    path(f"{CONTROL}/resume", running.resume_auction, name="control-resume"),
+    path(f"{CONTROL}/cancel", running.cancel_auction, name="control-cancel"),
+    path(f"{CONTROL}/health", running.health, name="control-health"),
+    path(f"{CONTROL}/accept-gap", running.accept_gap, name="control-accept-gap"),
+    path(f"{CONTROL}/missions/<int:mission_id>", running.mission_bids, name="control-mission"),
+    path(f"{CONTROL}/void", running.void_bids, name="control-void"),
+    path(f"{CONTROL}/caps", caps.apply_caps, name="control-caps"),
+    path(f"{CONTROL}/previews", caps.ask_for_preview, name="control-ask-preview"),
+    path(f"{CONTROL}/previews/<int:preview_id>", caps.preview, name="control-preview"),
+    path(f"{CONTROL}/repeat", schedules.repeat, name="control-repeat"),
+    path("schedules/", schedules.schedule_list, name="schedules"),
+    path("schedules/<int:schedule_id>/stop", schedules.stop, name="schedule-stop"),
+    path("zones/", zones.zone_page, name="zones"),
+    path("zones/outlines", zones.outlines, name="zone-outlines"),
+    path("zones/preview", zones.preview, name="zone-preview"),
+    path("zones/add", zones.add, name="zone-add"),
+    path("zones/<int:zone_id>/lift", zones.lift, name="zone-lift"),
 ]

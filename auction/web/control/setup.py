@@ -1,0 +1,78 @@
+"""Creating an auction and editing its draft."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods
+
+from auction.accounts.errors import Refusal
+from auction.accounts.models import Company
+from auction.market.models import Auction
+from auction.market.selectors import access
+from auction.market.services import lifecycle
+from auction.market.services.checks import require_state
+from auction.web.control.fields import time_zones
+from auction.web.control.setup_form import AuctionForm
+from auction.web.forms import show_refusal
+from auction.web.viewing import Request, for_admins, viewed_auction
+
+FIRST_AUCTION = {
+    "west": 140.8252,
+    "south": 38.2376,
+    "east": 140.9396,
+    "north": 38.2826,
+    "overrun_minutes": 10,
+}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@for_admins
+def new_auction(request: Request) -> HttpResponse:
+    """Starts from the latest auction's settings, an hour or two from now."""
+    latest = access.auctions(request.user).exclude(state=Auction.State.CANCELLED).first()
+    model = latest or Auction(**FIRST_AUCTION)
+    timezone.activate(model.zone)
+    starts = timezone.localtime(timezone.now() + timedelta(hours=2)).replace(
+        minute=0, second=0, microsecond=0
+    )
+    if latest and latest.grid.ends > starts:
+        starts = latest.ends_at
+    initial = lifecycle.settings_of(model) | {
+        "name": "",
+        "companies": latest.companies.all() if latest else Company.objects.all(),
+        "starts_at": starts,
+        "ends_at": starts + timedelta(hours=1),
+        "closes_at": starts - timedelta(minutes=15),
+        "latest_close": starts - timedelta(minutes=5) if model.soft_close_seconds else None,
+    }
+    return _set_up(request, initial, partial(lifecycle.create_auction, request.user))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@for_admins
+def edit_draft(request: Request, auction_id: int) -> HttpResponse:
+    draft = viewed_auction(request, auction_id)
+    require_state(draft, Auction.State.DRAFT)
+    initial = lifecycle.settings_of(draft) | {"companies": draft.companies.all()}
+    return _set_up(request, initial, partial(lifecycle.edit_draft, request.user, auction_id), draft)
+
+
+def _set_up(
+    request: Request, initial: dict[str, Any], save: Callable[..., Auction], draft: Auction | None = None
+) -> HttpResponse:
+    form = AuctionForm(request.POST if request.method == "POST" else None, initial=initial)
+    if request.POST.get("time_zone") in time_zones():
+        timezone.activate(request.POST["time_zone"])
+    if form.is_valid():
+        try:
+            return redirect("control", save(**form.cleaned_data).pk)
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+    return render(
+        request, "control/setup.html", {"form": form, "draft": draft}, status=422 if form.errors else 200
+    )

@@ -1,0 +1,86 @@
+"""The form that sets an auction up."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.db import models
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from auction.accounts.models import Company
+from auction.market.models import Auction
+from auction.market.services.lifecycle import SETTINGS
+from auction.web.control.fields import time_zones
+from auction.web.forms import LocalTimeField, NumberField, WholeField, YenField
+
+HELP = {
+    "time_zone": _("Every time on this page is on this clock."),
+    "overrun_minutes": _("A flight that leaves in time may land this much later."),
+    "closes_at": _("No later than the first departure."),
+    "soft_close_seconds": _("An accepted bid keeps bidding open at least this long. 0 for a fixed close."),
+    "latest_close": _("A soft close never runs past this time."),
+    "buffer_m": _("Room kept round each flight."),
+    "buffer_seconds": _("Time kept before and after it."),
+    "geoid_offset_m": _("Sea level above the WGS84 ellipsoid: 41.8 m at Sendai."),
+    "pad_movements": _(
+        "Keeps each hub's cell for its own company, for this many take-offs and landings a slot. "
+        "Leave it blank to auction those cells too, which lets a hub launch only once a slot."
+    ),
+    "quote_quota": _("How many price quotes a company may ask for."),
+    "heat_step": _("Heatmap prices are rounded down to this step. A larger one reveals less about bids."),
+    "exposure_limit": _("The most that one company's missions may add up to. Blank for no limit."),
+}
+# A title, whether it starts unfolded, and its rows of fields.
+SECTIONS = [
+    (_("Name and companies"), True, ["name", "companies"]),
+    (_("Region"), True, ["north south", "west east"]),
+    (_("Times"), True, ["time_zone", "closes_at", "starts_at ends_at", "overrun_minutes"]),
+    (_("Soft close"), False, ["soft_close_seconds", "latest_close"]),
+    (
+        _("Cells and safety margins"),
+        False,
+        ["cell_m slot_seconds", "layers layer_m", "buffer_m buffer_seconds"],
+    ),
+    (_("Reserved pads"), False, ["pad_movements"]),
+    (_("Ground heights, for files"), False, ["ground_lowest_m ground_highest_m", "geoid_offset_m"]),
+    (_("Quotes, heatmap and exposure"), False, ["quote_quota", "heat_step", "exposure_limit"]),
+]
+
+
+def setting_field(name: str) -> forms.Field:
+    """The model gives the label; the service checks the range."""
+    column = Auction._meta.get_field(name)
+    assert isinstance(column, models.Field)
+    kind: type[forms.Field] = forms.CharField
+    if name in ("heat_step", "exposure_limit"):
+        kind = YenField
+    elif isinstance(column, models.IntegerField):
+        kind = WholeField
+    elif isinstance(column, models.FloatField):
+        kind = NumberField
+    elif isinstance(column, models.DateTimeField):
+        kind = LocalTimeField
+    return kind(label=capfirst(column.verbose_name), required=not column.blank, help_text=HELP.get(name, ""))
+
+
+class AuctionForm(forms.Form):
+    use_required_attribute = False  # a browser cannot point at a field in a folded section
+
+    companies = forms.ModelMultipleChoiceField(
+        Company.objects.all(),
+        label=_("Companies admitted"),
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update({name: setting_field(name) for name in SETTINGS})
+        self.fields["time_zone"].widget = forms.Select(choices=[(name, name) for name in time_zones()])
+
+    def sections(self) -> Iterator[dict[str, Any]]:
+        for title, unfolded, rows in SECTIONS:
+            fields = [[self[name] for name in row.split()] for row in rows]
+            faulty = any(field.errors for row in fields for field in row)
+            yield {"title": title, "open": unfolded or faulty, "rows": fields, "key": fields[0][0].name}

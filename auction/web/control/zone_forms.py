@@ -1,0 +1,73 @@
+"""New zones, drawn on the map or read from a file."""
+
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from auction.airspace import Position, Zone
+from auction.airspace.formats import MAX_FILE_BYTES, Ground, read_route, read_zones
+from auction.web.control.fields import LONGEST_OUTLINE_TEXT, VolumeForm, corners_in, drawn_outline
+from auction.web.control.setup_form import setting_field
+from auction.web.forms import NumberField, cleaned
+
+GROUND_SETTINGS = ("ground_lowest_m", "ground_highest_m", "geoid_offset_m")
+Ring = tuple[Position, ...]
+
+
+class DrawnZoneForm(VolumeForm):
+    name = forms.CharField(label=_("Name"), max_length=200, help_text=_("Bidders see it on their maps."))
+    shape = forms.ChoiceField(label=_("Shape"), choices=[("circle", _("Circle")), ("corners", _("Corners"))])
+    radius_m = NumberField(label=_("Radius (m)"), initial=300, required=False)
+    points = forms.CharField(
+        label=_("Centre or corners"),
+        help_text=_("Click the map, or type one point a line as latitude, longitude."),
+        max_length=LONGEST_OUTLINE_TEXT,
+        widget=forms.Textarea(attrs={"rows": 2}),
+    )
+    emergency = forms.BooleanField(label=_("This is an emergency"), required=False, initial=True)
+
+    def zones(self) -> list[Zone]:
+        data = cleaned(self)
+        points, circle = corners_in(data["points"]), data["shape"] == "circle"
+        if circle and len(points) != 1:
+            raise forms.ValidationError({"points": gettext("Give one point for the circle's centre.")})
+        volume = self.volume(drawn_outline(data["name"], points, (data["radius_m"] or 0) if circle else None))
+        now = timezone.now().replace(second=0, microsecond=0)
+        if volume.ends and volume.ends <= timezone.now():
+            raise forms.ValidationError({"ends": gettext("That end has passed. Give a later one, or none.")})
+        # From now, so that a flight which has already passed the place is not revoked.
+        return [Zone(data["name"], replace(volume, starts=volume.starts or now))]
+
+    def rings(self, name: object) -> list[Ring]:
+        return [tuple(corners_in(self.cleaned_data["points"]))]
+
+
+class ZoneFileForm(forms.Form):
+    file = forms.FileField(
+        label=_("Zone file"), help_text=_("GeoJSON, KML, KMZ, ED-269 or ED-318, up to 10 MB.")
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update({name: setting_field(name) for name in GROUND_SETTINGS})
+
+    def zones(self) -> list[Zone]:
+        lowest, highest, geoid = (cleaned(self)[name] for name in GROUND_SETTINGS)
+        if lowest > highest:
+            raise forms.ValidationError(gettext("The highest ground cannot be below the lowest."))
+        return read_zones(self._content(), Ground(lowest, highest, geoid))
+
+    def rings(self, name: object) -> list[Ring]:
+        """Those of the area that a refusal names."""
+        areas = [area for area in read_route(self._content()).outlines if area.restricts]
+        named = [area for number, area in enumerate(areas, 1) if (area.name or str(number)) == name]
+        return [ring for area in named for ring in area.rings]
+
+    def _content(self) -> bytes:
+        upload = self.cleaned_data["file"]
+        upload.seek(0)
+        return upload.read(MAX_FILE_BYTES + 1)  # enough for the reader to see that it is too large

@@ -1,0 +1,97 @@
+"""The city's no-fly zones: listing, previewing, adding and lifting them."""
+
+from django import forms
+from django.core.paginator import Paginator
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_POST, require_safe
+
+from auction.airspace import AirspaceError
+from auction.market.errors import as_refusals, sentence
+from auction.market.models import Auction
+from auction.market.selectors import access
+from auction.market.selectors.zones import city_zones, effects
+from auction.market.services.zones import add_zones, checked_zones, lift_zone
+from auction.web.control.fields import posted_reason
+from auction.web.control.zone_forms import GROUND_SETTINGS, DrawnZoneForm, ZoneFileForm
+from auction.web.forms import cleaned
+from auction.web.viewing import Request, for_admins, viewed_auction
+
+ZONES_A_PAGE = 30
+
+
+class NearQuery(forms.Form):
+    auction = forms.IntegerField(required=False)
+
+
+def _nearby_auction(request: Request) -> Auction:
+    """The auction that lends the page its region, clock and ground: the one named, or else the latest."""
+    if auction_id := cleaned(NearQuery(request.GET))["auction"]:
+        return viewed_auction(request, auction_id)
+    latest = access.auctions(request.user).exclude(state=Auction.State.CANCELLED).first() or Auction()
+    timezone.activate(latest.zone)
+    return latest
+
+
+def _posted_form(request: Request) -> DrawnZoneForm | ZoneFileForm:
+    _nearby_auction(request)
+    return (
+        DrawnZoneForm(request.POST) if "shape" in request.POST else ZoneFileForm(request.POST, request.FILES)
+    )
+
+
+@require_safe
+@for_admins
+def zone_page(request: Request) -> HttpResponse:
+    near = _nearby_auction(request)
+    context = {
+        "near": near,
+        "page": Paginator(city_zones(request.user), ZONES_A_PAGE).get_page(request.GET.get("page")),
+        "drawn": DrawnZoneForm(),
+        "upload": ZoneFileForm(initial={name: getattr(near, name) for name in GROUND_SETTINGS}),
+    }
+    return render(request, "control/zones.html", context)
+
+
+@require_safe
+@for_admins
+@gzip_page
+def outlines(request: Request) -> JsonResponse:
+    zones = city_zones(request.user).filter(lifted_at=None)
+    return JsonResponse({"zones": list(zones.values("id", "name", "volume"))})
+
+
+@require_POST
+@for_admins
+def preview(request: Request) -> JsonResponse:
+    """Stores nothing. A fault that has a place comes back with it, for the map to show."""
+    form = _posted_form(request)
+    with as_refusals():
+        try:
+            zones = checked_zones(form.zones())
+        except AirspaceError as error:
+            if error.code not in ("self_crossing", "bad_hole"):
+                raise
+            at, rings = [error.blanks["lon"], error.blanks["lat"]], form.rings(error.blanks["name"])
+            return JsonResponse({"fault": {"message": sentence(error), "at": at, "rings": rings}})
+    shown = [{"name": zone.name, "volume": zone.volume.to_dict()} for zone in zones]
+    return JsonResponse({"zones": shown, "effects": effects(request.user, zones)})
+
+
+@require_POST
+@for_admins
+def add(request: Request) -> JsonResponse:
+    form = _posted_form(request)
+    with as_refusals():
+        zones = form.zones()
+    emergency = form.cleaned_data.get("emergency", False)
+    added = add_zones(request.user, zones, reason=posted_reason(request), emergency=emergency)
+    return JsonResponse({"ids": [zone.pk for zone in added]})
+
+
+@require_POST
+@for_admins
+def lift(request: Request, zone_id: int) -> JsonResponse:
+    return JsonResponse({"id": lift_zone(request.user, zone_id, reason=posted_reason(request)).pk})

@@ -1,0 +1,59 @@
+import { byId, el, setText, throttled } from "../lib/dom.js";
+import { count, price } from "../lib/format.js";
+import { tabs } from "../lib/tabs.js";
+import { auctionPage } from "../live/page.js";
+import { ANNOUNCEMENTS } from "../live/words.js";
+import { Routes } from "../map/routes.js";
+import { wireActions } from "./actions.js";
+import { describeMission, openMission, showMissionSearch } from "./bids.js";
+import { CapEditor } from "./caps.js";
+import { showHealth } from "./health.js";
+import { noteBlankMap, share, sum, tableRow } from "./parts.js";
+
+const REDRAW_MS = 300;
+
+// An admin also sees what was addressed to one company.
+Object.assign(ANNOUNCEMENTS, { voided: gettext("A bid was voided"), revoked: gettext("Flights were revoked") });
+
+const page = await auctionPage();
+const { feed, map, heatmap } = page;
+// `spotlight` is a set of mission ids to draw in place of those flying in the chosen slot.
+const room = Object.assign(page, { controls: `${page.url}control/`, tab: "run", spotlight: null, events: new EventTarget() });
+const routes = new Routes(map, {
+  describe: (mission) => describeMission(room, mission),
+  onChoose: (mission) => room.tab === "caps" || openMission(room, mission),
+});
+
+room.drawRoutes = throttled(REDRAW_MS, () => {
+  const isShown = (mission) => room.spotlight?.has(mission.id) ?? heatmap.isFlying(mission);
+  routes.show([...feed.missions.values()].filter(isShown).map((mission) => ({ mission, standing: feed.standingOf(mission) })));
+});
+
+function drawFigures() {
+  const { state, result } = feed.auction;
+  for (const element of document.querySelectorAll("[data-states]")) element.hidden = !element.dataset.states.split(" ").includes(state);
+  const { companies, value } = feed.account;
+  const cells = sum(companies.map((company) => company.cells_won));
+  setText(byId("won-count"), `${count(sum(companies.map((company) => company.missions_won)))} / ${count(feed.missions.size)}`);
+  setText(byId("total-value"), result && state !== "cancelled" ? price(value, !result.gap) : "–");
+  const rows = companies.map(({ name, missions_won, cells_won, bill }) =>
+    tableRow([name, count(missions_won), share(cells_won, cells), bill ? price(bill.amount, bill.proven && bill.revision === result?.revision) : "–"]),
+  );
+  const none = el("tr", {}, el("td", { colspan: 4, class: "soft" }, gettext("No company is admitted.")));
+  byId("companies").replaceChildren(...(rows.length ? rows : [none]));
+}
+
+const showTab = tabs(document.querySelector("[role=tablist]"), (id) => {
+  room.tab = id;
+  room.events.dispatchEvent(new Event("tab"));
+});
+wireActions(room);
+new CapEditor(room);
+showMissionSearch(room);
+showHealth(room);
+showTab("run");
+noteBlankMap(map);
+heatmap.addEventListener("slot", room.drawRoutes);
+feed.on("change", drawFigures);
+feed.on("change", room.drawRoutes);
+feed.start();

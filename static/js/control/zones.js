@@ -1,0 +1,154 @@
+import { byId, el, setText, toast, whileBusy } from "../lib/dom.js";
+import { clockFor, count, fill } from "../lib/format.js";
+import { get, post } from "../lib/http.js";
+import { tabs } from "../lib/tabs.js";
+import { cityMap, latLng, tooltip } from "../map/city.js";
+import { ZONE_STYLE } from "../map/setting.js";
+import { NEW_AREA_STYLE, OutlineSketch } from "./outline.js";
+import { askAndPost, noteBlankMap, reasonField } from "./parts.js";
+
+const MOST_LISTED = 50;
+const FIT = { padding: [60, 60], maxZoom: 15, animate: false };
+
+const { url, near = "", region, timeZone } = byId("zones").dataset;
+const map = cityMap();
+const renderer = map.drawing;
+const sketch = new OutlineSketch(map);
+const reviewed = L.featureGroup().addTo(map);
+const drawn = byId("draw").querySelector("form").elements;
+const clock = clockFor(timeZone);
+const day = new Intl.DateTimeFormat(document.documentElement.lang, { timeZone, dateStyle: "medium" });
+
+function limitsOf({ floor_m, ceiling_m, starts, ends }) {
+  const when = (moment) => moment && `${day.format(new Date(moment))} ${clock.labelled(moment)}`;
+  const blanks = { floor: Math.floor(floor_m), ceiling: Math.ceil(ceiling_m), starts: when(starts), ends: when(ends) };
+  const open = floor_m ? gettext("Above %(floor)s m") : gettext("Every height");
+  const parts = [
+    ceiling_m === null ? open : gettext("%(floor)s–%(ceiling)s m"),
+    starts && gettext("from %(starts)s"),
+    ends ? (new Date(ends) < Date.now() ? gettext("ended %(ends)s") : gettext("until %(ends)s")) : gettext("until lifted"),
+  ];
+  return parts.filter(Boolean).map((part) => fill(part, blanks)).join(" · ");
+}
+
+function effectOf({ name, state, flights }) {
+  const sentence =
+    state === "settled"
+      ? gettext("“%(name)s” has settled. Flights that will be revoked and credited: %(flights)s.")
+      : gettext("“%(name)s” will clear again. Winning flights that will lose their route: %(flights)s.");
+  return el("p", { class: "note warning" }, fill(sentence, { name, flights: count(flights) }));
+}
+
+function showZones(form, { zones, effects }) {
+  for (const { volume } of zones) L.geoJSON(volume.outline, { renderer, style: NEW_AREA_STYLE, interactive: false }).addTo(reviewed);
+  const row = ({ name, volume }) => el("li", {}, el("div", {}, el("strong", {}, name), el("p", { class: "soft small" }, limitsOf(volume))));
+  form.querySelector("[data-review]").replaceChildren(
+    el("h2", {}, fill(gettext("New zones: %(count)s"), { count: count(zones.length) })),
+    el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MOST_LISTED).map(row)),
+    ...(effects.length ? effects.map(effectOf) : [el("p", { class: "note" }, gettext("No auction in progress is affected. If one should be, check the place and the times."))]),
+  );
+  form.querySelector("[data-preview]").hidden = true;
+  form.querySelector("[data-add]").hidden = false;
+  form.querySelector("[data-add]").focus();
+}
+
+function showFault(form, { message, at, rings }) {
+  setText(form.querySelector("[data-problem]"), message);
+  for (const ring of rings) L.polygon(ring.map(latLng), { ...NEW_AREA_STYLE, renderer }).addTo(reviewed);
+  L.marker(latLng(at), { icon: L.divIcon({ className: "fault-mark", iconSize: [30, 30] }), keyboard: false })
+    .bindTooltip(tooltip(gettext("The fault is here")), { permanent: true, direction: "top", offset: [0, -15] })
+    .addTo(reviewed);
+}
+
+/** Only what was previewed can be put in force, so any edit takes the preview away. */
+function reviewBeforeAdding(form) {
+  let edits = 0;
+  const forget = () => {
+    edits++;
+    reviewed.clearLayers();
+    for (const part of form.querySelectorAll("[data-problem], [data-review]")) part.replaceChildren();
+    form.querySelector("[data-add]").hidden = true;
+    form.querySelector("[data-preview]").hidden = false;
+  };
+  form.addEventListener("input", forget);
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    whileBusy(form.querySelector("[data-preview]"), async () => {
+      forget();
+      const asked = edits;
+      try {
+        const found = await post(`${url}preview?auction=${near}`, new FormData(form));
+        if (asked !== edits) return;
+        if (found.fault) showFault(form, found.fault);
+        else showZones(form, found);
+        map.fitBounds(reviewed.getBounds(), FIT);
+      } catch (refusal) {
+        setText(form.querySelector("[data-problem]"), refusal.message);
+      }
+    });
+  });
+  form.querySelector("[data-add]").addEventListener("click", async () => {
+    const added = await askAndPost(`${url}add?auction=${near}`, {
+      title: gettext("Put in force now?"),
+      body: [el("p", {}, gettext("It takes effect at once. Lifting it later does not give flights back.")), reasonField()],
+      confirm: gettext("Put in force"),
+      danger: true,
+      extra: [...new FormData(form)],
+    });
+    if (added) showListAgain();
+  });
+  return forget;
+}
+
+function showListAgain() {
+  history.replaceState(null, "", `${url}?auction=${near}`);
+  location.reload();
+}
+
+async function showZonesInForce() {
+  const { zones } = await get(`${url}outlines`);
+  for (const { id, name, volume } of zones) {
+    const shape = L.geoJSON(volume.outline, { renderer, style: ZONE_STYLE }).bindTooltip(tooltip(name), { sticky: true });
+    if (!volume.ends || new Date(volume.ends) > Date.now()) shape.addTo(map);
+    const row = document.querySelector(`[data-zone="${id}"]`);
+    if (!row) continue;
+    setText(row.querySelector("[data-limits]"), limitsOf(volume));
+    row.querySelector("[data-show]")?.addEventListener("click", () => {
+      map.fitBounds(shape.addTo(map).getBounds(), FIT).getContainer().scrollIntoView({ block: "nearest" });
+      shape.openTooltip();
+    });
+  }
+}
+
+async function lift({ zone, name }) {
+  const lifted = await askAndPost(`${url}${zone}/lift`, {
+    title: fill(gettext("Lift “%(name)s”?"), { name }),
+    body: [
+      el("p", {}, gettext("Auctions that open from now on sell its cells. Those already opened keep them closed.")),
+      reasonField(gettext("Your name and this reason go on the record.")),
+    ],
+    confirm: gettext("Lift the zone"),
+  });
+  if (lifted) showListAgain();
+}
+
+function drawSketch() {
+  const circle = drawn.shape.value === "circle";
+  byId("radius").hidden = !circle;
+  sketch.show(byId("draw").hidden ? null : drawn.points, circle ? Number(drawn.radius_m.value) || 0 : null);
+}
+
+const forgetters = [...document.querySelectorAll("[role=tabpanel] form")].map(reviewBeforeAdding);
+const showTab = tabs(document.querySelector("[role=tablist]"), () => {
+  for (const forget of forgetters) forget();
+  drawSketch();
+});
+byId("draw").addEventListener("input", drawSketch);
+byId("id_file").addEventListener("change", ({ target }) => target.files.length && target.form.requestSubmit());
+map.on("click", ({ latlng }) => byId("draw").hidden || OutlineSketch.type(drawn.points, latlng, { replace: drawn.shape.value === "circle" }));
+for (const button of document.querySelectorAll("[data-lift]")) button.addEventListener("click", () => lift(button.closest("li").dataset));
+
+if (region) map.fitBounds(JSON.parse(region), { animate: false });
+showTab(location.hash === "#draw" ? "draw" : "list");
+noteBlankMap(map);
+showZonesInForce().catch((refusal) => toast(refusal.message, "error"));
