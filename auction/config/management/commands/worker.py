@@ -3,6 +3,7 @@ import warnings
 from argparse import ArgumentParser
 from typing import Any
 
+from celery.apps import worker
 from celery.exceptions import SecurityWarning
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
@@ -26,6 +27,8 @@ class Command(BaseCommand):
         if not settings.PRODUCTION:
             warnings.simplefilter("ignore", SecurityWarning)  # about running as root
         os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would load every page's code
+        # Celery writes "Warm shutdown" past the logging, and has no setting against it.
+        vars(worker)["safe_say"] = lambda *_: None
         app.start(
             [
                 *("--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"),

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run setup test lint pins
+
+run: .venv/installed
+	@exec $(BIN)/python manage.py demo --port $(PORT)
+
+setup: .venv/installed-dev
+
+# Small chunks keep the slow tests, which come last, spread over the processes.
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --maxschedchunk 4 $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pins:
+	$(BIN)/python -m tools.pins
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+		echo "Python 3.11 or newer is needed, and $(PYTHON) is $$($(PYTHON) -V 2>&1 | grep ^Python || echo missing)." \
+			"Install one and name it, as in: make run PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/installed: requirements.txt | $(BIN)/pip
+	@echo "Installing into .venv; the first time takes a minute or two."
+	@$(INSTALL) -r requirements.txt
+	@touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	@echo "Installing the test tools."
+	@$(INSTALL) -r requirements-dev.txt
+	@touch $@
