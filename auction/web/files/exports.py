@@ -31,7 +31,7 @@ def page(request: Request, auction_id: int) -> HttpResponse:
     auction = viewed_auction(request, auction_id)
     missions = Paginator(awards.won_missions(request.user, auction), FLIGHTS_A_PAGE)
     context = {"auction": auction, "page": missions.get_page(request.GET.get("page")), "choices": CHOICES}
-    return render(request, "files/flights.html", context)
+    return render(request, "files/downloads.html", context)
 
 
 @require_safe

@@ -4,7 +4,7 @@ from auction.web.files import exports, routes, sheets
 
 ROUTE = "auctions/<int:auction_id>/route"
 SHEETS = "auctions/<int:auction_id>/sheets"
-FLIGHTS = "auctions/<int:auction_id>/flights"
+FLIGHTS = "auctions/<int:auction_id>/downloads"
 
 urlpatterns = [
     path(f"{ROUTE}/", routes.page, name="route"),
@@ -20,7 +20,7 @@ urlpatterns = [
     path(f"{SHEETS}/<int:sheet_id>/report.csv", sheets.report, name="sheet-report"),
     path(f"{SHEETS}/<int:sheet_id>/confirm", sheets.confirm, name="sheet-confirm"),
     path(f"{SHEETS}/<int:sheet_id>/withdraw", sheets.withdraw, name="sheet-withdraw"),
-    path(f"{FLIGHTS}/", exports.page, name="flights"),
-    path(f"{FLIGHTS}/all/<slug:format_key>", exports.download, name="flights-download"),
-    path(f"{FLIGHTS}/<int:mission_id>/<slug:format_key>", exports.download, name="flight-download"),
+    path(f"{FLIGHTS}/", exports.page, name="downloads"),
+    path(f"{FLIGHTS}/all/<slug:format_key>", exports.download, name="download-all"),
+    path(f"{FLIGHTS}/<int:mission_id>/<slug:format_key>", exports.download, name="download-one"),
 ]

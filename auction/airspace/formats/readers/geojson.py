@@ -1,7 +1,7 @@
 """GeoJSON lines and areas."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from auction.airspace.errors import N_, AirspaceError
@@ -27,9 +27,10 @@ def read_geojson(document: dict[str, Any]) -> RouteFile:
     for feature in features(document):
         properties = feature.get("properties") or {}
         name = values.label(next(filter(None, map(properties.get, ("name", "Name", "NAME", "名称"))), ""))
+        times = _times_by_line(properties.get("coordTimes"))
         for part in parts(feature["geometry"]):
             if part["type"] == "LineString":
-                _add_line(drawing, name, part["coordinates"], properties)
+                _add_line(drawing, name, part["coordinates"], properties, next(times, ()))
             elif area := area_of(name, part, properties.get("radius_m", properties.get("radius"))):
                 drawing.add_area(area, properties)
     return drawing.finish("geojson")
@@ -76,10 +77,19 @@ def area_of(name: str, part: dict[str, Any], radius_m: object) -> Area | None:
     return None
 
 
-def _add_line(drawing: Drawing, name: str, coordinates: list[Any], properties: dict[str, Any]) -> None:
+def _times_by_line(times: Any) -> Iterator[Sequence[Any]]:
+    """A feature of several lines has a list of times for each."""
+    if not times or not isinstance(times, list):
+        return iter(())
+    return iter(times if all(isinstance(each, list) for each in times) else [times])
+
+
+def _add_line(
+    drawing: Drawing, name: str, coordinates: list[Any], properties: dict[str, Any], times: Sequence[Any]
+) -> None:
     # The standard measures a third coordinate from the ellipsoid, but few writers do, so we ask.
     reference = Reference.UNSPECIFIED
     if heights := properties.get("heights_agl_m"):
         coordinates = [(*vertex[:2], height) for vertex, height in zip(coordinates, heights, strict=True)]
         reference = Reference.GROUND
-    drawing.add_line(name, points_of(coordinates, reference), properties, properties.get("coordTimes") or ())
+    drawing.add_line(name, points_of(coordinates, reference), properties, times)
