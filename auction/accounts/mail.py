@@ -35,7 +35,8 @@ def queue(to: str, language: str, template: str, **context: Any) -> None:
         return
     with translation.override(language):
         subject, _newline, body = render_to_string(f"mail/{template}.txt", context).strip().partition("\n")
-    Letter.objects.create(to=to, subject=" ".join(subject.split()), body=body.strip() + "\n")
+    subject, now = " ".join(subject.split()), timezone.now()
+    Letter.objects.create(to=to, subject=subject, body=body.strip() + "\n", written_at=now, due_at=now)
 
 
 def due_letters() -> QuerySet[Letter]:

@@ -1,7 +1,6 @@
 import uuid
 
 from django.db import models
-from django.utils import timezone
 
 
 class Letter(models.Model):
@@ -11,6 +10,6 @@ class Letter(models.Model):
     to = models.EmailField()
     subject = models.TextField()
     body = models.TextField()
-    written_at = models.DateTimeField(default=timezone.now)
-    due_at = models.DateTimeField(default=timezone.now, db_index=True)
+    written_at = models.DateTimeField()
+    due_at = models.DateTimeField(db_index=True)
     tries = models.PositiveIntegerField(default=0)
