@@ -1,3 +1,144 @@
-from collections.abc import Callable
+"""Searching for spoilers: when someone looks, and once more when an auction settles."""
 
-CHORES: list[Callable[[], None]] = []
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from celery import shared_task
+from django.conf import settings
+from django.db.models import Exists, OuterRef
+from django.utils import timezone
+
+from auction.market import broker
+from auction.market.clearing.replica import Replica, newest
+from auction.market.models import Auction, Enquiry, Event, Result
+from auction.market.models.spoilers import SpoilerCheck
+from auction.market.spoilers.detector import Finding, detect
+from auction.market.spoilers.history import Attempt, History, Move, Quoted
+from auction.market.spoilers.solving import Bills, prices_before
+
+TURN_SECONDS = 15
+LEASE_SECONDS = 120
+SWEEP_SECONDS = 10
+CHECKED_AFTER_SETTLING = timedelta(days=1)  # an older one is checked when someone looks
+
+
+@shared_task(name="market.spoilers")
+def check(auction_id: int) -> None:
+    broker.started("spoilers", auction_id)
+    with broker.lease(f"spoilers:{auction_id}", LEASE_SECONDS) as held:
+        unfinished = held and not take_turn(auction_id, TURN_SECONDS)
+    if unfinished:
+        broker.wake("spoilers", auction_id)
+
+
+def take_turn(auction_id: int, seconds: float) -> bool:
+    """Go on with the check for about this long. True once it is finished."""
+    auction = newest(auction_id)
+    stored, _created = SpoilerCheck.objects.get_or_create(auction=auction)
+    result = stored.under_way or auction.result
+    if result is None or result.pk == stored.result_id:
+        return True
+    replica = Replica(auction_id)
+    book, allocation = replica.state_of(result)
+    history = History(book, allocation.winners, _moves(result), _quotes(result))
+    wanted = history.moves_to_price()
+    known = {(bid, revision): (price, proven) for bid, revision, price, proven in stored.prices}
+    prices = {key: known[key] for move in wanted if (key := (move.bid, move.revision)) in known}
+    unpriced = [move for move in wanted if (move.bid, move.revision) not in prices]
+    deadline = time.monotonic() + seconds
+    for move, quote in prices_before(unpriced, book, replica.book_at, replica.memory):
+        prices[move.bid, move.revision] = (quote.price, quote.proven)
+        if time.monotonic() > deadline:
+            break
+    changes: dict[str, Any] = {"prices": [[*move, *answer] for move, answer in prices.items()]}
+    finished = len(prices) == len(wanted)
+    if finished:
+        bills = Bills(book, allocation, settings.SOLVER)
+        attempts = history.attempts({move: price for move, (price, _proven) in prices.items()})
+        changes |= {"result": result, "under_way": None, "percent_done": 0}
+        changes["findings"] = [_described(finding, bills) for finding in detect(attempts, bills.added)]
+        changes["proven"] = all(proven for _price, proven in prices.values())
+    else:
+        changes |= {"under_way": result, "percent_done": 100 * len(prices) // len(wanted)}
+    # A worker that outstayed its lease must not put older findings over newer ones.
+    SpoilerCheck.objects.filter(pk=stored.pk, result=stored.result_id).update(**changes)
+    return finished
+
+
+def _moves(result: Result) -> list[Move]:
+    events = Event.objects.filter(auction=result.auction_id, revision__lte=result.revision)
+    moves = []
+    for event in events.filter(action__in=("bid.placed", "bid.raised")).iterator():
+        data = event.content["data"]
+        values = (
+            data["values"]
+            if event.action == "bid.raised"
+            else {bid["id"]: bid["value"] for bid in data["bids"]}
+        )
+        moves += [Move(bid, value, event.revision, event.at.timestamp()) for bid, value in values.items()]
+    return moves
+
+
+def _quotes(result: Result) -> list[Quoted]:
+    answered = Enquiry.objects.filter(auction=result.auction_id, revision__lt=result.revision).order_by("pk")
+    return [
+        Quoted(
+            str(row.company_id),
+            frozenset(path["cells"]),
+            answer["price"],
+            row.revision or 0,
+            row.asked_at.timestamp(),
+        )
+        for row in answered.iterator()
+        for path, answer in zip(row.paths, row.answers or [], strict=True)
+        if answer["price"] is not None
+    ]
+
+
+def _described(finding: Finding, bills: Bills) -> dict[str, Any]:
+    return {
+        "company": int(finding.bidder),
+        "signs": [
+            {"name": reading.sign.name, "raised": reading.raised}
+            | {"pressed": reading.pressed, "enough": reading.enough}
+            for reading in finding.readings
+        ],
+        "suspects": [_evidence(attempt) for attempt in finding.suspects],
+        "bills": [
+            {
+                "company": int(bill.bidder),
+                "amount": bill.amount,
+                "without": bill.without,
+                "proven": bill.proven,
+            }
+            for bill in bills.of_rivals(finding.suspects)
+        ],
+    }
+
+
+def _evidence(attempt: Attempt) -> dict[str, Any]:
+    last, quoted = attempt.moves[-1], attempt.quoted
+    return {
+        "mission": int(attempt.bid.mission),
+        "values": [move.value for move in attempt.moves],
+        "at": last.at,
+        "price": attempt.price,
+        "quote": quoted and {"price": quoted.price, "seconds_before": max(0, round(last.at - quoted.at))},
+        "cells": len(attempt.bid.cells),
+        "crossed": len(attempt.crossed),
+    }
+
+
+def wake_checks() -> None:
+    if not broker.first_in(SWEEP_SECONDS, "sweep:spoilers"):
+        return
+    unfinished = SpoilerCheck.objects.exclude(under_way=None).values_list("auction", flat=True)
+    done = SpoilerCheck.objects.filter(auction=OuterRef("pk"), result=OuterRef("result"))
+    settled = Auction.objects.filter(~Exists(done), settled_at__gt=timezone.now() - CHECKED_AFTER_SETTLING)
+    for auction_id in {*unfinished, *settled.exclude(result=None).values_list("pk", flat=True)}:
+        broker.wake("spoilers", auction_id)
+
+
+CHORES: list[Callable[[], None]] = [wake_checks]

@@ -1,0 +1,1 @@
+"""Finding likely spoilers: bidders who bid to raise a rival's bill, not to win. Needs no database."""

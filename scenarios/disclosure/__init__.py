@@ -1,0 +1,1 @@
+"""Seeded simulations of what the disclosure policy does to spoilers and to honest bidders."""
