@@ -1,43 +1,168 @@
-"""The websocket. It only listens: every change goes in by HTTP."""
+"""The websocket. It only listens: every change goes in by HTTP. Its messages are in docs/api.md."""
 
+import asyncio
 import json
+import logging
+import random
+from enum import IntEnum
+from itertools import count
 from typing import Any
 
-from channels.auth import AuthMiddlewareStack
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 from channels.routing import URLRouter
-from channels.security.websocket import AllowedHostsOriginValidator
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import DatabaseError
 from django.urls import path, re_path
+from redis import RedisError
 
+from auction.accounts.errors import NotFound
 from auction.accounts.models import User
-from auction.market import push
-from auction.market.selectors import access
+from auction.market import broker, push
+from auction.market.models import Auction
+from auction.market.selectors import access, feed
+from auction.web.socket_passes import Pass, user_group
+
+logger = logging.getLogger(__name__)
+
+TICK_SECONDS = 5.0
+TICKS_BETWEEN_CHECKS = 3
+BROKER_SECONDS = 10
+MOST_PINGS_A_TICK = 20
+OUTAGES = (RedisError, OSError, DatabaseError)
+
+
+class Ending(IntEnum):
+    UNKNOWN_MESSAGE = 4400
+    ACCESS_ENDED = 4401
+    TOO_MANY_MESSAGES = 4429
+    UNAVAILABLE = 4503
 
 
 class AuctionConsumer(AsyncWebsocketConsumer):
+    viewer: User
+    stamp: int  # up to which updates had been sent at the last check
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.memberships: list[str] = []
+        self.keeper: asyncio.Task[None] | None = None
+        self.accepted = self.ended = False
+        self.pings = 0
+        self.last_update: str | None = None
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        self.shown = Pass.shown_in(scope)
+        self.auction_id = scope["url_route"]["kwargs"]["auction_id"]
+        try:
+            await super().__call__(scope, receive, send)
+        except OUTAGES as error:
+            await self._end_for_outage(error)
+        finally:
+            if self.keeper:
+                self.keeper.cancel()
+            with broker.tolerating_outage():
+                async with asyncio.timeout(BROKER_SECONDS):
+                    for group in self.memberships:
+                        await self.channel_layer.group_discard(group, self.channel_name)
+
+    async def dispatch(self, message: dict[str, Any]) -> None:
+        """Channels hops to the database's thread before each message; these two have no need of it."""
+        if message["type"] == "relay":
+            await self._relay(message["text"])
+        elif message["type"] == "websocket.receive":
+            await self.receive(message.get("text"))
+        else:
+            await super().dispatch(message)
+
     async def connect(self) -> None:
-        viewer = self.scope["user"]
-        auction_id = self.scope["url_route"]["kwargs"]["auction_id"]
-        if not isinstance(viewer, User) or not await _may_watch(viewer, auction_id):
-            await self.close()
+        admitted = await database_sync_to_async(self._admitted)()
+        if admitted is None:
+            await self._end(Ending.ACCESS_ENDED)
             return
-        self.groups = [push.group(auction_id, viewer.company_id), push.public_group(auction_id)]
+        self.viewer, auction = admitted
+        self.stamp = auction.pushed_stamp
+        audience = push.group(auction.pk, self.viewer.company_id)
+        self.memberships = [user_group(self.viewer.pk), audience, push.public_group(auction.pk)]
         await self._join()
         await self.accept()
-
-    async def _join(self) -> None:
-        for group in self.groups:
-            await self.channel_layer.group_add(group, self.channel_name)
+        self.accepted = True
+        self.keeper = asyncio.create_task(self._keep())
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
-        """A ping joins the groups again, as a broker that restarted has forgotten them."""
-        if text_data == "ping":
-            await self._join()
-            await self.send(json.dumps({"type": "pong"}))
+        self.pings += 1
+        if text_data != "ping":
+            await self._end(Ending.UNKNOWN_MESSAGE)
+        elif self.pings > MOST_PINGS_A_TICK:
+            await self._end(Ending.TOO_MANY_MESSAGES)
+        else:
+            await self._relay('{"type":"pong"}')
 
-    async def relay(self, event: dict[str, Any]) -> None:
-        await self.send(event["text"])
+    async def signed_out(self, event: dict[str, Any]) -> None:
+        if event["session"] and event["session"] == self.shown.session_digest:
+            await self._end(Ending.ACCESS_ENDED)
+
+    async def recheck(self, event: dict[str, Any] | None = None) -> None:
+        """Ask the database whether the pass still holds, and send any update that the broker lost."""
+        admitted = await database_sync_to_async(self._admitted)()
+        if admitted is None or _identity(admitted[0]) != _identity(self.viewer):
+            await self._end(Ending.ACCESS_ENDED)
+            return
+        auction = admitted[1]
+        if self.last_update:
+            self.stamp, self.last_update = max(self.stamp, json.loads(self.last_update)["stamp"]), None
+        if auction.pushed_stamp > self.stamp:
+            missed = await database_sync_to_async(feed.update)(
+                auction, self.viewer.company_id, self.stamp, most_missions=push.MOST_MISSIONS_PUSHED
+            )
+            await self._relay(json.dumps(missed, cls=DjangoJSONEncoder, separators=(",", ":")))
+
+    async def _relay(self, text: str) -> None:
+        if not self.ended:
+            if text.startswith('{"type":"update"'):
+                self.last_update = text
+            await self.send(text)
+
+    async def _keep(self) -> None:
+        """A broker that restarts forgets its groups, and any push can be lost, the one that ends access too."""
+        try:
+            for tick in count(random.randrange(TICKS_BETWEEN_CHECKS)):  # spreads sockets that opened together
+                await asyncio.sleep(TICK_SECONDS)
+                self.pings = 0
+                await self._join()
+                if tick % TICKS_BETWEEN_CHECKS == 0:
+                    await self.recheck()
+        except Exception as error:  # a socket that nothing looks after must not stay open
+            await self._end_for_outage(error)
+
+    async def _join(self) -> None:
+        async with asyncio.timeout(BROKER_SECONDS):
+            for group in self.memberships:
+                await self.channel_layer.group_add(group, self.channel_name)
+
+    def _admitted(self) -> tuple[User, Auction] | None:
+        viewer = self.shown.holder()
+        try:
+            return (viewer, access.auction(viewer, self.auction_id)) if viewer else None
+        except NotFound:
+            return None
+
+    async def _end_for_outage(self, error: Exception) -> None:
+        logger.warning(
+            "A socket was closed: %s", type(error).__name__, exc_info=not isinstance(error, OUTAGES)
+        )
+        if self.shown.secret and not self.accepted and not self.ended:
+            await self.accept()  # a refused handshake would tell a program that its key is bad
+        await self._end(Ending.UNAVAILABLE)
+
+    async def _end(self, ending: Ending) -> None:
+        if not self.ended:
+            self.ended = True
+            await self.close(ending.value)
+
+
+def _identity(user: User) -> tuple[object, ...]:
+    return user.pk, user.role, user.company_id, user.password
 
 
 class NoSuchSocket(AsyncWebsocketConsumer):
@@ -45,13 +170,8 @@ class NoSuchSocket(AsyncWebsocketConsumer):
         await self.close()
 
 
-@database_sync_to_async
-def _may_watch(viewer: User, auction_id: int) -> bool:
-    return auction_id <= access.LARGEST_ID and access.auctions(viewer).filter(pk=auction_id).exists()
-
-
 routes: list[Any] = [
     path("ws/auctions/<int:auction_id>/", AuctionConsumer.as_asgi()),  # type: ignore[arg-type]
     re_path("", NoSuchSocket.as_asgi()),  # type: ignore[arg-type]
 ]
-socket_application = AllowedHostsOriginValidator(AuthMiddlewareStack(URLRouter(routes)))
+socket_application = URLRouter(routes)

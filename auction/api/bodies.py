@@ -1,0 +1,60 @@
+"""Reading a request's JSON within limits."""
+
+import json
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from ninja.parser import Parser
+
+from auction.accounts.errors import Refusal
+from auction.api.errors import refusal_with
+
+MOST_BYTES = 2_000_000
+MOST_NESTING = 32
+
+
+def check_size(request: HttpRequest) -> None:
+    stated = request.headers.get("Content-Length") or "0"
+    try:
+        fits = float(stated) <= MOST_BYTES and len(request.body) <= MOST_BYTES
+    except (RequestDataTooBig, ValueError):
+        fits = False
+    if not fits:
+        message = _("A request may be at most %(most)s bytes. Split the batch.") % {"most": f"{MOST_BYTES:,}"}
+        raise refusal_with(413, "too_large", message)
+
+
+def document(request: HttpRequest) -> Any:
+    try:
+        parsed = json.loads(request.body, object_pairs_hook=_object)
+    except RecursionError:
+        raise _too_deep() from None
+    except ValueError as error:
+        message = _("The JSON is broken at line %(line)s.") % {"line": getattr(error, "lineno", 1)}
+        raise refusal_with(400, "bad_json", message) from None
+    level = [[parsed]]
+    for _depth in range(MOST_NESTING + 1):
+        members = (node.values() if isinstance(node, dict) else node for node in level)
+        level = [child for children in members for child in children if isinstance(child, dict | list)]
+    if level:
+        raise _too_deep()
+    return parsed
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of two values under one name, neither may silently become the bid."""
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        raise refusal_with(400, "bad_json", _("An object has the same name twice."))
+    return members
+
+
+def _too_deep() -> Refusal:
+    return refusal_with(400, "too_deep", _("The JSON is nested over %(most)s deep.") % {"most": MOST_NESTING})
+
+
+class LimitedParser(Parser):
+    def parse_body(self, request: HttpRequest) -> Any:
+        return document(request)

@@ -1,0 +1,140 @@
+"""A write with an Idempotency-Key happens once, however often and however concurrently it is sent.
+
+The reply is stored in the write's own transaction, under a unique key. So a twin either is refused by the
+service or fails to store its reply, and either way rolls back and finds the first reply.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from contextvars import ContextVar
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import IntegrityError, transaction
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from pydantic import BaseModel
+
+from auction.accounts.errors import Refusal
+from auction.accounts.models.keys import StoredReply
+from auction.api import bodies
+from auction.api.schemas.bidding import Receipt
+from auction.market import broker
+from auction.market.models import Auction
+from auction.market.selectors import listings
+
+if TYPE_CHECKING:
+    from auction.api.access import Call
+
+HEADER = "Idempotency-Key"
+KEY_PATTERN = "^[!-~]{1,255}$"
+KEPT_FOR = timedelta(days=7)
+PARAMETER = {
+    "in": "header",
+    "name": HEADER,
+    "required": False,
+    "schema": {"type": "string", "pattern": KEY_PATTERN},
+    "description": "A new UUID for each write, and the same one for its retries.",
+}
+
+Keep = Callable[[BaseModel], HttpResponse]
+_on_acceptance: ContextVar[Callable[[Auction], None] | None] = ContextVar("on_acceptance", default=None)
+
+
+def once(call: "Call", write: Callable[[], BaseModel], *, status: int = 200) -> HttpResponse:
+    """For a write that is quick from start to end: on SQLite all of it holds the database's lock."""
+
+    def attempt(keep: Keep) -> HttpResponse:
+        with transaction.atomic():
+            return keep(write())
+
+    return _at_most_once(call, attempt, status)
+
+
+def bid_once(call: "Call", bid: Callable[[], object], *, status: int = 200) -> HttpResponse:
+    """For the bidding services, which do their geometry before they begin their own transaction.
+
+    They end that transaction by saving the auction's new revision, and there the receipt joins it.
+    """
+
+    def attempt(keep: Keep) -> HttpResponse:
+        replies: list[HttpResponse] = []
+        token = _on_acceptance.set(
+            lambda auction: replies.append(keep(Receipt(**listings.receipt(call.user, auction))))
+        )
+        try:
+            bid()
+        finally:
+            _on_acceptance.reset(token)
+        [reply] = replies
+        return reply
+
+    return _at_most_once(call, attempt, status)
+
+
+@receiver(post_save, sender=Auction)
+def _join_the_bids_transaction(instance: Auction, **_signal: Any) -> None:
+    if accepted := _on_acceptance.get():
+        accepted(instance)
+
+
+def _at_most_once(call: "Call", attempt: Callable[[Keep], HttpResponse], status: int) -> HttpResponse:
+    key = call.headers.get(HEADER)
+    if key is None:
+        return attempt(lambda reply: _response(_text(reply), status))
+    if not re.fullmatch(KEY_PATTERN, key):
+        raise Refusal("invalid", _("Give 1 to 255 visible ASCII characters, such as a UUID."), field=HEADER)
+    fingerprint = _fingerprint(call)
+
+    def keep(reply: BaseModel) -> HttpResponse:
+        body = _text(reply)
+        StoredReply.objects.create(user=call.user, key=key, fingerprint=fingerprint, status=status, body=body)
+        return _response(body, status)
+
+    _forget_old_replies()
+    if replayed := _replay(call, key, fingerprint):
+        return replayed
+    try:
+        return attempt(keep)
+    except (Refusal, IntegrityError):
+        if replayed := _replay(call, key, fingerprint):
+            return replayed
+        raise
+
+
+def _replay(call: "Call", key: str, fingerprint: str) -> HttpResponse | None:
+    stored = StoredReply.objects.filter(user=call.user, key=key).first()
+    if stored is None:
+        return None
+    if stored.fingerprint != fingerprint:
+        message = _("This idempotency key was used for a different request. Use a new one.")
+        raise Refusal("idempotency_key_reused", message, field=HEADER)
+    response = _response(stored.body, stored.status)
+    response["Idempotent-Replayed"] = "true"
+    return response
+
+
+def _fingerprint(call: "Call") -> str:
+    """Blind to spacing and the order of names, which a client may not keep between tries."""
+    request = [call.user.company_id, call.method, call.path, bodies.document(call) if call.body else None]
+    return hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
+
+
+def _forget_old_replies() -> None:
+    if broker.first_in(60, "forget-replies"):
+        old = StoredReply.objects.filter(created_at__lt=timezone.now() - KEPT_FOR)
+        StoredReply.objects.filter(pk__in=list(old.values_list("pk", flat=True)[:5000])).delete()
+
+
+def _text(reply: BaseModel) -> str:
+    return json.dumps(reply.model_dump(), cls=DjangoJSONEncoder)
+
+
+def _response(body: str, status: int) -> HttpResponse:
+    return HttpResponse(body, status=status, content_type="application/json; charset=utf-8")

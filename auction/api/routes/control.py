@@ -1,0 +1,153 @@
+"""The admin's writes."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+
+from auction.accounts.errors import Refusal
+from auction.accounts.models.keys import Scope
+from auction.airspace import Zone
+from auction.api import batches
+from auction.api.access import Call, Routes
+from auction.api.errors import at
+from auction.api.idempotency import once
+from auction.api.routes.auctions import AUCTION, auction_json, caps_json
+from auction.api.routes.oversight import zone_json
+from auction.api.schemas import authority as schemas
+from auction.api.schemas.auctions import Auction, Caps, NewAuction, NewCap
+from auction.market import models
+from auction.market.selectors import access, listings
+from auction.market.services import caps, lifecycle, settlement, voiding, zones
+from auction.market.services.checks import checked_text
+
+routes = Routes("Admins")
+CAP_FIELDS = {"cell_share": {"percent"}, "area_cells": {"limit", "area"}, "missions": {"limit"}}
+
+
+def _change(
+    request: Call, auction_id: int, service: Callable[..., models.Auction], **arguments: Any
+) -> HttpResponse:
+    access.auction(request.user, auction_id)
+    return once(request, lambda: auction_json(service(request.user, auction_id, **arguments)))
+
+
+@routes.add("POST", "/auctions", Scope.ADMIN, Auction, status=201)
+def create_auction(request: Call, body: NewAuction) -> Any:
+    """Draft an auction"""
+    companies = listings.companies(request.user, None).in_bulk(body.companies)
+    for index, company_id in enumerate(body.companies):
+        if company_id not in companies:
+            raise Refusal("invalid", _("There is no such company."), field=f"companies[{index}]")
+    settings = vars(body) | {"companies": companies.values()}
+    return once(request, lambda: auction_json(lifecycle.create_auction(request.user, **settings)), status=201)
+
+
+@routes.add("PUT", f"{AUCTION}/caps", Scope.ADMIN, Caps)
+def set_caps(request: Call, auction_id: int, body: schemas.NewCaps) -> Any:
+    """Replace all the caps
+
+    Bidders in an open auction are told the reason.
+    """
+    auction = access.auction(request.user, auction_id)
+    rows = []
+    for index, cap in enumerate(body.caps):
+        with at(f"caps[{index}]"):
+            rows.append(_cap(cap))
+            caps.check_caps(auction, rows[-1:])
+    return once(
+        request, lambda: caps_json(request, caps.set_caps(request.user, auction_id, rows, reason=body.reason))
+    )
+
+
+def _cap(cap: NewCap) -> models.Cap:
+    for name in ("percent", "limit", "area"):
+        if getattr(cap, name) is not None and name not in CAP_FIELDS[cap.kind]:
+            raise Refusal("invalid", _("This kind of cap has no use for that."), field=name)
+    with at("area"):
+        area = cap.area.shape("area").to_dict() if cap.area else None
+    percent = None if cap.percent is None else Decimal(str(cap.percent))
+    return models.Cap(kind=cap.kind, company_id=cap.company, percent=percent, limit=cap.limit, area=area)
+
+
+@routes.add("POST", f"{AUCTION}/open", Scope.ADMIN, Auction)
+def open_auction(request: Call, auction_id: int) -> Any:
+    """Start taking bids"""
+    return _change(request, auction_id, lifecycle.open_auction)
+
+
+@routes.add("POST", f"{AUCTION}/pause", Scope.ADMIN, Auction)
+def pause_auction(request: Call, auction_id: int, body: schemas.Reason) -> Any:
+    """Pause bidding"""
+    return _change(request, auction_id, lifecycle.pause_auction, reason=body.reason)
+
+
+@routes.add("POST", f"{AUCTION}/resume", Scope.ADMIN, Auction)
+def resume_auction(request: Call, auction_id: int, body: schemas.Resumption) -> Any:
+    """Resume bidding"""
+    return _change(request, auction_id, lifecycle.resume_auction, **vars(body))
+
+
+@routes.add("POST", f"{AUCTION}/close", Scope.ADMIN, Auction)
+def close_auction(request: Call, auction_id: int) -> Any:
+    """Close bidding now
+
+    The auction settles by itself once the result and every payment are proven.
+    """
+    return _change(request, auction_id, lifecycle.close_auction)
+
+
+@routes.add("POST", f"{AUCTION}/accept-gap", Scope.ADMIN, Auction)
+def accept_gap(request: Call, auction_id: int, body: schemas.GapAcceptance) -> Any:
+    """Settle a closed auction on unproven optima"""
+    return _change(request, auction_id, settlement.accept_gap, **vars(body))
+
+
+@routes.add("POST", f"{AUCTION}/cancel", Scope.ADMIN, Auction)
+def cancel_auction(request: Call, auction_id: int, body: schemas.Reason) -> Any:
+    """Cancel an auction
+
+    Nothing is sold and nothing is owed.
+    """
+    return _change(request, auction_id, lifecycle.cancel_auction, reason=body.reason)
+
+
+@routes.add("POST", f"{AUCTION}/void", Scope.ADMIN, Auction)
+def void_bids(request: Call, auction_id: int, body: schemas.Voiding) -> Any:
+    """Take bids out of the book
+
+    All are voided or none.
+    """
+    with batches.blaming_items(request.user, access.auction(request.user, auction_id), "bids", body.bids):
+        return _change(request, auction_id, voiding.void_bids, bid_ids=body.bids, reason=body.reason)
+
+
+@routes.add("POST", "/zones", Scope.ADMIN, schemas.CityZones, status=201)
+def add_zones(request: Call, body: schemas.NewZones) -> Any:
+    """Put no-fly zones in force at once
+
+    Running auctions clear again, and settled ones lose the flights that cross a zone.
+    """
+    shapes = []
+    for index, zone in enumerate(body.zones):
+        with at(f"zones[{index}]"):
+            name = checked_text(zone.name, field="name", longest=200)
+            with at("area"):
+                shapes.append(Zone(name, zone.area.shape(name)))
+
+    def add() -> schemas.CityZones:
+        added = zones.add_zones(request.user, shapes, reason=body.reason, emergency=body.emergency)
+        return schemas.CityZones(zones=[zone_json(zone) for zone in added])
+
+    return once(request, add, status=201)
+
+
+@routes.add("POST", "/zones/{int:zone_id}/lift", Scope.ADMIN, schemas.CityZone)
+def lift_zone(request: Call, zone_id: int, body: schemas.Reason) -> Any:
+    """Lift a no-fly zone
+
+    Auctions that have already opened keep its cells closed.
+    """
+    return once(request, lambda: zone_json(zones.lift_zone(request.user, zone_id, reason=body.reason)))

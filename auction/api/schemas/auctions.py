@@ -1,0 +1,222 @@
+from datetime import datetime
+from typing import Annotated, Any, Literal
+from uuid import UUID
+
+from django.db.models import Field as Column
+from pydantic import Field
+
+from auction.api.paging import Page
+from auction.api.schemas.bidding import AcceptedBid, Mission
+from auction.api.schemas.common import WHOLE, Id, Input, Latitude, Longitude, Name, Output, Time
+from auction.api.schemas.geometry import Area, Polygon
+from auction.market import models
+
+State = Literal["draft", "open", "paused", "closed", "settled", "cancelled"]
+CapKind = Literal["cell_share", "area_cells", "missions"]
+Whole = Annotated[int, WHOLE]
+
+
+def _setting(name: str, description: str) -> Any:
+    """A field with the default that the admin's own form has. The service checks its range."""
+    column = models.Auction._meta.get_field(name)
+    assert isinstance(column, Column)
+    return Field(column.get_default(), description=description)
+
+
+class Settings(Input):
+    name: Name
+    time_zone: str = _setting("time_zone", "An IANA name.")
+    west: Longitude
+    south: Latitude
+    east: Longitude
+    north: Latitude
+    cell_m: Whole = _setting("cell_m", "The side of a cell.")
+    layers: Whole = _setting("layers", "Height layers, counted from the ground.")
+    layer_m: Whole = _setting("layer_m", "The height of a layer.")
+    slot_seconds: Whole = _setting("slot_seconds", "The length of a time slot.")
+    buffer_m: Whole = _setting("buffer_m", "Widens every flight.")
+    buffer_seconds: Whole = _setting("buffer_seconds", "Added before and after every moment of a flight.")
+    ground_lowest_m: float = _setting("ground_lowest_m", "Above sea level, within the region.")
+    ground_highest_m: float = _setting("ground_highest_m", "Above sea level, within the region.")
+    geoid_offset_m: float = _setting("geoid_offset_m", "Sea level above the WGS84 ellipsoid.")
+    starts_at: Time = Field(description="The first departure.")
+    ends_at: Time = Field(description="The end of departures.")
+    overrun_minutes: Whole = _setting("overrun_minutes", "Airspace on sale after `ends_at`, to land in.")
+    closes_at: Time = Field(description="When bidding closes.")
+    soft_close_seconds: Whole = _setting("soft_close_seconds", "A late bid keeps bidding open this long.")
+    latest_close: Time | None = _setting("latest_close", "The limit of a soft close.")
+    pad_movements: Whole | None = _setting("pad_movements", "Reserves hubs' cells: movements in a slot.")
+    quote_quota: Whole = _setting("quote_quota", "Quotes for each company.")
+    heat_step: Whole = _setting("heat_step", "Operators see the heatmap rounded down to this many yen.")
+    exposure_limit: Whole | None = _setting("exposure_limit", "The most a company's missions may total.")
+
+
+class NewAuction(Settings):
+    companies: list[Id] = Field(max_length=1000, description="Those admitted.")
+
+
+class Auction(Settings):
+    id: int
+    state: State
+
+
+class AuctionPage(Page):
+    items: list[Auction]
+
+
+class Zone(Input):
+    name: str = Field(min_length=1, max_length=200)
+    area: Area
+
+
+class Pad(Output):
+    """A hub's cell that only its company may use."""
+
+    outline: Polygon
+    own: bool
+
+
+class Airspace(Output):
+    outline: Polygon
+    rows: int
+    columns: int
+    layers: int
+    slots: int
+    zones: list[Zone] = Field(description="The no-fly zones that bind this auction.")
+    pads: list[Pad]
+
+
+class Hub(Output):
+    id: int
+    name: str
+    company: int
+    lon: float
+    lat: float
+    radius_m: int = Field(description="Of the service area, over which the heatmap is shown.")
+    status: Literal["proposed", "approved", "rejected"]
+
+
+class HubPage(Page):
+    items: list[Hub]
+
+
+class NewCap(Input):
+    kind: CapKind
+    company: Id | None = Field(None, description="Null for each company.")
+    percent: float | None = Field(None, ge=0, le=100, description="For `cell_share`.")
+    limit: Whole | None = Field(None, description="For `area_cells` and `missions`.")
+    area: Area | None = Field(None, description="For `area_cells`.")
+
+
+class Cap(NewCap):
+    id: int
+
+
+class Caps(Output):
+    caps: list[Cap]
+
+
+class ResultState(Output):
+    revision: int
+    status: Literal["optimal", "unproven"]
+    gap: int = Field(description="Yen by which a better allocation might exist.")
+
+
+class Progress(Output):
+    state: State
+    revision: int = Field(description="Of the bid book. The result is current when its revision is this.")
+    result: ResultState | None
+    closes_at: datetime
+    airspace: UUID | None = Field(description="Changes when the no-fly zones do.")
+    now: datetime = Field(description="The server's clock.")
+
+
+class Bill(Output):
+    amount: int
+    revision: int
+    proven: bool = Field(description="If false, the amount is an estimate.")
+
+
+class CapUse(Output):
+    id: int | str
+    kind: CapKind
+    used: int
+    limit: int
+
+
+class Account(Output):
+    """An operator's own company."""
+
+    bill: Bill | None
+    missions_won: int
+    value_won: int
+    cells_won: int
+    caps: list[CapUse]
+    quotes_left: int
+
+
+class CompanyAccount(Account):
+    id: int
+    name: str
+    value_without: int | None
+    others_value: int | None
+
+
+class AllAccounts(Output):
+    """What admins and regulators see."""
+
+    value: int
+    companies: list[CompanyAccount]
+
+
+class Status(Output):
+    auction: Progress
+    account: Account | AllAccounts
+
+
+class Announcement(Output):
+    kind: str
+    reason: str
+    at: datetime
+
+
+class Update(Status):
+    """The same message as the websocket's `update`."""
+
+    type: Literal["update"]
+    since: int
+    stamp: int = Field(description="Send this as `since` next time.")
+    missions: list[Mission] = Field(description="Those that changed after `since`.")
+    announcements: list[Announcement] = Field(description="The latest ten, newest first.")
+
+
+class HeatCell(Output):
+    row: int
+    column: int
+    lon: float = Field(description="Of the cell's centre.")
+    lat: float
+    price: int = Field(description="A flight through the cell must bid more than this to win.")
+
+
+class Heatmap(Output):
+    revision: int | None = Field(description="The bounds hold for this revision only; null before the first.")
+    cells: list[HeatCell] = Field(description="Cells at 0, or outside your service area, are left out.")
+
+
+class Award(Output):
+    mission: int
+    name: str
+    company: int
+    hub: int | None
+    bid: AcceptedBid
+    receipt: str
+    revoked: bool = Field(description="A later no-fly zone forbids the flight: it must not be flown.")
+    credit: int = Field(description="Yen credited for a revoked flight.")
+    operational_intent: dict[str, Any] | None = Field(
+        description="ASTM F3548 `OperationalIntentDetails`, with the auction's buffers; null if revoked."
+    )
+
+
+class AwardPage(Page):
+    bill: Bill | None = Field(description="Your company's, before credits; null for admins and regulators.")
+    items: list[Award]

@@ -1,0 +1,115 @@
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from auction.api.paging import Page
+from auction.api.schemas.auctions import NewCap, ResultState, Zone
+from auction.api.schemas.bidding import BATCH
+from auction.api.schemas.common import WHOLE, Id, Input, Output, Time
+from auction.market.services.caps import MOST_CAPS
+
+
+class Company(Output):
+    id: int
+    name: str
+
+
+class CompanyPage(Page):
+    items: list[Company]
+
+
+class Me(Output):
+    user: str
+    role: Literal["operator", "admin", "regulator"]
+    company: Company | None
+    scopes: list[str]
+    expires_at: datetime | None = Field(description="When this key stops working.")
+
+
+class Result(ResultState):
+    """An allocation, as its difference from the one before."""
+
+    id: int
+    value: int
+    bound: int
+    gained: list[int] = Field(description="Bids that now win.")
+    lost: list[int] = Field(description="Bids that no longer win.")
+    solver: str
+    seconds: float
+    created_at: datetime
+
+
+class ResultPage(Page):
+    items: list[Result]
+
+
+class Payment(Output):
+    company: int
+    revision: int
+    amount: int = Field(description="`value_without` less `others_value`.")
+    value: int = Field(description="The optimum with the company.")
+    value_without: int = Field(description="The optimum without it.")
+    bound_without: int = Field(description="The proven upper limit of `value_without`.")
+    others_value: int = Field(description="The value of the other companies' winning bids.")
+    proven: bool
+
+
+class PaymentPage(Page):
+    gap: int | None = Field(description="What settling now would leave unproven; null unless it can be done.")
+    items: list[Payment]
+
+
+class Event(Output):
+    number: int
+    revision: int
+    action: str
+    at: datetime
+    body: str = Field(description="The event as JSON text, exactly as hashed.")
+    hash: str = Field(description="SHA-256 of the hash before (at first 64 zeros) followed by `body`.")
+
+
+class EventPage(Page):
+    items: list[Event]
+
+
+class Reason(Input):
+    reason: str = Field(min_length=1, max_length=500, description="Goes on the record.")
+
+
+class Resumption(Reason):
+    closes_at: Time | None = Field(None, description="Needed if the closing time has passed.")
+
+
+class Voiding(Reason):
+    bids: Annotated[list[Id], BATCH]
+
+
+class GapAcceptance(Reason):
+    gap: Annotated[int, Field(ge=0, description="As the payments gave it. A wider one is refused."), WHOLE]
+
+
+class NewCaps(Input):
+    caps: list[NewCap] = Field(max_length=MOST_CAPS)
+    reason: str = Field("", max_length=500, description="Needed once the auction is open.")
+
+
+class NewZones(Reason):
+    zones: Annotated[list[Zone], BATCH]
+    emergency: bool = False
+
+
+class CityZone(Zone):
+    id: int
+    reason: str
+    emergency: bool
+    created_at: datetime
+    lifted_at: datetime | None
+
+
+class CityZones(Output):
+    zones: list[CityZone]
+
+
+class CityZonePage(Page):
+    items: list[CityZone]

@@ -1,0 +1,176 @@
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from auction.api.paging import Page
+from auction.api.schemas.common import WHOLE, Id, Input, Name, Output, Time, Yen
+from auction.api.schemas.geometry import Flight, Position
+from auction.market import planning
+from auction.market.models.auctions import MOST_YEN
+from auction.market.services.bidding import MOST_BIDS_A_MISSION
+from auction.market.services.quoting import MOST_PATHS
+
+MOST_IN_A_BATCH = 1000
+MOST_WISHES = 50
+
+Standing = Literal["pending", "winning", "losing", "void", "revoked"]
+
+
+def _each_once(items: list[Any]) -> list[Any]:
+    first_at: dict[int, int] = {}
+    for index, item in enumerate(items):
+        if first_at.setdefault(item.id, index) != index:
+            raise ValueError(f"Items {first_at[item.id]} and {index} have the same id")
+    return items
+
+
+BATCH = Field(min_length=1, max_length=MOST_IN_A_BATCH)
+EACH_ONCE = AfterValidator(_each_once)
+
+
+class Wish(Input):
+    """A delivery for the server to plan: up to 12 flights round the no-fly zones, as one mission's bids."""
+
+    hub: Id
+    destination: Position
+    departure: Time
+    value: Yen = Field(description="What the flight is worth, in yen, if it leaves at `departure`.")
+    latest_departure: Time | None = None
+    delay_cost: Annotated[int, Field(ge=0, le=MOST_YEN, description="Yen less a minute late."), WHOLE] = 0
+    speed_mps: float = Field(planning.Wish.speed_mps, ge=1, le=60)
+    on_site_seconds: float = Field(planning.Wish.on_site_seconds, ge=0, le=7200)
+    round_trip: bool = True
+    via: list[Position] = Field([], max_length=100, description="Turning points, in place of the planner's.")
+
+
+class Offer(Input):
+    flight: Flight
+    value: Yen
+
+
+class Plan(Output):
+    bids: list[Offer]
+
+
+class Alternatives(Input):
+    bids: list[Offer] | None = Field(None, min_length=1, max_length=MOST_BIDS_A_MISSION)
+    wish: Wish | None = None
+
+    @model_validator(mode="after")
+    def _bids_or_wish(self) -> Self:
+        self.require_one_of("bids", "wish")
+        return self
+
+
+class NewMission(Alternatives):
+    """Either bids or a wish. At most one bid of a mission wins."""
+
+    name: Name
+    hub: Id | None = Field(None, description="The hub to list the mission under; by default the wish's.")
+
+
+class NewMissions(Input):
+    missions: Annotated[list[NewMission], BATCH]
+
+
+class Addition(Alternatives):
+    """Either bids or a wish, as further alternatives of a mission."""
+
+    id: Id
+
+
+class Additions(Input):
+    missions: Annotated[list[Addition], BATCH, EACH_ONCE]
+
+
+class Raise(Input):
+    id: Id
+    value: Yen = Field(description="The new value, not the step.")
+
+
+class Raises(Input):
+    """Either missions, whose bids all rise by as much as the highest does, or single bids."""
+
+    missions: Annotated[list[Raise], BATCH, EACH_ONCE] | None = None
+    bids: Annotated[list[Raise], BATCH, EACH_ONCE] | None = None
+
+    @model_validator(mode="after")
+    def _missions_or_bids(self) -> Self:
+        self.require_one_of("missions", "bids")
+        return self
+
+
+class AcceptedBid(Output):
+    id: int
+    value: int
+    departure: datetime
+    arrival: datetime
+
+
+class AcceptedMission(Output):
+    id: int
+    name: str
+    value: int = Field(description="Of its highest bid.")
+    bids: list[AcceptedBid] = Field(description="Those that this request placed or raised.")
+
+
+class Receipt(Output):
+    revision: int = Field(description="A result of this revision or a later one includes the change.")
+    receipt: str = Field(description="The event log's hash at this change. Keep it.")
+    missions: list[AcceptedMission] = Field(description="By id; for new missions that is the order sent.")
+
+
+class Mission(Output):
+    id: int
+    name: str
+    company: int
+    hub: int | None
+    standing: Standing
+    loss_reason: str = Field(description="Why it is losing; otherwise empty.")
+    value: int = Field(description="Of its highest bid.")
+    revision: int = Field(description="Of its last bid or raise.")
+    stamp: int
+    winning_bid: int | None
+    winning_value: int | None
+    departure: datetime = Field(description="Of the winning flight, or else the first.")
+    arrival: datetime
+    track: list[list[float]] = Field(description="`[lon, lat]` along that flight, thinned for drawing.")
+
+
+class MissionPage(Page):
+    items: list[Mission]
+
+
+class Bid(AcceptedBid):
+    mission: int
+    flight: Flight
+    void_reason: str = Field(description="Empty unless the authority voided the bid.")
+    receipt: str = Field(description="The event log's hash at its placing or last raise.")
+
+
+class BidPage(Page):
+    items: list[Bid]
+
+
+class Path(Input):
+    flight: Flight
+    mission: Id | None = Field(None, description="Price it as an alternative of this mission of yours.")
+
+
+class Paths(Input):
+    paths: list[Path] = Field(min_length=1, max_length=MOST_PATHS)
+
+
+class Price(Output):
+    price: int | None = Field(description="The least value that wins; null if none can.")
+    bill: int | None = Field(description="What the company's whole bill would become.")
+    proven: bool = Field(description="If false, both are estimates.")
+
+
+class Quote(Price):
+    revision: int
+
+
+class Quotes(Output):
+    quotes: list[Quote] = Field(description="In the order asked. Each takes its path alone.")

@@ -1,0 +1,71 @@
+"""Rows for programs to page through."""
+
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from auction.accounts.models import Company, User
+from auction.accounts.roles import require_authority
+from auction.market.models import Auction, Event, Mission, Participant, Result
+from auction.market.selectors import access, awards
+
+Standing = Mission.Standing
+CLEARED = (Standing.WINNING, Standing.LOSING)
+
+
+def missions(viewer: User, auction: Auction, standing: str | None) -> QuerySet[Mission]:
+    """All, or those with this `current_standing`."""
+    rows = access.missions(viewer, auction)
+    behind = Q(standing__in=CLEARED, revision__gt=_cleared_revision(auction))
+    if standing == Standing.PENDING:
+        return rows.filter(Q(standing=standing) | behind)
+    return rows.filter(standing=standing).exclude(behind) if standing else rows
+
+
+def current_standing(auction: Auction, row: dict[str, Any]) -> str:
+    """A mission that changed after the newest result does not know yet where it stands."""
+    behind = row["standing"] in CLEARED and row["revision"] > _cleared_revision(auction)
+    return Standing.PENDING.value if behind else row["standing"]
+
+
+def _cleared_revision(auction: Auction) -> int:
+    return auction.result.revision if auction.result else 0
+
+
+def awarded(viewer: User, auction: Auction) -> QuerySet[Mission]:
+    """Missions won in a settled auction, and also those since revoked, which a program must hear of."""
+    revoked = access.missions(viewer, auction).filter(standing=Standing.REVOKED)
+    return (awards.won_missions(viewer, auction) | revoked).select_related("revocation")
+
+
+def receipt(viewer: User, auction: Auction) -> dict[str, Any]:
+    """What the viewer's change to the book did. Call it under the lock that made that change."""
+    placed = auction.events.filter(revision=auction.revision, action__startswith="bid.")
+    link = placed.values_list("hash", flat=True).last()
+    changed = access.missions(viewer, auction).filter(stamp=auction.stamp).values("id", "name", "value")
+    by_id: dict[int, dict[str, Any]] = {mission["id"]: {**mission, "bids": []} for mission in changed}
+    bids = access.bids(viewer, auction).filter(mission__stamp=auction.stamp, receipt=link)
+    for bid in bids.values("id", "mission", "value", "departure", "arrival"):
+        by_id[bid["mission"]]["bids"].append(bid)
+    return {"revision": auction.revision, "receipt": link, "missions": list(by_id.values())}
+
+
+def companies(viewer: User, auction: Auction | None) -> QuerySet[Company]:
+    require_authority(viewer)
+    return auction.companies.all() if auction else Company.objects.all()
+
+
+def results(viewer: User, auction: Auction) -> QuerySet[Result]:
+    require_authority(viewer)
+    return auction.results.all()
+
+
+def billed(viewer: User, auction: Auction) -> QuerySet[Participant]:
+    require_authority(viewer)
+    rows = auction.participants.exclude(bill=None).select_related("bill__result")
+    return rows.defer("bill__result__gained", "bill__result__lost")
+
+
+def events(viewer: User, auction: Auction) -> QuerySet[Event]:
+    require_authority(viewer)
+    return auction.events.all()
