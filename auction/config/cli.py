@@ -1,5 +1,6 @@
 """The entry point behind both `manage.py` and the `airspace-auction` command."""
 
+import logging
 import os
 import sys
 
@@ -13,9 +14,8 @@ DEMO_COMMANDS = ("demo", "scenario", "simulate")
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auction.config.settings")
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # idle BLAS pools would only take cores from the solves
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS pools would only slow the solves
+    logging.captureWarnings(True)
     command = sys.argv[1] if len(sys.argv) > 1 else ""
     try:
         # Reading a setting here also keeps Django from passing over a bad variable for some commands.

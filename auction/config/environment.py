@@ -101,7 +101,7 @@ def database(name: str, sqlite_file: Path) -> dict[str, Any]:
     if not url.scheme:
         # IMMEDIATE is the auction's lock on SQLite; FULL puts a bid on disk before it is acknowledged.
         pragmas = "PRAGMA journal_mode=WAL;PRAGMA synchronous=FULL;"
-        options = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": pragmas}
+        options: dict[str, Any] = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": pragmas}
         return {"ENGINE": "django.db.backends.sqlite3", "NAME": str(sqlite_file), "OPTIONS": options}
     from psycopg import ProgrammingError  # slow to load, and SQLite needs none of it
     from psycopg.conninfo import make_conninfo

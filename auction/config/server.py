@@ -1,12 +1,12 @@
 """Daphne, made to refuse a large body as it arrives. By itself it stores any body before the application sees it."""
 
+import asyncio
 import json
 from typing import Any
 
 from daphne.http_protocol import WebRequest
 from daphne.server import Server
 from django.conf import settings
-from twisted.internet import reactor
 
 MOST_SOCKET_MESSAGE_BYTES = 4096  # clients send only pings
 DISCARD_SECONDS = 10
@@ -44,7 +44,7 @@ class BoundedRequest(WebRequest):
             b"HTTP/1.1 413 Content Too Large\r\nConnection: close\r\nContent-Type: application/json\r\n"
             b"Content-Length: %d\r\n\r\n%s" % (len(body), body)
         )
-        reactor.callLater(DISCARD_SECONDS, self.channel.transport.abortConnection)  # type: ignore[attr-defined]
+        asyncio.get_running_loop().call_later(DISCARD_SECONDS, self.channel.transport.abortConnection)
 
 
 class BoundedServer(Server):

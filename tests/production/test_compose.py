@@ -97,8 +97,8 @@ def test_the_production_processes_run_an_auction_and_outlast_lost_connections(
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
     first, second = (f"http://127.0.0.1:{port}" for port in ports)
     cast = Cast(url=first)
-    mission = cast.bid(cast.operator, 987_654_001)
-    cast.bid(cast.rival, 987_654_002)
+    mission = cast.bid(cast.operator, 98_765_401)
+    cast.bid(cast.rival, 98_765_402)
     cast.until_cleared()
 
     plain = direct_session().get(f"{first}/sign-in/", headers={"Host": HOST}, allow_redirects=False)
@@ -135,18 +135,18 @@ def test_the_production_processes_run_an_auction_and_outlast_lost_connections(
         assert drop_other_connections() > len(COMMANDS)
         assert set(threads.map(feed_status, range(60))) == {200}
 
-        fields = {"missions": mission.pk, f"value_{mission.pk}": 987_654_003, "confirmed": 1}
+        fields = {"missions": mission.pk, f"value_{mission.pk}": 98_765_403, "confirmed": 1}
         raised = direct_session().post(first + cast.path("desk/raise"), fields, headers=headers)
         assert raised.json() == {"raised": 1}
         assert "max-age" in raised.headers["Strict-Transport-Security"]
-        eventually(lambda: "987654003" in sockets[1].recv(60))  # through the other web process
+        eventually(lambda: "98765403" in sockets[1].recv(60))  # through the other web process
 
     cast.settle()
-    assert cast.bill(cast.operator) == 987_654_002
+    assert cast.bill(cast.operator) == 98_765_402
     assert direct_session().get(f"{second}/healthz").ok
 
     log = (tmp_path / "log").read_text()
     lines = [json.loads(line) for line in log.splitlines()]
     assert any(line.get("client") == "192.0.2.7" and line.get("user") == cast.operator.pk for line in lines)
-    for secret in ("98765400", PASSWORD, TOKEN, headers["X-CSRFToken"], "redis://", "postgresql://"):
+    for secret in ("9876540", PASSWORD, TOKEN, headers["X-CSRFToken"], "redis://", "postgresql://"):
         assert secret not in log

@@ -84,7 +84,7 @@ def test_a_user_past_the_rate_waits_for_the_next_window_and_holds_up_nobody(cast
     assert answered(client, 22) == 20
     refused = client.get(cast.path("feed"), headers=SCRIPT)
     assert (refused.status_code, refused["Retry-After"]) == (429, "7")
-    assert refused.json()["error"]["code"] == "too_many_requests"
+    assert refused.json()["error"]["code"] == "rate_limited"
     assert answered(cast.client(cast.rival), 1) == answered(client, 1, "/static/css/base.css") == 1
     clock.now += 7
     assert answered(client, 1) == 1

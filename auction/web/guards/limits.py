@@ -47,7 +47,7 @@ class RateLimit:
         if self._count(f"rate:{asker}:{window}") <= allowance:
             return self.get_response(request)
         message = _("There have been too many requests from you. Wait a few seconds and try again.")
-        response = _refuse(request, 429, "too_many_requests", message)
+        response = _refuse(request, 429, "rate_limited", message)
         response["Retry-After"] = RATE_WINDOW_SECONDS - elapsed
         return response
 

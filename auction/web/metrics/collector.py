@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from django.conf import settings
@@ -24,7 +24,7 @@ class ServiceCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         """A part that is down leaves out its own figures only."""
         answers = health.answers()
-        yield _gauge("up", "Whether a part answers", "part", dict(answers))
+        yield _gauge("up", "Whether a part answers", "part", answers)
         if answers["database"]:
             with suppress(DatabaseFailure):
                 yield _solve_times()
@@ -37,7 +37,7 @@ class ServiceCollector(Collector):
                 yield GaugeMetricFamily("auction_web_processes", "Running web processes", len(sockets))
 
 
-def _gauge(name: str, meaning: str, label: str, values: dict[str, float]) -> Metric:
+def _gauge(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:
     gauge = GaugeMetricFamily(f"auction_{name}", meaning, labels=[label])
     for key, value in values.items():
         gauge.add_metric([key], value)
@@ -74,7 +74,7 @@ def _auctions() -> Iterator[Metric]:
 def _queues() -> Iterator[Metric]:
     lengths, lags = {}, {}
     for queue in settings.QUEUES:
-        length, oldest = broker_client().pipeline().llen(queue).lindex(queue, -1).execute()
+        length, oldest = broker_client().llen(queue), broker_client().lindex(queue, -1)
         queued_at = oldest and json.loads(oldest)["headers"].get("queued_at")
         lengths[queue], lags[queue] = length, max(0.0, time.time() - queued_at) if queued_at else 0.0
     yield _gauge("queue_length", "Tasks waiting", "queue", lengths)
