@@ -43,12 +43,13 @@ def turn_on(user: User, secret: str, code: str) -> list[str]:
         raise _wrong_code()
     codes = ["-".join(secrets.token_hex(2) for _group in range(5)) for _code in range(RECOVERY_CODES)]
     with transaction.atomic():
-        if not User.objects.filter(pk=user.pk, totp_secret="").update(totp_secret=secret, totp_step=step):
+        if User.objects.select_for_update().get(pk=user.pk).totp_secret:
             raise Conflict("two_step_on", _("Two-step sign-in is on already."))
+        user.totp_secret, user.totp_step = secret, step
+        user.save(update_fields=["totp_secret", "totp_step"])
         RecoveryCode.objects.bulk_create(
             RecoveryCode(user=user, code_hash=_hash(_tidy(each))) for each in codes
         )
-        user.refresh_from_db()
         mail.queue(user.email, user.language, "two_step_changed", user=user)
     return codes
 

@@ -58,11 +58,11 @@ def brief(participant_id: int) -> None:
     with transaction.atomic():
         briefing, _created = Briefing.objects.select_for_update().get_or_create(participant_id=participant_id)
         state = briefing.participant.auction.state
-        _relay_announcements(briefing)
         if state == State.OPEN:
             _follow_bidding(briefing, timezone.now())
         elif state == State.SETTLED and not briefing.told_result:
             _tell_result(briefing)
+        _relay_announcements(briefing)  # last, so that a revocation follows the result that it overrules
         briefing.save()
 
 
