@@ -128,7 +128,7 @@ def test_the_charts_give_their_figures_in_text(cast, see):
     cast.settle()
     page = text(see("figures/"))
     for figures in (
-        "differs by +25.0%",
+        "order of arrival: +25.0%",
         "This auction ¥1,000 flights: 2 First come, first served ¥800 flights: 2",
         f"{EAST} 70.0% ¥700 of ¥1,000",
         "Missions bid for 5,556 Missions won 5,000",
@@ -183,7 +183,7 @@ def test_the_report_and_exports_show_revocations_beside_the_original_result(cont
     see("report/")
     declare_zone(contest, NORTH, "Rescue")
     page = text(see("report/"))
-    assert f"{WEST} 2 ¥1,200 ¥900 ¥200 ¥700 ¥175 ¥525" in page
+    assert f"{WEST} ¥700 ¥175 ¥525 2 ¥1,200 ¥900 ¥200" in page
     assert re.search(f"North {WEST} Rescue .* ¥300 ¥175", page)
     assert "Rescue admin Smoke" in page
     assert "Credit" not in text(see("report/", revision=5))

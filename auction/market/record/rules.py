@@ -48,7 +48,7 @@ class Replay:
         if rule is None:
             self._check_revision(entry)
             self.findings.notes.append(f"{entry} is of an unknown kind, and is taken to change nothing.")
-        elif self.state not in rule.states and (self.state == "draft" or entry.action == "auction.opened"):
+        elif self.state not in rule.states and not self._can_follow(entry):
             self._broke(entry, f"is not allowed in an auction that is {self.state}, and is left out")
         else:
             if self.state not in rule.states:
@@ -56,6 +56,10 @@ class Replay:
             self._check_revision(entry)
             self._follow(entry, rule)
         self._previous_action = entry.action
+
+    def _can_follow(self, entry: Entry) -> bool:
+        """An event out of turn still makes sense, provided that there was exactly one opening before it."""
+        return hasattr(self, "opening") and entry.action != "auction.opened"
 
     def _follow(self, entry: Entry, rule: Rule) -> None:
         try:

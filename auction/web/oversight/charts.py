@@ -67,7 +67,7 @@ def _efficiency(parts: list[Share]) -> Iterable[Chart]:
     def rule(label: str, amount: int, flights: int) -> Measure:
         return label, amount, _yen(amount), _("flights: %(count)s") % {"count": f"{flights:,}"}
 
-    verdict = _("The auction's value differs by %(change)s from taking the same bids in order of arrival.")
+    verdict = _("Value won, compared with granting the same bids in order of arrival: %(change)s.")
     yield _chart(
         _("Against first come, first served"),
         verdict % {"change": f"{value / first_come - 1:+.1%}"} if first_come else "",

@@ -22,7 +22,7 @@ class LogQuery(forms.Form):
     action = forms.ChoiceField(
         label=_("Event"), required=False, choices=[("", _("All events")), *ACTIONS.items()]
     )
-    company = forms.ChoiceField(label=_("Company"), required=False)
+    company = forms.ChoiceField(label=_("By"), required=False)
     receipt = forms.RegexField(
         r"^[0-9a-fA-F]{8,64}$",
         label=_("Receipt or hash"),

@@ -45,7 +45,7 @@ export class Drawing {
   squares(held) {
     this.#squares.clearLayers();
     for (const { company, corners } of held) {
-      const style = { stroke: false, fillColor: this.companies.colour(company), fillOpacity: 0.3 };
+      const style = { className: "held", stroke: false, fillColor: this.companies.colour(company), fillOpacity: 0.3 };
       L.polygon(corners.map(latLng), { renderer: this.map.drawing, interactive: false, ...style }).addTo(this.#squares);
     }
     this.#raiseHubs();

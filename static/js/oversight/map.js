@@ -96,7 +96,9 @@ function fetcher(work) {
 }
 
 const fetchSquares = fetcher(async () => {
-  const held = filters.show.value === "lost" ? {} : await ask("squares", { ...sieve(), slot: playback.slot });
+  // Over the heatmap, the companies' colours would falsify its scale.
+  const hidden = filters.show.value === "lost" || byId("show-prices")?.checked;
+  const held = hidden ? {} : await ask("squares", { ...sieve(), slot: playback.slot });
   drawing.squares(held.squares ?? []);
 });
 const fetchMatches = fetcher(async () => {
@@ -156,6 +158,7 @@ function follow() {
   });
   const showPrices = () => {
     byId("prices").hidden = map.getPane("heat").hidden = !byId("show-prices").checked;
+    fetchSquares();
   };
   byId("show-prices").addEventListener("change", showPrices);
   showPrices();
