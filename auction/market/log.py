@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from datetime import datetime
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -12,10 +13,12 @@ from auction.market.ledger import FIRST_HASH, chain
 from auction.market.models import Auction, Event
 
 
-def record(auction: Auction, action: str, actor: User | None, **data: Any) -> Event:
+def record(
+    auction: Auction, action: str, actor: User | None, *, at: datetime | None = None, **data: Any
+) -> Event:
     """Append an event. The caller holds the auction's lock, in the transaction that makes the change."""
     number, previous_hash = auction.events.values_list("number", "hash").last() or (0, FIRST_HASH)
-    now = timezone.now()
+    now = at or timezone.now()
     content = {
         "auction": auction.uid,
         "number": number + 1,

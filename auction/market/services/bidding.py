@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db.models import Count, Max, Sum
 from django.utils import timezone
@@ -23,6 +23,8 @@ from auction.market.services.checks import check_value, checked_text
 
 MOST_BIDS_A_MISSION = 100
 MOST_MISSIONS_AT_ONCE = 5000
+
+Prepared = list[tuple[Mission, list[Bid]]]
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,13 @@ def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission])
         require_bidding(seen)
         hub_ids = {None, *access.hubs(actor, seen).values_list("pk", flat=True)}
         prepared = [_prepare(actor, seen, new, hub_ids) for new in reversed(fresh.values())]
-        with suppress(_SentAlready), _accepting(actor, seen) as auction:
+        with suppress(_SentAlready), _accepting(actor, seen) as (auction, now):
             by_key |= {mission.key: mission for mission in sent_before.all()}  # a twin may have won the lock
             prepared = [(mission, bids) for mission, bids in prepared if mission.key not in by_key]
             if not prepared:
                 raise _SentAlready
             by_key |= {mission.key: mission for mission, _bids in prepared}
-            _store_missions(actor, auction, prepared)
+            _store_missions(actor, auction, prepared, now)
     return [by_key[new.key] for new in missions]
 
 
@@ -93,12 +95,12 @@ def _prepare(
     return mission, bids
 
 
-def _store_missions(actor: User, auction: Auction, prepared: list[tuple[Mission, list[Bid]]]) -> None:
+def _store_missions(actor: User, auction: Auction, prepared: Prepared, now: datetime) -> None:
     missions = [mission for mission, _bids in prepared]
     for mission in missions:
         mission.auction, mission.revision, mission.stamp = auction, auction.revision, auction.stamp
     Mission.objects.bulk_create(missions)
-    _store_bids(actor, auction, prepared)
+    _store_bids(actor, auction, prepared, now)
     for mission, bids in prepared:
         mission.first_bid = bids[0]
     Mission.objects.bulk_update(missions, ["first_bid"], batch_size=200)
@@ -113,8 +115,8 @@ def add_bids(actor: User, auction_id: int, offers: Mapping[int, Sequence[Offer]]
     prepared = [
         (missions[pk], _bids_for(actor, seen, mission_offers)) for pk, mission_offers in offers.items()
     ]
-    with _accepting(actor, seen) as auction:
-        _store_bids(actor, auction, prepared)
+    with _accepting(actor, seen) as (auction, now):
+        _store_bids(actor, auction, prepared, now)
         return _touch(auction, list(offers))
 
 
@@ -122,7 +124,7 @@ def raise_bids(actor: User, auction_id: int, values: Mapping[int, int]) -> list[
     """Set bids, given by id, to higher values: all of them or none."""
     company_of(actor)
     seen = access.auction(actor, auction_id)
-    with _accepting(actor, seen) as auction:
+    with _accepting(actor, seen) as (auction, now):
         bids = _own(
             access.bids(actor, auction).only("value", "void_reason", "mission").in_bulk(_ids(values)), values
         )
@@ -130,7 +132,7 @@ def raise_bids(actor: User, auction_id: int, values: Mapping[int, int]) -> list[
             _check_raise(bids[bid_id], value)
             bids[bid_id].value = value
         raised = {str(bid_id): value for bid_id, value in values.items()}
-        event = log.record(auction, "bid.raised", actor, bidder=str(actor.company_id), values=raised)
+        event = log.record(auction, "bid.raised", actor, at=now, bidder=str(actor.company_id), values=raised)
         for bid in bids.values():
             Bid.objects.filter(pk=bid.pk).update(value=bid.value, receipt=event.hash)
         return _touch(auction, [bid.mission_id for bid in bids.values()])
@@ -175,25 +177,26 @@ def _check_raise(bid: Bid, value: int) -> None:
         raise Refusal("not_higher", message % {"value": f"{bid.value:,}"}, field="value")
 
 
-def require_bidding(auction: Auction) -> None:
+def require_bidding(auction: Auction, now: datetime | None = None) -> None:
     if auction.state == Auction.State.PAUSED:
         raise Conflict("paused", _("Bidding is paused. Your bids stand; try again when it resumes."))
-    if auction.state != Auction.State.OPEN or timezone.now() >= auction.closes_at:
+    if auction.state != Auction.State.OPEN or (now or timezone.now()) >= auction.closes_at:
         raise Conflict("closed", _("Bidding has closed. Bid for this flight in the next auction."))
 
 
 @contextmanager
-def _accepting(actor: User, seen: Auction) -> Iterator[Auction]:
-    """One accepted change to the book. The deadline counts as it is under the lock."""
+def _accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]:
+    """One accepted change to the book, and its time: the moment, under the lock, that the deadline was checked."""
     with locked_auction(seen.pk) as auction:
-        require_bidding(auction)
+        now = timezone.now()
+        require_bidding(auction, now)
         if auction.airspace_id != seen.airspace_id:
             raise Conflict(
                 "airspace_changed", _("The no-fly zones have just changed. Plan the flight again.")
             )
         auction.revision += 1
         auction.stamp += 1
-        yield auction
+        yield auction, now
         _check_exposure(actor, auction)
         _extend_soft_close(auction)
         auction.save(update_fields=["revision", "stamp", "closes_at"])
@@ -246,7 +249,7 @@ def _check_bid_count(count: int) -> None:
         raise Refusal("bid_count", message)
 
 
-def _store_bids(actor: User, auction: Auction, prepared: list[tuple[Mission, list[Bid]]]) -> None:
+def _store_bids(actor: User, auction: Auction, prepared: Prepared, now: datetime) -> None:
     for mission, bids in prepared:
         for bid in bids:
             bid.mission = mission
@@ -256,7 +259,7 @@ def _store_bids(actor: User, auction: Auction, prepared: list[tuple[Mission, lis
         | {"cells": bid.cells, "pads": bid.pads, "flight": bid.geometry}
         for bid in stored
     ]
-    event = log.record(auction, "bid.placed", actor, bidder=str(actor.company_id), bids=entries)
+    event = log.record(auction, "bid.placed", actor, at=now, bidder=str(actor.company_id), bids=entries)
     just_stored = Bid.objects.filter(pk__gte=stored[0].pk, mission__auction=auction, receipt="")
     just_stored.update(receipt=event.hash)
 
