@@ -1,5 +1,7 @@
 """A company proposes a hub and an admin decides, as a hub sets where it may ask prices and see the heatmap."""
 
+from typing import Any
+
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -77,5 +79,10 @@ def _join_running_auctions(actor: User, hub: Hub) -> None:
         with locked_auction(auction_id) as auction:
             if auction.state in TAKING_BIDS and auction.grid.square_at(hub.position):
                 auction.hubs.add(hub)
-                place = {"name": hub.name, "lon": hub.lon, "lat": hub.lat, "radius_m": hub.radius_m}
+                place: dict[str, Any] = {
+                    "name": hub.name,
+                    "lon": hub.lon,
+                    "lat": hub.lat,
+                    "radius_m": hub.radius_m,
+                }
                 log.record(auction, "hub.joined", actor, bidder=str(hub.company_id), **place)
