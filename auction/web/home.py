@@ -15,8 +15,9 @@ AUCTIONS_A_PAGE = 25
 @for_everyone
 def home(request: Request) -> HttpResponse:
     """Straight to the map when there is just one auction to look at."""
-    running = list(access.auctions(request.user).filter(state__in=Auction.RUNNING)[:2])
-    return redirect("auction", running[0].pk) if len(running) == 1 else redirect("auctions")
+    visible = access.auctions(request.user)
+    likely = list(visible.filter(state__in=Auction.RUNNING)[:2]) or list(visible[:2])
+    return redirect("auction", likely[0].pk) if len(likely) == 1 else redirect("auctions")
 
 
 @require_safe

@@ -3,7 +3,7 @@ import { count, fill, yen } from "../lib/format.js";
 import { get } from "../lib/http.js";
 import { COLOURS, tooltip } from "./city.js";
 
-const REFRESH_MS = 400;
+const REFRESH_MS = 500;
 const KEEP_WATCHING_MS = 10_000;
 const HOVER_MS = 120;
 
