@@ -73,7 +73,7 @@ def test_rows_become_typed_missions():
     assert (sheet.rows, sheet.problems, sheet.ignored_headings) == (MISSIONS, [], [])
 
 
-def test_the_fingerprint_is_the_same_however_the_rows_are_saved():
+def test_the_missions_are_the_same_however_the_rows_are_saved():
     saved = [
         as_csv([JAPANESE, *ROWS], "cp932"),
         as_csv([JAPANESE, *ROWS], "utf-8-sig", ";"),
@@ -82,12 +82,8 @@ def test_the_fingerprint_is_the_same_however_the_rows_are_saved():
         as_csv([row[::-1] for row in (ENGLISH, *ROWS)]),
         as_xlsx([["Notes"]], [["4月"], JAPANESE, *ROWS]),
     ]
-    assert {read(data).fingerprint for data in saved} == {read(as_csv([ENGLISH, *ROWS])).fingerprint}
-
-
-def test_the_fingerprint_changes_with_any_value_or_a_repeated_row():
-    tables = (ROWS, [*ROWS, ROWS[0]], [ROWS[0], [*ROWS[1][:6], 1501, *ROWS[1][7:]]])
-    assert len({read(as_csv([ENGLISH, *rows])).fingerprint for rows in tables}) == 3
+    missions = {frozenset(replace(row, row=0) for row in read(data).rows) for data in saved}
+    assert missions == {frozenset(replace(row, row=0) for row in read(as_csv([ENGLISH, *ROWS])).rows)}
 
 
 def test_western_accents_are_not_mistaken_for_kanji():

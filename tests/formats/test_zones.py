@@ -97,3 +97,17 @@ REFUSED = {
 @pytest.mark.parametrize("code", REFUSED)
 def test_a_doubtful_zone_is_refused(code):
     assert refusal(read_zones, REFUSED[code], HILLY).code == code
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("M", 500), ("FT", 152.4)])
+def test_an_ed269_circle_is_enclosed_closely_in_its_own_unit(unit, metres):
+    circle = {"type": "Circle", "center": HOME, "radius": 500}
+    outline = volume_of(ed269(uomDimensions=unit, horizontalProjection=circle)).outline
+    for bearing in range(0, 360, 7):
+        assert outline.contains(Point(GEOD.fwd(*HOME, bearing, metres - 0.01)[:2]))
+        assert not outline.contains(Point(GEOD.fwd(*HOME, bearing, metres * 1.01)[:2]))
+
+
+def test_an_ed269_circle_with_no_size_is_refused():
+    circle = {"type": "Circle", "center": HOME, "radius": 0}
+    assert refusal(volume_of, ed269(horizontalProjection=circle)).code == "bad_radius"

@@ -10,6 +10,7 @@ from auction.market import broker
 from auction.market.models.files import SheetImport
 from auction.market.services import sheet_steps
 
+SHORT_SHEET_ROWS = 25
 TURN_SECONDS = 3  # then the heatmap's jobs, which share the workers, get theirs
 LEASE_SECONDS = 15  # how long a sheet waits for a worker that was killed
 
@@ -23,6 +24,12 @@ def import_sheet(sheet_id: int) -> None:
             more = sheet_steps.advance(sheet_id)
     if more:
         broker.wake("import_sheet", sheet_id)
+
+
+def hurry_if_short(sheet: SheetImport) -> None:
+    """A few rows are done sooner on the spot than by workers that may be in the middle of a long solve."""
+    if sheet.rows.count() <= SHORT_SHEET_ROWS:
+        import_sheet(sheet.pk)
 
 
 def wake_sheets() -> None:

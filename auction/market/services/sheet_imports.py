@@ -49,6 +49,7 @@ def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
     )
     rows = [*_unreadable_rows(sheet, read), *_readable_rows(sheet, read.rows)]
     mark_repeats(sheet, [row for row in rows if row.key])
+    _doubt_lookalikes(sheet, rows)
     with transaction.atomic():
         sheet.save()
         SheetRow.objects.bulk_create(rows, batch_size=ROWS_A_WRITE)
@@ -90,6 +91,21 @@ def _name(mission: MissionRow) -> str:
     return mission.name or (to if isinstance(to, str) else f"{to.lat:.5f}, {to.lon:.5f}")
 
 
+def _doubt_lookalikes(sheet: SheetImport, rows: Sequence[SheetRow]) -> None:
+    """A row that was bid and then renamed or moved cannot be told from a new flight, so the operator is asked."""
+    earlier = access.missions(sheet.user, sheet.auction).filter(key__startswith=keys.PREFIX)
+    present = {row.key for row in rows}
+    absent = {key: name for key, name in earlier.values_list("key", "name") if key not in present}
+    names, trips = set(absent.values()), set(map(keys.trip_of, absent))
+    doubt = _(
+        "An earlier sheet bid a mission with this name, or this very trip. "
+        "That bid stands, and this row would be another."
+    )
+    for row in rows:
+        if row.state == SheetRow.State.UNCHECKED and (row.name in names or keys.trip_of(row.key) in trips):
+            row.warning = f"{row.warning} {doubt}".strip()
+
+
 def _drop_oldest(actor: User, auction: Auction) -> None:
     idle = sheet_imports.sheets(actor, auction).exclude(state__in=SheetImport.PLACING)
     unconfirmed = idle.exclude(state=SheetImport.State.FINISHED)
@@ -97,7 +113,7 @@ def _drop_oldest(actor: User, auction: Auction) -> None:
     idle.filter(pk__in=[sheet.pk for sheet in oldest]).delete()
 
 
-def confirm(actor: User, auction_id: int, sheet_id: int, *, values_checked: bool = False) -> None:
+def confirm(actor: User, auction_id: int, sheet_id: int, *, doubts_checked: bool = False) -> None:
     """Start bidding the rows that are ready. Confirming twice is the same as once."""
     auction = access.auction(actor, auction_id)
     sheet = sheet_imports.sheet(actor, auction, sheet_id)
@@ -105,8 +121,8 @@ def confirm(actor: User, auction_id: int, sheet_id: int, *, values_checked: bool
         raise Conflict("still_checking", _("The sheet is still being checked. Wait for its preview."))
     if sheet.state != SheetImport.State.CHECKED:
         return
-    if not values_checked and sheet_imports.doubtful_rows(sheet).exists():
-        raise Refusal("values_unchecked", _("Some values look mistyped. Check them, then tick the box."))
+    if not doubts_checked and sheet_imports.doubtful_rows(sheet).exists():
+        raise Refusal("doubts_unchecked", _("Some rows may be mistakes. Check them, then tick the box."))
     own = sheet_imports.sheets(actor, auction)
     rows = list(sheet.rows.exclude(key="").only("key", "state", "sheet"))
     with locked_auction(auction_id) as auction:

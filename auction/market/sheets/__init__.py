@@ -1,7 +1,7 @@
 """Missions in bulk, from a spreadsheet. No Django: names of hubs and places are left to the caller.
 
     sheet = read_sheet(data, time_zone, starts, ends)
-    sheet.rows, sheet.problems, sheet.fingerprint
+    sheet.rows, sheet.problems
 
 A file that cannot be read at all raises `AirspaceError`.
 """

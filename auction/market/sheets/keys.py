@@ -18,7 +18,7 @@ def name_key(name: str) -> str:
 
 
 class RowKeys:
-    """A key says which flight a row is, on what terms, and how many such rows stand above it."""
+    """A key holds a row's trip, its name, its terms, and how many such rows stand above it."""
 
     def __init__(self) -> None:
         self._seen: Counter[str] = Counter()
@@ -28,7 +28,8 @@ class RowKeys:
     ) -> str:
         # Saving a CSV file again drops seconds and the last decimals.
         place = [round(degrees, 5) for degrees in destination]
-        stem = f"{PREFIX}{_digest([name_key(name), hub_id, *place, minute_of(departure)])}:{_digest(terms)}"
+        trip = _digest([hub_id, *place, minute_of(departure)])
+        stem = f"{PREFIX}{trip}:{_digest([name_key(name)])}:{_digest(terms)}"
         self._seen[stem] += 1
         return f"{stem}:{self._seen[stem]}"
 
@@ -43,15 +44,20 @@ def bid_before(keys: Sequence[str], sent: Iterable[str]) -> dict[str, str]:
     found = {key: key for key in keys if key in sent}
     unmatched = defaultdict(list)
     for key in sorted(sent - set(keys)):
-        unmatched[_flight(key)].append(key)
+        unmatched[_named_trip(key)].append(key)
     for key in keys:
-        if key not in found and unmatched[_flight(key)]:
-            found[key] = unmatched[_flight(key)].pop()
+        if key not in found and unmatched[_named_trip(key)]:
+            found[key] = unmatched[_named_trip(key)].pop()
     return found
 
 
-def _flight(key: str) -> str:
+def trip_of(key: str) -> str:
+    """The same for rows that leave one hub for one destination in the same minute."""
     return key.removeprefix(PREFIX).partition(":")[0]
+
+
+def _named_trip(key: str) -> str:
+    return key.rsplit(":", 2)[0]
 
 
 def _digest(values: Sequence[object]) -> str:

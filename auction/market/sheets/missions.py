@@ -1,10 +1,8 @@
 """Rows of cells as missions, with every problem placed by row and column."""
 
-import hashlib
-import json
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from typing import TypeVar
 
@@ -53,14 +51,6 @@ class Sheet:
     problems: list[Problem]
     ignored_headings: list[str]  # show them: one may be a misspelling
     columns: dict[str, tuple[str, str]]  # each one's letter and heading, to place problems found later
-
-    @property
-    def fingerprint(self) -> str:
-        """The same for the same missions, whatever their order, language or file type."""
-        missions = sorted(
-            json.dumps(asdict(row) | {"row": 0}, default=str, sort_keys=True) for row in self.rows
-        )
-        return hashlib.sha256("\n".join(missions).encode()).hexdigest()
 
 
 def read_sheet(data: bytes, time_zone: tzinfo, starts: datetime, ends: datetime) -> Sheet:

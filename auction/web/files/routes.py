@@ -162,7 +162,9 @@ def _misplaced(auction: Auction, route: RouteFile) -> str:
             "Latitude and longitude look swapped: the other way round, this would lie inside the auction."
         )
     kilometres = geometry.distance_m(auction.grid.centre, places[0]) / 1000
-    message = _("This lies outside the auction's area, %(kilometres)s km from its centre.")
+    message = _(
+        "This lies outside the auction's area, %(kilometres)s km from its centre, so it cannot be bid here."
+    )
     return message % {"kilometres": f"{kilometres:,.0f}"}
 
 

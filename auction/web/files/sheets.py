@@ -16,6 +16,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from auction.accounts.errors import NotFound, Refusal
 from auction.airspace.formats import MAX_FILE_BYTES, write_csv
 from auction.market import sheet_wishes, sheets
+from auction.market.jobs.files import hurry_if_short
 from auction.market.models import Auction
 from auction.market.models.files import SheetImport, SheetRow
 from auction.market.selectors import access
@@ -38,11 +39,12 @@ def upload(request: Request, auction_id: int) -> HttpResponse:
     auction, problem, status = viewed_auction(request, auction_id), "", 200
     if request.method == "POST":
         try:
-            return redirect(
-                "sheet", auction_id, sheet_imports.upload(request.user, auction_id, uploaded(request)).pk
-            )
+            sheet = sheet_imports.upload(request.user, auction_id, uploaded(request))
         except Refusal as refusal:
             problem, status = refusal.message, refusal.status
+        else:
+            hurry_if_short(sheet)
+            return redirect("sheet", auction_id, sheet.pk)
     context = {
         "auction": auction,
         "problem": problem,
@@ -78,7 +80,7 @@ def preview(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
     tally = found.tally(sheet)
     states = (SheetRow.State.NOT_BID, SheetRow.State.PROBLEM, SheetRow.State.READY, SheetRow.State.BID)
     tabs = [(state.value, state.label, tally.rows[state]) for state in (*states, SheetRow.State.REPEAT)]
-    tabs.insert(2, ("doubtful", _("Check the value"), tally.warnings))
+    tabs.insert(2, ("doubtful", _("May be a mistake"), tally.warnings))
     tabs = [tab for tab in tabs if tab[2]]
     shown = next((key for key, _label, _count in tabs if key == request.GET.get("show")), tabs[0][0])
     rows = found.doubtful_rows(sheet) if shown == "doubtful" else sheet.rows.filter(state=shown)
@@ -117,13 +119,15 @@ def report(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
 @require_POST
 @for_operators
 def confirm(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
-    _sheet(request, auction_id, sheet_id)
+    _auction, sheet = _sheet(request, auction_id, sheet_id)
     try:
         sheet_imports.confirm(
-            request.user, auction_id, sheet_id, values_checked="values_checked" in request.POST
+            request.user, auction_id, sheet_id, doubts_checked="doubts_checked" in request.POST
         )
     except Refusal as refusal:
         messages.error(request, refusal.message)
+    else:
+        hurry_if_short(sheet)
     return redirect("sheet", auction_id, sheet_id)
 
 

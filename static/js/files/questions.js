@@ -11,7 +11,7 @@ export class Questions {
   /** Answers about one file are never carried over to the next. */
   reset(lines) {
     this.form.reset();
-    const named = ({ name }, index) => el("option", { value: index }, [index + 1, name].filter(Boolean).join(". "));
+    const named = ({ name }, index) => el("option", { value: index }, name ? `${index + 1}. ${name}` : fill(gettext("Route %(route)s"), { route: index + 1 }));
     this.fields.line.replaceChildren(this.fields.line.options[0], ...lines.map(named));
     this.show({ questions: [] });
   }

@@ -73,13 +73,15 @@ function outdate() {
   showFlight(null);
 }
 
+const geometryAnswers = () => String(questions.answers.filter(([name, value]) => value && !NOT_GEOMETRY.includes(name)));
+
 async function check({ insist = false } = {}) {
-  const [begun, sent] = [edits, String(questions.answers.filter(([name, value]) => value && !NOT_GEOMETRY.includes(name)))];
+  const [begun, sent] = [edits, geometryAnswers()];
   const reply = await send("check");
   if (begun !== edits) return undefined;
   questions.show(reply);
   // Showing or hiding a question can change which answers count.
-  if (sent !== String(questions.answers.filter(([name, value]) => value && !NOT_GEOMETRY.includes(name)))) return check({ insist });
+  if (sent !== geometryAnswers()) return check({ insist });
   form.hidden = !reply.flight && !questions.anyShown;
   const continuing = document.activeElement === byId("continue");
   showFlight(reply.flight);
@@ -112,6 +114,7 @@ async function showPrice() {
   if (!quote) byId("quote").textContent = notice;
   else if (!quote.price) byId("quote").textContent = gettext("This flight cannot win at any price: it would pass one of your limits.");
   else byId("quote").textContent = fill(sentence, { price: price(quote.price, quote.proven), bill: price(quote.bill, quote.proven) });
+  byId("place-bid").scrollIntoView({ block: "nearest" });
 }
 
 async function confirmBid() {
@@ -147,7 +150,11 @@ function answered() {
 }
 
 const press = (id, work) => whileBusy(byId(id), () => showingRefusals(work));
-const proceed = () => press("continue", () => check({ insist: true }, clearTimeout(typing)));
+
+function proceed() {
+  clearTimeout(typing);
+  press("continue", () => check({ insist: true }));
+}
 
 byId("file").addEventListener("click", ({ target }) => (target.value = "")); // so that a mended file can be chosen again
 byId("file").addEventListener("change", ({ target }) => {
