@@ -10,6 +10,7 @@ import sys
 from contextlib import contextmanager, suppress
 
 import pytest
+from django.utils import translation
 
 from auction.config.launcher import free_port
 from tests.cast import eventually
@@ -116,7 +117,11 @@ def test_the_installed_command_runs_the_demo_outside_the_checkout(tmp_path):
         assert "/map.js" in files
         assert {session.get(demo.url + file).status_code for file in files} == {200}
         japanese = session.get(f"{demo.url}/sign-in/", headers={"Accept-Language": "ja"}).text
-        assert not re.search("<title>(.*)·", japanese)[1].isascii()
+        with translation.override("ja"):
+            assert f"<title>{translation.gettext('Sign in')} ·" in japanese
+    for catalogue in ("django", "djangojs"):
+        file = f"auction/locale/ja/LC_MESSAGES/{catalogue}.mo"
+        assert (target / file).read_bytes() == (ROOT / file).read_bytes()
 
 
 def test_make_names_a_python_that_is_too_old(tmp_path):
