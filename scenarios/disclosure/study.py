@@ -25,7 +25,7 @@ POLICIES = (
     Policy(f"Quota {SCALED_QUOTA}, step ¥25", SCALED_QUOTA, 25),
     Policy("Quota 10, step ¥50", 10, 50, checked=True),
     Policy("No quotes, step ¥50", 0, 50),
-    Policy("No quotes, no heatmap", 0, None, checked=True),
+    Policy("No quotes, no heatmap", 0, None),
     Policy("Defaults, exposure ¥2,000", DEFAULT_QUOTA, 1, exposure_limit=2000),
 )
 

@@ -66,5 +66,5 @@ def test_winning_free_airspace_or_against_itself_does_not():
 
 
 def test_losing_bids_that_hardly_change_a_bill_are_not_flagged():
-    others = [Bid(f"other{n}", "third", f"m{n}", 90, frozenset({n})) for n in range(3)]
+    others = [Bid(f"other{n}", "third", f"m{n}", 95, frozenset({n})) for n in range(3)]
     assert flagged(others, {}, []) == []

@@ -72,7 +72,7 @@ def test_a_spoiler_cannot_use_prices_that_the_policy_hides(opening, kind):
 
 
 def test_a_seed_gives_the_same_trial_every_time():
-    first, second = (study.run(3, [replace(study.DEFAULTS, checked=False)], ["blanket"]) for _ in range(2))
+    first, second = (study.run(3, [BLIND], ["blanket"]) for _ in range(2))
     assert first == second and tables.extra_paid(first[0], "blanket") > 0
 
 

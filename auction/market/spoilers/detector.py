@@ -5,7 +5,7 @@ the price, and a spoiler's stay under it. So each sign weighs the rivals' flight
 from below against the missions on which it bid, in the same manner, enough to win.
 
 A company whose flights are simply worth less also stays under. But most of its losing bids change nobody's
-bill, so a sign also needs a good part of the money bid to have landed on rivals' bills.
+bill, so a sign also needs part of the money bid to have landed on rivals' bills.
 """
 
 from collections import defaultdict
@@ -13,8 +13,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from auction.market.spoilers.history import Attempt
-
-LEAST_PASSED_ON = 0.25
 
 # The yen that these missions of one bidder add to its rivals' bills.
 Added = Callable[[Sequence[Attempt]], int]
@@ -26,6 +24,7 @@ class Sign:
     reach: float  # looks at bids from this share of the price up to its inverse
     small_raises: int
     threshold: float  # as `manage.py disclosure --tune` finds it
+    passed_on: float  # the least share of the money bid that has to land on rivals' bills
 
     def covers(self, attempt: Attempt) -> bool:
         near = self.reach <= attempt.reach <= 1 / self.reach or abs(attempt.price - attempt.bid.value) <= 1
@@ -33,9 +32,9 @@ class Sign:
 
 
 SIGNS = (
-    Sign("just_under", reach=0.98, small_raises=0, threshold=2),
-    Sign("creeping", reach=0.25, small_raises=3, threshold=2),
-    Sign("always_short", reach=0.25, small_raises=0, threshold=4),
+    Sign("just_under", reach=0.98, small_raises=0, threshold=2, passed_on=0.1),
+    Sign("creeping", reach=0.25, small_raises=3, threshold=2, passed_on=0.33),
+    Sign("always_short", reach=0.25, small_raises=0, threshold=4, passed_on=0.33),
 )
 
 
@@ -57,7 +56,7 @@ class Reading:
     @property
     def raised(self) -> bool:
         offered = sum(attempt.bid.value for attempt in self.short)
-        return self.score > self.sign.threshold and self.added >= LEAST_PASSED_ON * offered
+        return self.score > self.sign.threshold and self.added >= self.sign.passed_on * offered
 
 
 @dataclass(frozen=True)

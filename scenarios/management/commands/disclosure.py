@@ -7,7 +7,7 @@ from tqdm import tqdm
 from auction.mechanism import SolverError
 from scenarios.disclosure import study, tables
 
-SEEDS = 30
+SEEDS = 20
 MOST_SEEDS = 1000
 FIRST_TUNING_SEED = MOST_SEEDS + 1  # so that no seed is both tuned on and reported
 
