@@ -13,8 +13,8 @@ from auction.accounts.models import User
 from auction.accounts.models.keys import ApiKey, Scope
 from auction.api import bodies, idempotency
 from auction.api.errors import refusal_with
+from auction.api.rates import Rate
 from auction.api.schemas.common import Error
-from auction.market.rates import Rate
 
 REQUESTS = Rate("api-requests", 300, 5)
 FLIGHTS = Rate("api-flights", 30_000, 60)

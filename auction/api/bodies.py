@@ -13,6 +13,7 @@ from auction.api.errors import refusal_with
 
 MOST_BYTES = 2_000_000
 MOST_NESTING = 32
+MOST_NAMES = 100
 
 
 def check_size(request: HttpRequest) -> None:
@@ -34,7 +35,7 @@ def document(request: HttpRequest) -> Any:
     except ValueError as error:
         message = _("The JSON is broken at line %(line)s.") % {"line": getattr(error, "lineno", 1)}
         raise refusal_with(400, "bad_json", message) from None
-    level = [[parsed]]
+    level: list[Any] = [[parsed]]
     for _depth in range(MOST_NESTING + 1):
         members = (node.values() if isinstance(node, dict) else node for node in level)
         level = [child for children in members for child in children if isinstance(child, dict | list)]
@@ -44,9 +45,10 @@ def document(request: HttpRequest) -> Any:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Of two values under one name, neither may silently become the bid."""
+    if len(pairs) > MOST_NAMES:
+        raise refusal_with(400, "bad_json", _("An object has over %(most)s names.") % {"most": MOST_NAMES})
     members = dict(pairs)
-    if len(members) < len(pairs):
+    if len(members) < len(pairs):  # neither value may silently become the bid
         raise refusal_with(400, "bad_json", _("An object has the same name twice."))
     return members
 

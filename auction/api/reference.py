@@ -21,13 +21,23 @@ LIMITS = {
 }
 
 
+class DescribedAPI(NinjaAPI):
+    """Anyone may ask for the OpenAPI document, so it is worked out only once."""
+
+    _document: Any = None
+
+    def get_openapi_schema(self, **location: Any) -> Any:
+        self._document = self._document or super().get_openapi_schema(**location)
+        return self._document
+
+
 class Reference(DocsBase):
     def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
         document = api.get_openapi_schema(path_params=kwargs)
-        groups: dict[str, list[dict[str, Any]]] = {}
+        groups: dict[str, list[dict[str, Any]]] = {tag["name"]: [] for tag in document["tags"]}
         for path, methods in document["paths"].items():
             for method, operation in methods.items():
-                groups.setdefault(operation["tags"][0], []).append(_operation(method, path, operation))
+                groups[operation["tags"][0]].append(_operation(method, path, operation))
         schemas = document["components"]["schemas"]
         linked = json.dumps([document["paths"], schemas], default=str)
         objects = [

@@ -6,20 +6,20 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path, re_path
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
-from ninja import NinjaAPI
 
 from auction.accounts.errors import NotFound
 from auction.api import errors
 from auction.api.access import router
 from auction.api.bodies import LimitedParser
-from auction.api.reference import Reference
-from auction.api.routes import auctions, bidding, control, oversight  # noqa: F401 (they add the routes)
+from auction.api.reference import DescribedAPI, Reference
+from auction.api.routes import auctions, bidding, control, oversight
 
-api = NinjaAPI(
+api = DescribedAPI(
     title="Airspace Auction API",
     version="1",
     description="Bid for airspace, follow an auction and fetch the flights won. Money is whole yen.",
     urls_namespace="api",
+    openapi_extra={"tags": [{"name": group.routes.tag} for group in (auctions, bidding, oversight, control)]},
     parser=LimitedParser(),
     docs=Reference(),
 )
@@ -51,7 +51,7 @@ def _patterns() -> tuple[list[URLPattern], str, str]:
     patterns, application, namespace = api.urls
     served = [each for each in patterns if isinstance(each, URLPattern) and each.name != "api-root"]
     for pattern in served:
-        pattern.callback = _refusing_methods_in_json(pattern.callback)  # type: ignore[arg-type]
+        pattern.callback = _refusing_methods_in_json(pattern.callback)
     # Ninja finds its own prefix by reversing this name.
     return [*served, re_path("", _unknown, name="api-root")], application, namespace
 

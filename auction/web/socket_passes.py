@@ -56,7 +56,7 @@ class Pass:
 
 def _is_own_origin(headers: dict[str, str], *, secure: bool) -> bool:
     origin, host = headers.get("origin", "").lower(), headers.get("host", "").lower()
-    if not validate_host(split_domain_port(host)[0], settings.ALLOWED_HOSTS):
+    if not validate_host(split_domain_port(host)[0], map(str, settings.ALLOWED_HOSTS)):
         return False
     return origin == f"https://{host}" or (origin == f"http://{host}" and not secure)
 

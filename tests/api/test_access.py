@@ -4,12 +4,13 @@ from types import SimpleNamespace
 
 import pytest
 from django.test import Client
+from pydantic import ValidationError
 
 from auction.accounts import keys
 from auction.accounts.errors import Refusal
 from auction.accounts.models.keys import ApiKey
-from auction.api import access, bodies
-from auction.market import rates
+from auction.api import access, bodies, rates
+from auction.api.schemas.bidding import NewMissions
 from auction.market.models import Mission
 from tests.api.program import Program, refusal
 from tests.cast import PASSWORD, SOUTH
@@ -161,6 +162,7 @@ def test_a_batch_past_the_rate_of_flights_leaves_room_for_a_smaller_one(cast, op
         pytest.param(b"\xff\xfe\xfd", 400, "bad_json", id="not text"),
         pytest.param(b'{"missions": [], "missions": []}', 400, "bad_json", id="a name twice"),
         pytest.param(b'{"missions": [{"name": "\\ud800"}], "\\ud800": NaN}', 422, "invalid", id="odd"),
+        pytest.param(dict.fromkeys(range(101)), 400, "bad_json", id="too many names"),
         pytest.param(b"", 422, "invalid", id="empty"),
         pytest.param(b"null", 422, "invalid", id="null"),
     ],
@@ -175,3 +177,12 @@ def test_unknown_addresses_and_methods_are_refused_in_json(operator):
     assert refusal(operator.get(f"/auctions/{10**30}"))[:2] == (404, "not_found")
     reply = operator.send("missions", method="DELETE")
     assert (refusal(reply)[:2], set(reply["Allow"].split(", "))) == ((405, "wrong_method"), {"GET", "POST"})
+
+
+def test_a_long_list_of_bad_items_is_refused_at_the_first():
+    with pytest.raises(ValidationError) as refused:
+        bids = [{"flight": {"points": [{}] * 50}, "value": 1}] * 50
+        NewMissions(missions=[{"name": "x", "bids": bids}] * 50)
+    assert {problem["loc"][:7] for problem in refused.value.errors()} == {
+        ("missions", 0, "bids", 0, "flight", "points", 0)
+    }

@@ -15,7 +15,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
-from auction.market.rates import Rate
+from auction.api.rates import Rate
 from tests.api.program import square, volume
 from tests.cast import MIDDLE
 

@@ -6,7 +6,7 @@ from pydantic import Field
 from auction.api.paging import Page
 from auction.api.schemas.auctions import NewCap, ResultState, Zone
 from auction.api.schemas.bidding import BATCH
-from auction.api.schemas.common import WHOLE, Id, Input, Output, Time
+from auction.api.schemas.common import WHOLE, Id, Input, Many, Output, Time
 from auction.market.services.caps import MOST_CAPS
 
 
@@ -82,7 +82,7 @@ class Resumption(Reason):
 
 
 class Voiding(Reason):
-    bids: Annotated[list[Id], BATCH]
+    bids: Annotated[Many[Id], BATCH]
 
 
 class GapAcceptance(Reason):
@@ -90,12 +90,12 @@ class GapAcceptance(Reason):
 
 
 class NewCaps(Input):
-    caps: list[NewCap] = Field(max_length=MOST_CAPS)
+    caps: Many[NewCap] = Field(max_length=MOST_CAPS)
     reason: str = Field("", max_length=500, description="Needed once the auction is open.")
 
 
 class NewZones(Reason):
-    zones: Annotated[list[Zone], BATCH]
+    zones: Annotated[Many[Zone], BATCH]
     emergency: bool = False
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from auction.api.paging import Page
-from auction.api.schemas.common import WHOLE, Id, Input, Name, Output, Time, Yen
+from auction.api.schemas.common import WHOLE, Id, Input, Many, Name, Output, Time, Yen
 from auction.api.schemas.geometry import Flight, Position
 from auction.market import planning
 from auction.market.models.auctions import MOST_YEN
@@ -41,7 +41,7 @@ class Wish(Input):
     speed_mps: float = Field(planning.Wish.speed_mps, ge=1, le=60)
     on_site_seconds: float = Field(planning.Wish.on_site_seconds, ge=0, le=7200)
     round_trip: bool = True
-    via: list[Position] = Field([], max_length=100, description="Turning points, in place of the planner's.")
+    via: Many[Position] = Field([], max_length=100, description="Turning points, in place of the planner's.")
 
 
 class Offer(Input):
@@ -54,7 +54,7 @@ class Plan(Output):
 
 
 class Alternatives(Input):
-    bids: list[Offer] | None = Field(None, min_length=1, max_length=MOST_BIDS_A_MISSION)
+    bids: Many[Offer] | None = Field(None, min_length=1, max_length=MOST_BIDS_A_MISSION)
     wish: Wish | None = None
 
     @model_validator(mode="after")
@@ -71,7 +71,7 @@ class NewMission(Alternatives):
 
 
 class NewMissions(Input):
-    missions: Annotated[list[NewMission], BATCH]
+    missions: Annotated[Many[NewMission], BATCH]
 
 
 class Addition(Alternatives):
@@ -81,7 +81,7 @@ class Addition(Alternatives):
 
 
 class Additions(Input):
-    missions: Annotated[list[Addition], BATCH, EACH_ONCE]
+    missions: Annotated[Many[Addition], BATCH, EACH_ONCE]
 
 
 class Raise(Input):
@@ -92,8 +92,8 @@ class Raise(Input):
 class Raises(Input):
     """Either missions, whose bids all rise by as much as the highest does, or single bids."""
 
-    missions: Annotated[list[Raise], BATCH, EACH_ONCE] | None = None
-    bids: Annotated[list[Raise], BATCH, EACH_ONCE] | None = None
+    missions: Annotated[Many[Raise], BATCH, EACH_ONCE] | None = None
+    bids: Annotated[Many[Raise], BATCH, EACH_ONCE] | None = None
 
     @model_validator(mode="after")
     def _missions_or_bids(self) -> Self:
@@ -127,7 +127,9 @@ class Mission(Output):
     company: int
     hub: int | None
     standing: Standing
-    loss_reason: str = Field(description="Why it is losing; otherwise empty.")
+    loss_reason: str = Field(
+        description="`outbid`, `own_flight`, `cap`, `pad` or `zone`; empty unless losing."
+    )
     value: int = Field(description="Of its highest bid.")
     revision: int = Field(description="Of its last bid or raise.")
     stamp: int
@@ -159,7 +161,7 @@ class Path(Input):
 
 
 class Paths(Input):
-    paths: list[Path] = Field(min_length=1, max_length=MOST_PATHS)
+    paths: Many[Path] = Field(min_length=1, max_length=MOST_PATHS)
 
 
 class Price(Output):

@@ -1,5 +1,5 @@
 from datetime import UTC, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -45,6 +45,9 @@ Yen = Annotated[int, Field(ge=1, le=MOST_YEN), WHOLE]
 Time = Annotated[datetime, BeforeValidator(_moment)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
+Item = TypeVar("Item")
+# Collecting a complaint about every item of a long list would take far more memory than the list.
+Many = Annotated[list[Item], Field(fail_fast=True)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
 
 

@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 from auction import airspace
 from auction.airspace import formats
 from auction.airspace.checks import MAX_POINTS, MAX_VOLUMES, check_volume
-from auction.api.schemas.common import Input, Latitude, Longitude, Time
+from auction.api.schemas.common import Input, Latitude, Longitude, Many, Time
 from auction.market.errors import as_refusals
 from auction.market.models import Auction
 from auction.market.selectors.awards import ground_of
@@ -57,7 +57,7 @@ class Instant(Standard):
 
 
 class OutlinePolygon(Standard):
-    vertices: list[LatLng] = Field(min_length=3)
+    vertices: Many[LatLng] = Field(min_length=3)
 
 
 class OutlineCircle(Standard):
@@ -89,8 +89,8 @@ class Flight(Input):
     """Either a departure and timed points, flown straight from each to the next, or F3548 volumes."""
 
     departure: Time | None = None
-    points: list[Point] | None = Field(None, min_length=2, max_length=MAX_POINTS)
-    volumes: list[Volume4D] | None = Field(None, min_length=1, max_length=MAX_VOLUMES)
+    points: Many[Point] | None = Field(None, min_length=2, max_length=MAX_POINTS)
+    volumes: Many[Volume4D] | None = Field(None, min_length=1, max_length=MAX_VOLUMES)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -116,7 +116,7 @@ def flight_json(flight: airspace.Flight, auction: Auction) -> dict[str, Any]:
 
 
 Corner = Annotated[list[float], Field(min_length=2, max_length=3)]
-Rings = Annotated[list[Annotated[list[Corner], Field(min_length=3)]], Field(min_length=1)]
+Rings = Annotated[Many[Annotated[Many[Corner], Field(min_length=3)]], Field(min_length=1)]
 
 
 class Polygon(Standard):
@@ -130,7 +130,7 @@ class MultiPolygon(Standard):
     """GeoJSON: a list of polygons' coordinates."""
 
     type: Literal["MultiPolygon"]
-    coordinates: list[Rings] = Field(min_length=1)
+    coordinates: Many[Rings] = Field(min_length=1)
 
 
 class Area(Input):

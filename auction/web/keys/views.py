@@ -12,16 +12,14 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_POST
 
-from auction.accounts import keys
+from auction.accounts import keys, passwords
 from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.accounts.models.keys import Scope
-from auction.market.rates import Rate
 from auction.market.services.checks import checked_text
 from auction.web.forms import show_refusal
 from auction.web.viewing import Request, for_everyone
 
-PASSWORD_TRIES = Rate("key-passwords", 10, 300)
 KEYS_SHOWN = 100
 
 
@@ -52,9 +50,7 @@ class KeyForm(forms.Form):
 
     def create(self) -> str:
         data = self.cleaned_data
-        PASSWORD_TRIES.spend(str(self.user.pk))
-        if not self.user.check_password(data["password"]):
-            raise Refusal("wrong_password", gettext("That is not your password."), field="password")
+        passwords.confirm(self.user, data["password"])
         name = checked_text(data["name"], field="name", longest=100)
         lifetime = timedelta(days=data["days"]) if data["days"] else None
         return keys.create_key(self.user, name, data["scopes"], lifetime)[1]
