@@ -63,7 +63,7 @@ class Replay:
 
     def _follow(self, entry: Entry, rule: Rule) -> None:
         try:
-            data = rule.shape and rule.shape.model_validate(entry.data)
+            data = rule.shape.model_validate(entry.data) if rule.shape else None
             if rule.check:
                 rule.check(self, entry, data)
             self.ledger.apply(entry.action, entry.data if data is None else data.model_dump())
@@ -182,6 +182,7 @@ RULES = {
     "bid.voided": Rule(RUNNING, schema.Voided, Replay._voided),
     "caps.changed": Rule(("open", "paused"), schema.CapsChanged),
     "cells.closed": Rule(RUNNING, schema.CellsClosed, Replay._cells_closed),
+    "hub.joined": Rule(("open", "paused")),
     "auction.extended": Rule(("open",), schema.Closing, Replay._extended),
     "auction.paused": Rule(("open",), schema.Reasoned, leads_to="paused"),
     "auction.resumed": Rule(("paused",), schema.Resumed, Replay._resumed, "open"),

@@ -44,8 +44,8 @@ def shares(viewer: User, study: Study) -> list[Share]:
     found = []
     for pk, name in auction.companies.values_list("pk", "name"):
         tallies = dict(study.companies[str(pk)])
-        worked_out = tallies.pop("payment", None)
-        payment = Payment(**bills.get(pk, worked_out))
+        worked_out = tallies.pop("payment", {})
+        payment = Payment(**(bills.get(pk) or worked_out))
         found.append(
             Share(pk, name, payment=payment, afterwards=pk not in bills, credit=credits.get(pk, 0), **tallies)
         )

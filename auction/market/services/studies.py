@@ -26,8 +26,8 @@ def study_of(viewer: User, auction: Auction, revision: int) -> Study:
         message = _("This auction has revisions 1 to %(last)s. Choose one of them.")
         raise Refusal("no_such_revision", message % {"last": auction.revision}, field="revision")
     # A revision has several results if its proof came later; the last is the one that counted.
-    result_id = auction.results.filter(revision=revision).values_list("pk", flat=True).last()
-    study, _created = Study.objects.get_or_create(auction=auction, revision=revision, result_id=result_id)
+    result = auction.results.filter(revision=revision).defer("gained", "lost").last()
+    study, _created = Study.objects.get_or_create(auction=auction, revision=revision, result=result)
     study.auction = auction
     return _finished(study)
 

@@ -15,6 +15,7 @@ ACTIONS = {
     "bid.voided": gettext_lazy("Bids voided"),
     "caps.changed": gettext_lazy("Caps changed"),
     "cells.closed": gettext_lazy("No-fly zone added"),
+    "hub.joined": gettext_lazy("Hub added"),
     "auction.extended": gettext_lazy("Bidding extended"),
     "auction.paused": gettext_lazy("Bidding paused"),
     "auction.resumed": gettext_lazy("Bidding resumed"),
@@ -45,6 +46,8 @@ def _summary(action: str, data: dict[str, Any]) -> str:
             return _("Bid numbers: %(bids)s") % {"bids": ", ".join(data["bids"])}
         case "cells.closed" | "zone.added":
             return ", ".join(zone["name"] for zone in data["zones"])
+        case "hub.joined":
+            return data["name"]
         case "gap.accepted":
             return _("Within ¥%(gap)s of the best") % {"gap": f"{data['gap']:,}"}
         case "auction.settled":
