@@ -6,6 +6,7 @@ by itself) stays as a column worth 0, so whatever has been learnt about the othe
 
 import operator
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain, count, repeat
 
 import numpy as np
@@ -25,28 +26,30 @@ class Catalogue:
     def __init__(self, book: Book) -> None:
         self.book = book
         self.resources = Resources(book)
-        self.bids: list[Bid] = []
+        self.bid_ids: list[str] = []
         self.values: Ints = np.zeros(0, np.int64)
         self.usage: Matrix = csr_array((0, 0), dtype=np.int64)  # columns by resources
         self.bidders: dict[str, int] = {}
         self._owners: Ints = np.zeros(0, np.int64)
         self._column_of: dict[str, int] = {}
-        self._users: Matrix | None = None
         self._append(book.bids)
 
     def __len__(self) -> int:
-        return len(self.bids)
+        return len(self.bid_ids)
 
     @property
     def limits(self) -> Ints:
         return self.resources.limits
 
-    @property
+    @cached_property
     def users(self) -> Matrix:
         """Resources by columns."""
-        if self._users is None:
-            self._users = self.usage.T.tocsr()
-        return self._users
+        return self.usage.T.tocsr()
+
+    @cached_property
+    def crowds(self) -> Ints:
+        """How many columns want each resource that only one can have; 0 for the other resources."""
+        return np.diff(self.users.indptr) * (self.limits == 1)
 
     def follow(self, book: Book) -> bool:
         """Move to another revision of the book. False if it is time to start afresh instead."""
@@ -82,10 +85,16 @@ class Catalogue:
         return chosen[:-1] & (self.values > 0)
 
     def ids(self, chosen: Mask) -> frozenset[str]:
-        return frozenset([self.bids[column].id for column in np.flatnonzero(chosen).tolist()])
+        return frozenset([self.bid_ids[column] for column in np.flatnonzero(chosen).tolist()])
 
     def owned_by(self, bidder: str | None) -> Mask:
         return self._owners == (-1 if bidder is None else self.bidders.get(bidder, -1))
+
+    def values_by_bidder(self, chosen: Mask) -> dict[str, int]:
+        """For the bidders that own any of these columns."""
+        totals = np.zeros(len(self.bidders), np.int64)
+        np.add.at(totals, self._owners[chosen], self.values[chosen])
+        return {bidder: total for bidder, total in zip(self.bidders, totals.tolist(), strict=True) if total}
 
     def load(self, chosen: Mask) -> Ints:
         """How much of each resource these columns take."""
@@ -119,11 +128,14 @@ class Catalogue:
         if self.book.caps or self.book.pad_movements is not None:
             over = np.flatnonzero(usage.data > self.limits[usage.indices])
             values[np.searchsorted(usage.indptr, over, side="right") - 1] = 0
-        bidders = self.bidders
-        owners = np.array([bidders.setdefault(bid.bidder, len(bidders)) for bid in bids], np.int64)
-        self._column_of.update(zip([bid.id for bid in bids], count(len(self))))
-        self.usage = stacked(self.usage, usage) if self.bids else usage
-        self.bids.extend(bids)
+        ids, bidders = [bid.id for bid in bids], [bid.bidder for bid in bids]
+        for bidder in dict.fromkeys(bidders):
+            self.bidders.setdefault(bidder, len(self.bidders))
+        owners = np.fromiter(map(self.bidders.__getitem__, bidders), np.int64, len(bids))
+        self._column_of.update(zip(ids, count(len(self))))
+        self.usage = stacked(self.usage, usage) if len(self) else usage
+        self.bid_ids.extend(ids)
         self.values = np.concatenate([self.values, values])
         self._owners = np.concatenate([self._owners, owners])
-        self._users = None
+        for derived in ("users", "crowds"):
+            self.__dict__.pop(derived, None)

@@ -5,6 +5,8 @@ at most each bid's margin over its price, so the sum of the two bounds its value
 a solver's rounding, or duals left over from an older revision, can weaken the bound but never falsify it.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from .arrays import Floats, Ints, Matrix
@@ -33,7 +35,7 @@ class Certificate:
         """The bound before rounding down, to judge progress by."""
         return self._total / 2**self._bits
 
-    @property
+    @cached_property
     def margins(self) -> Floats:
         return self._margins / 2**self._bits
 

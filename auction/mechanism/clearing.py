@@ -3,9 +3,6 @@
 import time
 from collections.abc import Collection
 
-import numpy as np
-
-from .arrays import Mask
 from .book import Book, Path
 from .checker import check
 from .deadline import Deadline
@@ -14,6 +11,8 @@ from .results import Allocation, Payment, Quote
 from .rounding import valid_part
 from .search import Search
 from .ties import least_change
+
+_SECONDS_FOR_ESTIMATES = 0.5
 
 
 def winners(
@@ -49,9 +48,7 @@ def payment(
     """The value that the other bidders lose because this one takes part."""
     deadline = Deadline(time_limit)
     with recalled(memory, book) as knowledge:
-        return _payment(
-            knowledge, allocation, knowledge.catalogue.chosen(allocation.winners), bidder, deadline
-        )
+        return _Bills(knowledge, allocation).solved(bidder, deadline)
 
 
 def payments(
@@ -59,33 +56,45 @@ def payments(
 ) -> dict[str, Payment]:
     """Every bidder's payment. The time limit is for them all."""
     deadline = Deadline(time_limit)
-    bidders = sorted({bid.bidder for bid in book.bids})
+    last_call = Deadline(deadline.remaining + _SECONDS_FOR_ESTIMATES)
     with recalled(memory, book) as knowledge:
-        won = knowledge.catalogue.chosen(allocation.winners)
-        found: dict[str, Payment] = {}
+        bills = _Bills(knowledge, allocation)
+        found = {bidder: bills.unsolved(bidder) for bidder in sorted({bid.bidder for bid in book.bids})}
         # First a fair share of the time each, so that one hard bidder starves no other; then what is left.
-        for place, bidder in enumerate(bidders):
-            found[bidder] = _payment(
-                knowledge, allocation, won, bidder, deadline.share(1 / (len(bidders) - place))
-            )
-        for bidder in bidders:
+        payers = sorted(bills.own_values)
+        for place, bidder in enumerate(payers):
+            if not last_call.passed:
+                found[bidder] = bills.solved(bidder, deadline.share(1 / (len(payers) - place)))
+        for bidder in payers:
             if found[bidder].bound_without > found[bidder].value_without and not deadline.passed:
-                found[bidder] = _payment(knowledge, allocation, won, bidder, deadline)
+                found[bidder] = bills.solved(bidder, deadline)
     return found
 
 
-def _payment(
-    knowledge: Knowledge, allocation: Allocation, won: Mask, bidder: str, deadline: Deadline
-) -> Payment:
-    catalogue = knowledge.catalogue
-    own_value = int(catalogue.values @ (won & catalogue.owned_by(bidder)))
-    others_value = allocation.value - own_value
-    value, bound = allocation.value, allocation.bound
-    if own_value:
-        search = knowledge.best(bidder, won, deadline, allocation.bound)
-        value, bound = search.value, max(search.value, search.bound)
-    proven = bound == value and allocation.status == "optimal"
-    return Payment(min(value - others_value, own_value), value, bound, others_value, proven)
+class _Bills:
+    def __init__(self, knowledge: Knowledge, allocation: Allocation) -> None:
+        self.knowledge, self.allocation = knowledge, allocation
+        self.won = knowledge.catalogue.chosen(allocation.winners)
+        self.own_values = knowledge.catalogue.values_by_bidder(self.won)
+
+    def solved(self, bidder: str, deadline: Deadline) -> Payment:
+        if bidder not in self.own_values:
+            return self.unsolved(bidder)
+        search = self.knowledge.best(bidder, self.won, deadline, self.allocation.bound)
+        return self._payment(bidder, search.value, max(search.value, search.bound))
+
+    def unsolved(self, bidder: str) -> Payment:
+        """What is known with no search, which for a bidder who wins nothing is all there is to know."""
+        return self._payment(
+            bidder, self.allocation.value - self.own_values.get(bidder, 0), self.allocation.bound
+        )
+
+    def _payment(self, bidder: str, value_without: int, bound_without: int) -> Payment:
+        own_value = self.own_values.get(bidder, 0)
+        others_value = self.allocation.value - own_value
+        amount = max(0, min(value_without - others_value, own_value))
+        proven = bound_without == value_without and self.allocation.status == "optimal"
+        return Payment(amount, value_without, bound_without, others_value, proven)
 
 
 def quote(
@@ -107,9 +116,7 @@ def quote(
         won = catalogue.chosen(allocation.winners)
         chosen, proven = valid_part(catalogue, room, values, won), allocation.status == "optimal"
         if values @ chosen < allocation.value:
-            relaxation = knowledge.tight_relaxation(won, deadline.share(0.5)).fork()
-            relaxation.set_values(values)
-            relaxation.shrink_room(np.where(catalogue.limits == 1, 1, room))
+            relaxation = knowledge.tight_relaxation(won, deadline.share(0.5)).within(room)
             search = Search(relaxation, chosen, allocation.bound)
             search.run(deadline)
             chosen, proven = search.chosen, proven and search.proven

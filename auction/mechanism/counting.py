@@ -8,47 +8,60 @@ bids can win, rounded down, is a valid row.
 import math
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .arrays import TOLERANCE, Mask, rows_of_ones
 from .cliques import add_clique_cuts
 from .deadline import Deadline
+from .parity import add_parity_cuts
 from .relaxation import Relaxation
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 30
+_PATIENCE = 2
+_FAR = 1.03
+_REST = 20
 
 
-def add_count_cuts(relaxation: Relaxation, deadline: Deadline) -> bool:
-    """Try each bidder whose cap binds, and then all bidders together. False if nothing was added."""
-    catalogue, live = relaxation.catalogue, relaxation.values > 0
-    groups = [live & catalogue.owned_by(bidder) for bidder in relaxation.capped_bidders()]
-    if groups and not np.array_equal(groups[0], live):
-        groups.append(live)
-    added = False
-    for group in groups:
-        wins = float(relaxation.shares @ group)
-        if (most := _most_wins(relaxation, group, math.ceil(wins - TOLERANCE), deadline)) is not None:
-            relaxation.add_cuts(rows_of_ones([np.flatnonzero(group).tolist()], len(live)), np.array([most]))
-            added = True
-    return added
+def add_count_cuts(relaxation: Relaxation, deadline: Deadline, ceiling: int | None = None) -> bool:
+    """Try each bidder whose cap binds, and then all bidders together. False if nothing was added.
+
+    `ceiling` is a proven bound on the value. It rules out any count that would have to be worth more.
+    """
+    bidders = relaxation.capped_bidders()
+    if not bidders or relaxation.count_rest:
+        relaxation.count_rest = max(0, relaxation.count_rest - 1)
+        return False
+    live = relaxation.values > 0
+    groups = [live & relaxation.catalogue.owned_by(bidder) for bidder in bidders]
+    added = [_add_cut(relaxation, group, deadline, ceiling) for group in groups]
+    if any(added):
+        _add_cut(relaxation, live, deadline, ceiling)
+    elif not deadline.passed:
+        # Where values differ enough that nobody wins nearly as many flights as it could, they go on doing so.
+        relaxation.count_rest = _REST
+    return any(added)
 
 
-def _most_wins(relaxation: Relaxation, group: Mask, near: int, deadline: Deadline) -> int | None:
-    """A bound on the wins among these columns; None once it looks too far above `near` to matter."""
+def _add_cut(relaxation: Relaxation, group: Mask, deadline: Deadline, ceiling: int | None) -> bool:
+    """Bound the wins among these columns, unless the bound is too far above the last solution's to matter."""
+    near = math.ceil(relaxation.shares @ group - TOLERANCE) + 1
     counter = relaxation.fork()
+    if ceiling is not None:
+        counter.add_cuts(csr_array(relaxation.values[np.newaxis]), np.array([ceiling]))
     counter.set_values(group.astype(np.int64))
-    most = None
+    most, level, stalled = math.inf, math.inf, 0
     for _ in range(_MOST_ROUNDS):
-        if not counter.solve(deadline):
+        if not counter.solve(deadline) or counter.shares.sum() > near * _FAR:
             break
-        if counter.shares.sum() > near + FAR:
-            return None
         certificate = counter.certificate()
-        most = certificate.bound if most is None else min(most, certificate.bound)
-        if most <= counter.shares.sum() and most < near:
+        most = min(most, certificate.bound)
+        if counter.complete(certificate):
+            continue
+        stalled = stalled + 1 if certificate.level > level - TOLERANCE else 0
+        level = certificate.level
+        if stalled > _PATIENCE or not (add_clique_cuts(counter, certificate) or add_parity_cuts(counter)):
             break
-        if not counter.complete(certificate) and not add_clique_cuts(counter, certificate):
-            break
-    return most if most is not None and most <= near + 1 else None
-
-
-FAR = 5
+    if most > near:
+        return False
+    relaxation.add_cuts(rows_of_ones([np.flatnonzero(group).tolist()], len(group)), np.array([most]))
+    return True

@@ -5,7 +5,7 @@ class BookError(ValueError):
     """A bid book, or a part of one, is malformed."""
 
 
-class InvalidAllocation(ValueError):  # noqa: N818
+class InvalidAllocation(ValueError):
     """A set of winners breaks a rule of the auction."""
 
 

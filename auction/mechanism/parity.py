@@ -10,25 +10,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from .arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
-from .relaxation import Relaxation
+from .relaxation import CUT, Relaxation
 
 _MOST_LOSS = 0.9
 _MOST_ODD_COLUMNS = 5
+_MOST_OVERLAP = 0.7
+_LARGEST_CUT = 100  # cuts made of cuts would otherwise grow without end
 
 
 def add_parity_cuts(relaxation: Relaxation) -> bool:
     """Add cuts that the last solution breaks. False if none was found."""
     split = relaxation.split
+    if not len(split):
+        return False
     rows, limits, shares = relaxation.rows, relaxation.limits, relaxation.shares
     split = split[np.argsort(shares[split], kind="stable")]
     whole = (shares > 1 - TOLERANCE).astype(np.int64)
     slacks = np.maximum(limits - rows @ shares, 0).round(5)
     inside = rows[:, split]
-    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0))
-    order = np.lexsort(
-        (np.diff(rows.indptr)[usable] * -(limits[usable] == 1).astype(int), limits[usable], slacks[usable])
-    )
-    usable = usable[order]
+    modest = (limits <= _LARGEST_CUT) | (relaxation.sources != CUT)
+    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0) & modest)
+    # The tightest rows first; among them the plainest, and then those that reach the most bids.
+    usable = usable[np.lexsort((-np.diff(rows.indptr)[usable], limits[usable], slacks[usable]))]
     sums = _odd_sums(inside[usable], (limits - rows @ whole)[usable], slacks[usable], shares[split])
     if not sums:
         return False
@@ -81,12 +84,9 @@ def _varied(sums: list[tuple[float, list[int]]]) -> Iterator[list[int]]:
     """The strongest and shortest first, skipping those made mostly of rows that others already use."""
     used: set[int] = set()
     for _, members in sorted(sums, key=lambda found: (round(found[0], 2), len(found[1]))):
-        if len(used.intersection(members)) <= OVERLAP * len(members):
+        if len(used.intersection(members)) <= _MOST_OVERLAP * len(members):
             used.update(members)
             yield members
-
-
-OVERLAP = 0.7
 
 
 def _bits(mask: int) -> Iterator[int]:

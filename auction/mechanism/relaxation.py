@@ -14,9 +14,7 @@ from .arrays import (
     TOLERANCE,
     Floats,
     Ints,
-    Mask,
     Matrix,
-    best_in_each_row,
     entries,
     matrix,
     offsets,
@@ -27,11 +25,11 @@ from .arrays import (
 from .catalogue import Catalogue
 from .certificate import Certificate
 from .deadline import Deadline
+from .sifting import most_contested, most_wanted, overdrawn, ranked, worth_holding
 from .solvers import Solver
 
 CUT = -1
 _IDLE_SOLVES = 12
-_SMALL = 200
 
 
 class Relaxation:
@@ -46,8 +44,10 @@ class Relaxation:
         self.duals: Floats = np.zeros(0)
         self.shares: Floats = np.zeros(0)  # how much of each column the last solution takes
         self.split: Ints = np.zeros(0, np.int64)  # the columns that it takes in part
-        self.feasible = False
+        self.feasible = False  # whether it overdraws nothing
+        self.count_rest = 0  # how many more times to skip the search for count cuts
         self._held: Ints = np.zeros(0, np.int64)
+        self._taken: Ints = np.zeros(0, np.int64)
         self._row_idle: Ints = np.zeros(0, np.int64)
         self._program = solver.linear_program()
 
@@ -66,13 +66,15 @@ class Relaxation:
             self._program.set_values(changed, values[self._held[changed]])
         self.values = values
 
-    def shrink_room(self, room: Ints) -> None:
-        """For good, since later cuts may rest on it: use a fork."""
-        self.room = room
-        limits = np.where(self.sources == CUT, self.limits, room[self.sources])
-        changed = np.flatnonzero(limits != self.limits)
-        self._program.set_limits(changed, limits[changed])
-        self.limits = limits
+    def within(self, room: Ints) -> "Relaxation":
+        """A fork that has only this much of each resource. Its cuts may rest on that, so it stays a fork."""
+        twin = self.fork()
+        twin.set_values(self.values * ~self.catalogue.too_big_for(room))
+        twin.room = np.where(self.catalogue.limits == 1, 1, room)
+        twin.limits = np.where(self.sources == CUT, self.limits, twin.room[self.sources])
+        changed = np.flatnonzero(twin.limits != self.limits)
+        twin._program.set_limits(changed, twin.limits[changed])
+        return twin
 
     def certificate(self) -> Certificate:
         return Certificate(self.values, self.rows, self.limits, self.duals)
@@ -84,30 +86,33 @@ class Relaxation:
         return sorted({holders[source] for source in priced if source in holders})
 
     def solve(self, deadline: Deadline) -> bool:
-        """Solve over what is held. False if time ran out."""
+        """Solve over what is held. False if time ran out, or no column can win."""
         if not len(self._held):
             self._seed()
-        solution = None if deadline.passed else self._program.solve(deadline.remaining)
+        solution = None if deadline.passed or not len(self._held) else self._program.solve(deadline.remaining)
         if solution is None:
             return False
+        held_shares, self.duals = solution
+        taken = held_shares > TOLERANCE
+        self._taken = self._held[taken]
+        self.split = self._held[taken & (held_shares < 1 - TOLERANCE)]
         self.shares = np.zeros(len(self.values))
-        self.shares[self._held] = solution[0]
-        self.shares[self.shares < TOLERANCE] = 0
-        self.split = self._held[np.abs(solution[0] - 0.5) < 0.5 - TOLERANCE]
-        self.duals = solution[1]
+        self.shares[self._taken] = held_shares[taken]
         slack = self.limits - self.rows @ self.shares
         self._row_idle = np.where(slack > TOLERANCE, self._row_idle + 1, 0)
         return True
 
     def complete(self, certificate: Certificate) -> bool:
         """Take in rows that the solution breaks and columns that would better it. False if there are none."""
-        broken = self._broken_resources()
+        broken = overdrawn(self.catalogue, self.room, self.shares, self._taken)
         self.feasible = not len(broken)
-        wanted = certificate.margins > TOLERANCE
-        wanted[self._held] = False
+        broken = np.setdiff1d(broken, self.sources, assume_unique=True) if len(broken) else broken
         self._add_resources(broken)
-        self._add_columns(self._most_wanted(np.flatnonzero(wanted), certificate.margins))
-        return bool(len(broken) or wanted.any())
+        undervalued = certificate.margins > TOLERANCE
+        undervalued[self._held] = False
+        wanted = np.flatnonzero(undervalued)
+        self._add_columns(most_wanted(self.catalogue, wanted, certificate.margins))
+        return bool(len(broken) or len(wanted))
 
     def add_cuts(self, rows: Matrix, limits: Ints) -> None:
         self._add_rows(rows, limits, np.full(len(limits), CUT))
@@ -143,46 +148,19 @@ class Relaxation:
             width,
         )
 
-    def _crowds(self) -> Ints:
-        """How many bids want each resource; 0 for caps and pads, which few solutions reach."""
-        return np.diff(self.catalogue.users.indptr) * (self.catalogue.limits == 1)
-
     def _seed(self) -> None:
-        """Start from each bid's most contested resource, which is usually its hub's cell."""
-        usage, live = self.catalogue.usage, np.flatnonzero(self.values)
-        contested = best_in_each_row(usage.indices, usage.indptr, self._crowds())[live]
-        self._add_resources(np.setdiff1d(contested, self.sources))
-        dearest = np.zeros(len(self.room) + 1, np.int64)
-        np.maximum.at(dearest, contested, self.values[live])
-        self.duals = dearest[self.sources].astype(float)
-        self._add_columns(self._most_wanted(live, self.values))
-
-    def _most_wanted(self, columns: Ints, margins: Floats) -> Ints:
-        """Only one bid can have a resource, so of many that want the same one the best few will do."""
-        if len(columns) < _SMALL:
-            return columns
-        places, starts = entries(self.catalogue.usage, columns)
-        contested = best_in_each_row(self.catalogue.usage.indices[places], starts, self._crowds())
-        order = np.lexsort((-margins[columns], contested))
-        contested = contested[order]
-        rank = np.arange(len(order)) - np.searchsorted(contested, contested)
-        return columns[order[rank < KEEP]]
-
-    def _broken_resources(self) -> Ints:
-        """The overdrawn caps and pads, and for each bid in the solution its most overdrawn other resource."""
-        usage, taken = self.catalogue.usage, np.flatnonzero(self.shares)
-        places, starts = entries(usage, taken)
-        resources = usage.indices[places]
-        amounts = usage.data[places] * np.repeat(self.shares[taken], np.diff(starts))
-        excess = np.bincount(resources, amounts, len(self.room)) - self.room
-        broken = excess > 10 * TOLERANCE
-        broken[self.sources[self.sources != CUT]] = False
-        if not broken.any():
-            return np.zeros(0, np.int64)
-        worst = best_in_each_row(resources, starts, broken * (self._crowds() + 1))
-        shared = self.catalogue.limits != 1
-        clashes = np.unique(worst[broken[worst] & ~shared[worst]])
-        return clashes if len(clashes) > 20 else np.union1d(clashes, np.flatnonzero(broken & shared))
+        """Start from each bid's most contested resource, priced at the best bid for it: a first valid bound."""
+        live = np.flatnonzero(self.values)
+        contested = most_contested(self.catalogue, live)
+        ranks = ranked(contested, self.values[live])
+        held = worth_holding(ranks)
+        best = np.flatnonzero(ranks == 0)
+        self._add_resources(contested[best])
+        self._add_columns(live[held])
+        self.duals = self.values[live[best]].astype(float)
+        if len(best):
+            alone = np.bincount(self.rows.indices, minlength=len(self.values))[live[best]] == 1
+            self._program.start_from(np.flatnonzero(ranks[held] == 0)[alone], np.flatnonzero(alone))
 
     def _add_resources(self, resources: Ints) -> None:
         if len(resources):
@@ -202,6 +180,3 @@ class Relaxation:
         if len(columns):
             self._program.add_columns(self.values[columns], self.rows[:, columns].T.tocsr())
             self._held = np.concatenate([self._held, columns])
-
-
-KEEP = 5

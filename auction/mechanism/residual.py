@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
-from .arrays import Ints, Mask, Matrix, rows_of_ones, stacked
+from .arrays import Mask, Matrix, rows_of_ones, stacked
 from .certificate import Certificate
 from .deadline import Deadline
 from .relaxation import Relaxation
 from .solvers import IntegerProgram
 
-EQ = True
+_SOLVER_ERROR = 0.25
 
 
 def solve_residual(
@@ -32,8 +32,6 @@ def solve_residual(
     priced = np.flatnonzero(certificate.row_prices)
     rows, most = relaxation.rows[priced][:, doubtful], relaxation.limits[priced]
     least = most - certificate.spare(target) // certificate.row_prices[priced]
-    if not EQ:
-        least = least * 0
 
     users = catalogue.usage[doubtful].T.tocsr()
     at_risk = users.sum(axis=1) > relaxation.room
@@ -49,7 +47,7 @@ def solve_residual(
 
     program = IntegerProgram(relaxation.values[doubtful], rows, least, most, target)
     result = relaxation.solver.solve(program, deadline.remaining)
-    bound = math.floor(min(max(result.bound + 0.25, target - 1), certificate.bound))
+    bound = math.floor(min(max(result.bound + _SOLVER_ERROR, target - 1), certificate.bound))
     if result.chosen is None:
         return None, bound
     chosen = np.zeros(len(catalogue), np.bool_)

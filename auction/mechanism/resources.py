@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, count
 
 import numpy as np
 
@@ -81,11 +81,10 @@ class Resources:
             yield places, self._number(keys, self._pad_movements), np.fromiter(moves.values(), np.int64)
 
     def _number(self, keys: Sequence[Hashable], limit: int) -> Ints:
-        named = self._named
-        shift = len(self) - len(named)
-        numbers = np.array([named.setdefault(key, shift + len(named)) for key in keys], np.int32)
-        self.limits = padded(self.limits, shift + len(named), limit)
-        return numbers
+        fresh = [key for key in dict.fromkeys(keys) if key not in self._named]
+        self._named.update(zip(fresh, count(len(self))))
+        self.limits = padded(self.limits, len(self) + len(fresh), limit)
+        return np.fromiter(map(self._named.__getitem__, keys), np.int32, len(keys))
 
     def _number_cells(self, cells: Ints) -> Ints:
         distinct, inverse = _distinct(cells)

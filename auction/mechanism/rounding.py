@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, entries
+from .arrays import TOLERANCE, Floats, Ints, Mask, entries
 from .catalogue import Catalogue
 
 _BATCH = 512
 
 
-def greedy(catalogue: Catalogue, room: Ints, order: Ints) -> Mask:
+def _greedy(catalogue: Catalogue, room: Ints, order: Ints) -> Mask:
     """Take each of these columns in turn if it still fits."""
     usage, room = catalogue.usage, room.copy()
     chosen = np.zeros(len(catalogue), np.bool_)
@@ -31,10 +31,12 @@ def valid_part(catalogue: Catalogue, room: Ints, values: Ints, chosen: Mask) -> 
     if (catalogue.load(chosen) <= room).all():
         return chosen
     columns = np.flatnonzero(chosen)
-    return greedy(catalogue, room, columns[np.argsort(-values[columns], kind="stable")])
+    return _greedy(catalogue, room, columns[np.argsort(-values[columns], kind="stable")])
 
 
 def rounded(catalogue: Catalogue, room: Ints, values: Ints, shares: Floats) -> Mask:
     """The columns that a linear solution takes most of, then whatever else fits, dearest first."""
-    live = np.flatnonzero(values)
-    return greedy(catalogue, room, live[np.lexsort((-values[live], -shares[live]))])
+    whole = valid_part(catalogue, room, values, shares > 1 - TOLERANCE)
+    left = room - catalogue.load(whole)
+    rest = np.flatnonzero((values > 0) & (catalogue.usage @ (left == 0) == 0))
+    return whole | _greedy(catalogue, left, rest[np.lexsort((-values[rest], -shares[rest]))])

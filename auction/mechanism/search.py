@@ -14,11 +14,12 @@ from .rounding import rounded, valid_part
 from .ties import least_change
 
 _MOST_CUT_ROUNDS = 200
+_MOST_RECOUNTS = 4
 _PATIENCE = 8
 _PATIENCE_UNDER_CAPS = 2
-_PROGRESS = 0.05
+_PROGRESS = 0.005
 _NEARLY_PRICED = 0.01
-_FIRST_WIDENING = 1.25
+_FIRST_REACH = 0.035
 
 
 class Search:
@@ -49,8 +50,6 @@ class Search:
         if not self.proven:
             self.tighten(deadline)
         if not self.proven:
-            self._round()
-        if not self.proven:
             self._branch(deadline)
 
     def tighten(self, deadline: Deadline) -> None:
@@ -77,17 +76,26 @@ class Search:
                     add_clique_cuts(relaxation, certificate)
                 continue
             rounds += 1
-            stalled = stalled + 1 if certificate.level > level - _PROGRESS else 0
-            level = min(level, certificate.level)
+            stalled += 1
+            if certificate.level < level - _PROGRESS * self._typical_value():
+                level, stalled = certificate.level, 0
             patience = _PATIENCE_UNDER_CAPS if relaxation.capped_bidders() else _PATIENCE
             relaxation.tidy()
             if stalled < patience and rounds < _MOST_CUT_ROUNDS and self._add_cuts(certificate):
                 continue
-            if counted or not add_count_cuts(relaxation, deadline):
+            self._round()
+            if self.proven or counted or not add_count_cuts(relaxation, deadline):
                 break
             counted, stalled = True, 0
-        self.certify()
+        else:
+            self.certify()
+            self._round()
         relaxation.tidy()
+
+    def _typical_value(self) -> float:
+        """The mean winning bid, which sets the scale of a small gap."""
+        shares = self.relaxation.shares
+        return float(shares @ self.relaxation.values) / max(1, float(shares.sum()))
 
     def _add_cuts(self, certificate: Certificate) -> bool:
         return any([add_parity_cuts(self.relaxation), add_clique_cuts(self.relaxation, certificate)])
@@ -115,20 +123,22 @@ class Search:
 
     def _branch(self, deadline: Deadline) -> None:
         """Ask for an allocation close to the bound first: that leaves few bids in doubt, and often is enough."""
-        certificate = self.certify()
-        bounds = -np.sort(-certificate.bounds_with())
-        doubtful = np.count_nonzero(bounds >= self.bound)
-        reach = REACH
+        reach = max(1, int(_FIRST_REACH * self._typical_value()))
+        recounts = _MOST_RECOUNTS
         while not self.proven and not deadline.passed:
+            certificate = self.certify()
             target = max(self.value + 1, self.bound - reach)
             one_of = self._challengers if target > self._bound_without_them else None
             chosen, bound = solve_residual(self.relaxation, certificate, target, one_of, deadline)
             if chosen is not None:
                 self.offer(chosen)
-            self.bound = min(self.bound, bound)
+            self.limit(bound)
             if bound >= target:
                 break
+            # Nothing at all near the bound suggests that the relaxation counts on one win too many.
+            if chosen is None and not self.proven and recounts:
+                recounts -= 1
+                if add_count_cuts(self.relaxation, deadline, ceiling=self.bound):
+                    self.tighten(deadline)
+                    continue
             reach = 4 * reach + 1
-
-
-REACH = 3

@@ -12,7 +12,7 @@ SOLVERS = ("auto", "highs", "gurobi")
 
 
 def solver_named(name: str) -> Solver:
-    """ "auto" is Gurobi where it has a full licence: the one in its pip package forbids production use."""
+    """By default Gurobi, where it has a full licence: the one in its pip package forbids production use."""
     if name not in SOLVERS:
         raise SolverError(f"There is no solver {name!r}; use one of {', '.join(SOLVERS)}.")
     if name != "highs" and find_spec("gurobipy"):

@@ -14,14 +14,15 @@ class LinearProgram(Protocol):
 
     def add_rows(self, rows: Matrix, limits: Ints) -> None: ...
 
-    def delete_columns(self, places: Ints) -> None: ...
-
     def delete_rows(self, places: Ints) -> None: ...
 
     def set_values(self, places: Ints, values: Ints) -> None:
         """A column worth 0 is also held at 0."""
 
     def set_limits(self, places: Ints, limits: Ints) -> None: ...
+
+    def start_from(self, columns: Ints, rows: Ints) -> None:
+        """Suggest a first basis, in which these columns fill these rows."""
 
     def solve(self, seconds: float) -> tuple[Floats, Floats] | None:
         """The optimal columns and row duals; None if the time ran out or the solver gave up."""

@@ -67,10 +67,6 @@ class GurobiLinearProgram:
         self.model.addMConstr(rows.astype(float), None, GRB.LESS_EQUAL, limits.astype(float))
         self.model.update()
 
-    def delete_columns(self, places: Ints) -> None:
-        self.model.remove(self._columns(places))
-        self.model.update()
-
     def delete_rows(self, places: Ints) -> None:
         self.model.remove(self._rows(places))
         self.model.update()
@@ -81,6 +77,9 @@ class GurobiLinearProgram:
 
     def set_limits(self, places: Ints, limits: Ints) -> None:
         self.model.setAttr("RHS", self._rows(places), limits.astype(float).tolist())
+
+    def start_from(self, columns: Ints, rows: Ints) -> None:
+        """Gurobi finds its own first basis."""
 
     def solve(self, seconds: float) -> tuple[Floats, Floats] | None:
         model = self.model

@@ -1,0 +1,18 @@
+"""How fast, and how exactly, the mechanism clears: `manage.py benchmark`."""
+
+from collections.abc import Callable, Iterator
+
+from . import answers, cold, heat, live, scale
+from .bench import Bench, Row
+
+Section = Callable[[Bench], Iterator[Row]]
+
+SECTIONS: dict[str, Section] = {
+    "cold": cold.against_baselines,
+    "answers": answers.known_answers,
+    "updates": live.updates,
+    "quotes": live.quotes,
+    "heatmap": heat.heatmaps,
+    "table1": scale.table_1,
+    "day": scale.whole_day,
+}

@@ -1,0 +1,51 @@
+"""Books whose answers were computed elsewhere."""
+
+import json
+
+import pytest
+
+from auction.mechanism import Memory, SolverError, heatmap, payments, quote, winners
+from auction.mechanism.files import read_book_file
+from tests.reference import reference_file
+
+SMALL = ["worked-example", "one-large-bid", *(f"small-{number}" for number in range(1, 9))]
+LARGE = [
+    *(f"model{model}-1h-150m{cap}" for model in (1, 2) for cap in ("", "-capped")),
+    *("model1-timed", "model2-flexible", "dense-capped", "many-bidders"),
+]
+
+
+def assert_known_answers(name, solver):
+    file, memory = read_book_file(reference_file(f"books/{name}.json")), Memory(solver)
+    book, known = file.book, json.loads(reference_file(f"books/{name}.answers.json").read_text())
+    allocation = winners(book, memory=memory)
+    assert (allocation.value, allocation.status) == (known["value"], "optimal")
+    paid = payments(book, allocation, memory=memory)
+    assert {bidder: p.value_without for bidder, p in paid.items() if p.proven} == known["value_without"]
+    quotes = {key: quote(book, allocation, path, memory=memory) for key, path in file.quotes.items()}
+    assert {key: quoted.price for key, quoted in quotes.items() if quoted.proven} == known["quotes"]
+    prices = {int(cell): price for cell, price in known["cell_prices"].items()}
+    bounds = heatmap(book, allocation, prices, memory=memory)
+    assert all(0 < bound <= prices[cell] for cell, bound in bounds.items())
+    return sum(bounds.values()), sum(prices.values())
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_a_small_book_clears_to_its_known_answers(name, solver):
+    assert_known_answers(name, solver)
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_a_large_book_clears_to_its_known_answers(name):
+    bounds, prices = assert_known_answers(name, "highs")
+    if "capped" not in name:
+        assert bounds >= 0.9 * prices
+
+
+def test_a_book_past_the_trial_licence_is_refused_by_gurobi_and_cleared_by_default():
+    if pytest.importorskip("auction.mechanism.solvers.gurobi").has_full_licence():
+        pytest.skip("Gurobi has a full licence here")
+    book = read_book_file(reference_file("books/many-bidders.json")).book
+    with pytest.raises(SolverError, match="use the solver highs"):
+        winners(book, solver="gurobi")
+    assert winners(book).solver == "highs"
