@@ -14,8 +14,6 @@ from auction.market.record.geometry import UNREADABLE, Geometry
 from auction.market.record.schema import Entry
 from auction.mechanism import Book
 
-# The deadline is checked when a bid gets the lock, and its event is stamped once the bid is stored.
-STORING_TIME = timedelta(seconds=10)
 RUNNING = ("open", "paused", "closed")
 BIDDING = ("bid.placed", "bid.raised")
 CHANGING_THE_BOOK = ("auction.opened", *BIDDING, "bid.voided", "caps.changed", "cells.closed")
@@ -91,11 +89,8 @@ class Replay:
         if bidder not in self.opening.bidders:
             self._broke(entry, f"is from company {bidder}, which was not admitted")
         late = entry.at - self.closes_at
-        if late > STORING_TIME:
+        if late >= timedelta(0):
             self._broke(entry, f"is a late bid, {late.total_seconds():,.0f} s after the closing time")
-        elif late > timedelta(0):
-            seconds = late.total_seconds()
-            self.findings.notes.append(f"{entry} was stored {seconds:.3f} s after the closing time.")
 
     def _placed(self, entry: Entry, data: schema.Placed) -> None:
         self._check_bidder_and_time(entry, data.bidder)

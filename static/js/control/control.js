@@ -2,7 +2,6 @@ import { byId, el, setText, throttled } from "../lib/dom.js";
 import { count, price } from "../lib/format.js";
 import { tabs } from "../lib/tabs.js";
 import { auctionPage } from "../live/page.js";
-import { ANNOUNCEMENTS } from "../live/words.js";
 import { Routes } from "../map/routes.js";
 import { wireActions } from "./actions.js";
 import { describeMission, openMission, showMissionSearch } from "./bids.js";
@@ -11,9 +10,6 @@ import { showHealth } from "./health.js";
 import { noteBlankMap, share, sum, tableRow } from "./parts.js";
 
 const REDRAW_MS = 300;
-
-// An admin also sees what was addressed to one company.
-Object.assign(ANNOUNCEMENTS, { voided: gettext("A bid was voided"), revoked: gettext("Flights were revoked") });
 
 const page = await auctionPage();
 const { feed, map, heatmap } = page;

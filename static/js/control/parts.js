@@ -30,7 +30,7 @@ export async function askAndPost(url, { extra = [], ...question }) {
     onConfirm: async (form) => {
       const fields = new FormData(form);
       for (const [name, value] of extra) fields.append(name, value);
-      reply = await post(url, [...fields].length ? fields : {}); // Daphne refuses a multipart body with no parts
+      reply = await post(url, fields);
     },
   });
   return reply;

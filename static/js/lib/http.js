@@ -26,7 +26,8 @@ export const get = (url, query) => request(query ? `${url}?${new URLSearchParams
 
 /** `fields` is a FormData, or an object whose arrays become repeated fields. */
 export function post(url, fields = {}) {
-  if (fields instanceof FormData) return request(url, { method: "POST", body: fields });
+  // Daphne refuses a multipart body with no parts.
+  if (fields instanceof FormData) return request(url, { method: "POST", body: [...fields].length ? fields : null });
   const pairs = Object.entries(fields).flatMap(([name, value]) => [value].flat().map((each) => [name, each]));
   return request(url, { method: "POST", body: new URLSearchParams(pairs) });
 }

@@ -29,7 +29,7 @@ export const ANNOUNCEMENTS = {
   paused: gettext("Bidding is paused"),
   resumed: gettext("Bidding has resumed"),
   cancelled: gettext("The auction was cancelled"),
-  voided: gettext("A bid of yours was voided"),
+  voided: gettext("A bid was voided"),
   zone: gettext("A new no-fly zone is in force"),
-  revoked: gettext("Flights of yours were revoked"),
+  revoked: gettext("Flights were revoked"),
 };
