@@ -197,7 +197,7 @@ def test_a_user_who_was_removed_bids_no_more(cast, half_bid):
 
 
 def test_one_sheet_is_bid_at_a_time(cast, half_bid):
-    other = checked(cast, as_csv([row(cast, "Other")]))
+    other = checked(cast, as_csv([row(cast, "Other", MIDDLE)]))
     assert "Another of your sheets" in act(cast, other, "confirm").text
 
 
