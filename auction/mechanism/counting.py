@@ -28,14 +28,18 @@ def add_count_cuts(relaxation: Relaxation, deadline: Deadline, ceiling: int | No
     `ceiling` is a proven bound on the value. It rules out any count that would have to be worth more.
     """
     bidders = relaxation.capped_bidders()
-    if not bidders or relaxation.count_rest:
-        relaxation.count_rest = max(0, relaxation.count_rest - 1)
+    if not bidders:
+        return False
+    if relaxation.count_rest and ceiling is None:
+        relaxation.count_rest -= 1
         return False
     live = relaxation.values > 0
     groups = [live & relaxation.catalogue.owned_by(bidder) for bidder in bidders]
+    if not np.array_equal(groups[0], live):
+        groups.append(live)
     added = [_add_cut(relaxation, group, deadline, ceiling) for group in groups]
     if any(added):
-        _add_cut(relaxation, live, deadline, ceiling)
+        relaxation.count_rest = 0
     elif not deadline.passed:
         # Where values differ enough that nobody wins nearly as many flights as it could, they go on doing so.
         relaxation.count_rest = _REST

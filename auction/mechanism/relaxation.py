@@ -10,18 +10,7 @@ import copy
 import numpy as np
 from scipy.sparse import csr_array
 
-from .arrays import (
-    TOLERANCE,
-    Floats,
-    Ints,
-    Matrix,
-    entries,
-    matrix,
-    offsets,
-    padded,
-    row_numbers,
-    stacked,
-)
+from .arrays import TOLERANCE, Floats, Ints, Matrix, entries, matrix, offsets, padded, row_numbers, stacked
 from .catalogue import Catalogue
 from .certificate import Certificate
 from .deadline import Deadline
@@ -171,10 +160,8 @@ class Relaxation:
         self.rows = stacked(self.rows, rows)
         self.limits = np.concatenate([self.limits, limits])
         self.sources = np.concatenate([self.sources, sources])
-        self.duals, self._row_idle = (
-            padded(self.duals, len(self.limits)),
-            padded(self._row_idle, len(self.limits)),
-        )
+        self.duals = padded(self.duals, len(self.limits))
+        self._row_idle = padded(self._row_idle, len(self.limits))
 
     def _add_columns(self, columns: Ints) -> None:
         if len(columns):

@@ -50,6 +50,8 @@ class Search:
         if not self.proven:
             self.tighten(deadline)
         if not self.proven:
+            self._round()
+        if not self.proven:
             self._branch(deadline)
 
     def tighten(self, deadline: Deadline) -> None:
@@ -69,10 +71,8 @@ class Search:
                 break
             if incomplete:
                 # Cuts found now save a later solve, unless the solution is about to change a good deal.
-                if (
-                    certificate.level - relaxation.shares @ relaxation.values
-                    < _NEARLY_PRICED * certificate.level
-                ):
+                reached = relaxation.shares @ relaxation.values
+                if reached > (1 - _NEARLY_PRICED) * certificate.level:
                     add_clique_cuts(relaxation, certificate)
                 continue
             rounds += 1
@@ -89,7 +89,6 @@ class Search:
             counted, stalled = True, 0
         else:
             self.certify()
-            self._round()
         relaxation.tidy()
 
     def _typical_value(self) -> float:
@@ -135,8 +134,8 @@ class Search:
             self.limit(bound)
             if bound >= target:
                 break
-            # Nothing at all near the bound suggests that the relaxation counts on one win too many.
-            if chosen is None and not self.proven and recounts:
+            # Nothing near the bound suggests that the relaxation counts on one win too many.
+            if self.bound - self.value > 4 * reach and recounts:
                 recounts -= 1
                 if add_count_cuts(self.relaxation, deadline, ceiling=self.bound):
                     self.tighten(deadline)
