@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 # Gurobi's trial licence forbids publishing its timings.
 SOLVER = "highs"
-_SECONDS_FOR_SAMPLES = 15
+_SECONDS_FOR_SAMPLES = 10
 PAPER_BOOKS = ("model1-1h-150m", "model2-1h-150m")
 CHAINED_BOOKS = ("model1-timed", "model2-flexible", "many-bidders")
 CAPPED_BOOKS = ("model1-1h-150m-capped", "model2-1h-150m-capped", "dense-capped")
@@ -41,7 +41,7 @@ class Bench:
     seed: int = 1
     repeats: int = 5
     samples: int = 40
-    time_limit: float = 120
+    time_limit: float = 300
     skipped: list[str] = field(default_factory=list)
 
     def file(self, relative_path: str) -> BookFile | None:

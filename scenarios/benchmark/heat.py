@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from random import Random
 
 from auction.mechanism import Book, Memory, Path, heatmap, quote, winners
+from auction.mechanism.deadline import Deadline
 
 from .bench import LARGE_BOOKS, SOLVER, Bench, Row, timed
 
@@ -22,7 +23,9 @@ def _measure(bench: Bench, name: str, book: Book) -> Row:
     memory, limit = Memory(SOLVER), bench.time_limit
     allocation = winners(book, memory=memory, time_limit=limit)
     rough, first = timed(heatmap, book, allocation, rough=True, memory=memory, time_limit=limit)
+    deadline = Deadline(limit)
     bounds, whole = timed(heatmap, book, allocation, memory=memory, time_limit=limit)
+    finished = not deadline.passed
 
     # Only a cell that is sold can cost anything, so the sample is drawn from those.
     sold = sorted(cell for bid in book.bids if bid.id in allocation.winners for cell in bid.cells)
@@ -46,8 +49,7 @@ def _measure(bench: Bench, name: str, book: Book) -> Row:
         "% of exact": share(bounds),
         "cells sampled": len(exact),
     }
-    in_time = first <= cold and whole <= _MOST_COLD_SOLVES * cold
+    in_time = finished and first <= cold and whole <= _MOST_COLD_SOLVES * cold
     target = f"1 and {_MOST_COLD_SOLVES} solves" + ("" if book.caps else f", {_LEAST_SHARE}%")
-    return Row(
-        name, figures, target, in_time and (bool(book.caps) or share(bounds) >= _LEAST_SHARE), too_high
-    )
+    met = in_time and (bool(book.caps) or share(bounds) >= _LEAST_SHARE)
+    return Row(name if finished else f"{name} (cut off)", figures, target, met, too_high)
