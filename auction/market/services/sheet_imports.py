@@ -42,7 +42,7 @@ def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
         auction=auction,
         company=company,
         user=actor,
-        language=get_language(),
+        language=get_language() or actor.language,
         columns=read.columns,
         ignored_headings=read.ignored_headings,
         expires_at=timezone.now() + KEPT_FOR,

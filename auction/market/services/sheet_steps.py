@@ -95,6 +95,7 @@ def _check_some(sheet: SheetImport) -> bool:
 
 
 def _planned(sheet: SheetImport, row: SheetRow, hubs: dict[int, Hub]) -> dict[str, Any]:
+    assert row.wish is not None
     try:
         offers = planning.plan(sheet.user, sheet.auction, sheet_wishes.wish_from_dict(row.wish, hubs))
     except Refusal as refusal:
@@ -144,6 +145,7 @@ def _place(sheet: SheetImport, rows: Sequence[SheetRow]) -> None:
 
 
 def _mission(row: SheetRow) -> NewMission:
+    assert row.wish is not None
     offers = [Offer(flight_from_dict(flight), value) for flight, value in row.offers]
     return NewMission(row.name, offers, row.wish["hub"], row.wish["delay_cost"], row.key)
 

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
@@ -21,7 +22,7 @@ FIRST_POINT, ELSEWHERE = "first", "elsewhere"
 SPEEDS: dict[str, Any] = {"min_value": limits.MIN_SPEED_MPS, "max_value": limits.MAX_SPEED_MPS}
 
 
-def _choice(kind: type, *choices: tuple[str, Any]) -> forms.TypedChoiceField:
+def _choice(kind: Callable[[Any], Any], *choices: tuple[str, Any]) -> forms.TypedChoiceField:
     return forms.TypedChoiceField(choices=[UNCHOSEN, *choices], coerce=kind, empty_value=None)
 
 

@@ -79,7 +79,7 @@ def preview(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
         return render(request, "files/sheet_busy.html", context)
     tally = found.tally(sheet)
     states = (SheetRow.State.NOT_BID, SheetRow.State.PROBLEM, SheetRow.State.READY, SheetRow.State.BID)
-    tabs = [(state.value, state.label, tally.rows[state]) for state in (*states, SheetRow.State.REPEAT)]
+    tabs = [(state.value, str(state.label), tally.rows[state]) for state in (*states, SheetRow.State.REPEAT)]
     tabs.insert(2, ("doubtful", _("May be a mistake"), tally.warnings))
     tabs = [tab for tab in tabs if tab[2]]
     shown = next((key for key, _label, _count in tabs if key == request.GET.get("show")), tabs[0][0])
