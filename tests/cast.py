@@ -76,7 +76,9 @@ class Cast:
         }
         companies = [self.operator.company, self.rival.company]
         return lifecycle.create_auction(
-            self.admin, companies=companies, **{"name": "Morning", **REGION, **times, **settings}
+            self.admin,
+            companies=companies,
+            **{"name": "Morning", "heat_step": 1, **REGION, **times, **settings},
         )
 
     def open(self, **settings):

@@ -70,7 +70,7 @@ def test_an_auction_from_first_bid_to_payments(tmp_path, new_page):
         plasma = bid(a, "Plasma", CONTESTED, 4861)
         expect(plasma).to_have_text("Winning")
         a.mouse.move(*map_point(a, CONTESTED))
-        expect(a.locator(".cell-price")).to_contain_text("at least ¥4,861")
+        expect(a.locator(".cell-price")).to_contain_text("at least ¥4,860")
         tiles_before = tile_addresses(a)
 
         pizza = bid(b, "Pizza", CONTESTED, 5200)

@@ -68,7 +68,9 @@ class Auction(models.Model):
     quote_quota = models.PositiveIntegerField(
         _("quotes for each company"), default=2000, validators=between(0, 10_000_000)
     )
-    heat_step = models.PositiveIntegerField(_("heatmap step (¥)"), default=1, validators=between(1, MOST_YEN))
+    heat_step = models.PositiveIntegerField(
+        _("heatmap step (¥)"), default=10, validators=between(1, MOST_YEN)
+    )
     exposure_limit = models.PositiveBigIntegerField(
         _("exposure limit (¥)"), null=True, blank=True, validators=between(1, 10**13)
     )
