@@ -289,7 +289,7 @@ class Migration(migrations.Migration):
                 (
                     "heat_step",
                     models.PositiveIntegerField(
-                        default=1,
+                        default=10,
                         validators=[
                             django.core.validators.MinValueValidator(1),
                             django.core.validators.MaxValueValidator(100000000),
