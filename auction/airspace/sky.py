@@ -172,7 +172,7 @@ class Sky:
                 check_time(moment)
             slots = grid.slots_between(*during, buffer=grid.buffer_seconds + 1e-3)
         climb = self._closures_in(self._layers_near(0, height_m), slots)
-        start = self._end_point(origin, company, climb, _ORIGIN_REFUSALS)
+        start = self._end_point(origin, company, climb, ORIGIN_REFUSALS)
         end = self._end_point(destination, company, climb, _DESTINATION_REFUSALS)
 
         cruise = self._layers_near(height_m, height_m)
@@ -225,7 +225,7 @@ def _overlap(a: range, b: range) -> bool:
     return max(a.start, b.start) < min(a.stop, b.stop)
 
 
-_ORIGIN_REFUSALS = {
+ORIGIN_REFUSALS = {
     "outside_grid": N_("The hub is outside the auction's area, or too near its edge. Choose another hub."),
     "no_fly_zone": N_("The hub is in or too near the no-fly zone “%(zone)s”. Choose another hub or time."),
     "reserved_pad": N_("The hub is on or too near a reserved launch pad. Choose another hub."),

@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Refusal
 from auction.accounts.models import User
-from auction.airspace import Claim, Position, Route, Trajectory, cheaper_ways, fly
-from auction.market.errors import as_refusals
+from auction.airspace import AirspaceError, Claim, Position, Route, Trajectory, cheaper_ways, fly
+from auction.airspace.sky import ORIGIN_REFUSALS
+from auction.market.errors import as_refusals, sentence
 from auction.market.flights import claim
 from auction.market.models import Auction, Hub
 from auction.market.selectors import heat
@@ -124,15 +125,11 @@ def _flights_at(
     by_layer = []
     for layer in range(auction.layers):
         try:
-            with as_refusals("destination"):
-                by_layer.append(
-                    [
-                        _fly(auction, wish, route, departure, layer)
-                        for route in _routes(actor, auction, wish, departure, layer)
-                    ]
-                )
-        except Refusal as problem:
-            problems.append(problem)
+            routes = _routes(actor, auction, wish, departure, layer)
+            by_layer.append([_fly(auction, wish, route, departure, layer) for route in routes])
+        except AirspaceError as error:
+            field = "hub" if error.template in ORIGIN_REFUSALS.values() else "destination"
+            problems.append(Refusal(error.code, sentence(error), field=field))
     for flight in (flight for turn in zip_longest(*by_layer) for flight in turn if flight):
         try:
             yield claim(actor, auction, flight), flight

@@ -6,19 +6,21 @@ import { Composer } from "./composer.js";
 import { MissionList } from "./list.js";
 import { showTimeline } from "./timeline.js";
 
-const page = await auctionPage();
-const { feed, map } = page;
-const desk = Object.assign(page, { tab: "missions", events: new EventTarget() });
-
+const desk = { tab: "missions", events: new EventTarget() };
 desk.showTab = tabs(document.querySelector("[role=tablist]"), (id) => {
   desk.tab = id;
   desk.events.dispatchEvent(new Event("tab"));
 });
+desk.showTab(desk.tab);
+// Until the composer takes over, Enter must not send the form as a page would.
+byId("mission-form").addEventListener("submit", (event) => event.preventDefault());
+
+const { feed, map } = Object.assign(desk, await auctionPage());
 desk.list = new MissionList(desk);
 const composer = new Composer(desk);
 showAccount(desk);
 showTimeline(desk);
-desk.showTab("missions");
+desk.showTab(desk.tab);
 
 map.on("click", (event) => {
   if (!feed.takingBids) return;
