@@ -25,8 +25,8 @@ from auction.web.socket_passes import Pass, user_group
 
 logger = logging.getLogger(__name__)
 
-TICK_SECONDS = 5.0
-TICKS_BETWEEN_CHECKS = 3
+TICK_SECONDS = 10
+TICKS_BETWEEN_CHECKS = 2
 BROKER_SECONDS = 10
 MOST_PINGS_A_TICK = 20
 OUTAGES = (RedisError, OSError, DatabaseError)
