@@ -23,10 +23,12 @@ KEYWORDS: Any = {
     **dict.fromkeys(["_", "N_", "gettext", "gettext_lazy", "gettext_noop"]),
     **dict.fromkeys(["ngettext", "ngettext_lazy"], (1, 2)),
     **dict.fromkeys(["pgettext", "pgettext_lazy"], ((1, "c"), 2)),
+    **dict.fromkeys(["npgettext", "npgettext_lazy"], ((1, "c"), 2, 3)),
 }
 STRING = r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')"""
-TEMPLATE_CALL = re.compile(rf"(?:[np]?gettext|_)\(u?{STRING}(?:, u?{STRING})*(?:, count)?\)")
-SCRIPT_CALL = re.compile(r'\bgettext\(\s*("(?:[^"\\]|\\.)*"),?\s*\)')
+TEMPLATE_CALL = re.compile(rf"(?:n?p?gettext|_)\(u?{STRING}(?:, u?{STRING})*(?:, ?count)?\)")
+SCRIPT_STRING = r'("(?:[^"\\]|\\.)*")'
+SCRIPT_CALL = re.compile(rf"\b(?:gettext\(|pgettext\(\s*{SCRIPT_STRING},)\s*{SCRIPT_STRING},?\s*\)")
 
 Found = tuple[Path, Any, str | None]  # file, message (a pair for plurals), context
 
@@ -48,8 +50,8 @@ def server_messages() -> Iterator[Found]:
 
 def script_messages() -> Iterator[Found]:
     for path in sorted(ROOT.glob("static/js/**/*.js")):
-        for literal in SCRIPT_CALL.findall(path.read_text(encoding="utf-8")):
-            yield path, json.loads(literal), None
+        for context, literal in SCRIPT_CALL.findall(path.read_text(encoding="utf-8")):
+            yield path, json.loads(literal), json.loads(context) if context else None
 
 
 DOMAINS = {"django": server_messages, "djangojs": script_messages}

@@ -9,7 +9,7 @@ const QUESTIONS = {
   open: ({ feed, clock }) => ({
     title: gettext("Open for bids?"),
     body: say(fill(gettext("The admitted companies can bid until %(time)s. The settings can no longer be edited."), { time: clock.labelled(feed.auction.closes_at) })),
-    confirm: gettext("Open"),
+    confirm: pgettext("verb", "Open"),
   }),
   close: () => ({
     title: gettext("Close bidding now?"),

@@ -97,7 +97,7 @@ export class Options {
       el("td", { class: "number" }, option.value >= 1 ? yen(option.value) : "–"),
       el("td", { class: `number ${wins(option) ? "wins" : "short"}` }, quote ? priceText : "–"),
       el("td", { class: "number" }, quote?.price ? price(quote.bill, quote.proven) : "–"),
-      el("td", {}, el("button", { class: "plain small", onclick: () => this.onEditRoute(option.track) }, gettext("Edit"))),
+      el("td", { class: "number" }, el("button", { class: "plain small", onclick: () => this.onEditRoute(option.track) }, gettext("Edit"))),
     );
   }
 }

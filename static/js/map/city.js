@@ -19,9 +19,20 @@ export function cityMap() {
   map.drawing = L.canvas({ pane: "drawing", tolerance: 4 });
   L.control.scale({ imperial: false, position: "topright" }).addTo(map);
   map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
+  nameControls(map);
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
   nameStations(map).catch(() => {}); // the map is usable without names
   return map;
+}
+
+/** Leaflet names its own buttons in English. */
+function nameControls(map) {
+  const names = { "zoom-in": gettext("Zoom in"), "zoom-out": gettext("Zoom out"), "layers-toggle": gettext("Layers") };
+  for (const [control, name] of Object.entries(names)) {
+    const button = map.getContainer().querySelector(`.leaflet-control-${control}`);
+    button.title = name;
+    button.setAttribute("aria-label", name);
+  }
 }
 
 async function nameStations(map) {
