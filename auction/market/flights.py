@@ -7,6 +7,7 @@ from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.airspace import Claim, Flight, Position, Trajectory
 from auction.market.errors import as_refusals
+from auction.market.flyable import check_flyable
 from auction.market.models import Auction
 from auction.market.skies import sky_of
 
@@ -16,7 +17,9 @@ MOST_TRACK_POINTS = 100
 def claim(actor: User, auction: Auction, flight: Flight) -> Claim:
     """The cells that a flight needs. They always come from its geometry, never from the client."""
     with as_refusals():
-        claimed = sky_of(auction).claim(flight, str(actor.company_id))
+        sky = sky_of(auction)
+        claimed = sky.claim(flight, str(actor.company_id))
+        check_flyable(sky.grid, flight)
     if flight.departure >= auction.ends_at:
         message = _("Departures end at %(time)s. Leave earlier, or bid in the next auction.")
         raise Refusal(

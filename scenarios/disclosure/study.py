@@ -15,18 +15,18 @@ from scenarios.disclosure.spoilers import SPOILER, STRATEGIES
 ROUNDS = 5
 EARLY_MISSIONS = MISSIONS * 9 // 10  # the rest arrive after the spoiler has bid
 DEFAULT_QUOTA = 2000
-SCALED_QUOTA = round(DEFAULT_QUOTA * MISSIONS / 2110)  # as many for each mission as in Sendai's hour
+DEFAULT_STEP = 10
+EXPOSURE_LIMIT = 2000  # a quarter more than the average company's missions are typically worth
 
 FULL = Policy("Full disclosure", None, 1, whole_city=True)
-DEFAULTS = Policy("Defaults: quota 2,000, step ¥1", DEFAULT_QUOTA, 1, checked=True)
+DEFAULTS = Policy("Defaults: quota 2,000, step ¥10", DEFAULT_QUOTA, DEFAULT_STEP, checked=True)
 POLICIES = (
     FULL,
     DEFAULTS,
-    Policy(f"Quota {SCALED_QUOTA}, step ¥25", SCALED_QUOTA, 25),
-    Policy("Quota 10, step ¥50", 10, 50, checked=True),
-    Policy("No quotes, step ¥50", 0, 50),
+    Policy(
+        "Recommended: defaults, exposure ¥2,000", DEFAULT_QUOTA, DEFAULT_STEP, EXPOSURE_LIMIT, checked=True
+    ),
     Policy("No quotes, no heatmap", 0, None),
-    Policy("Defaults, exposure ¥2,000", DEFAULT_QUOTA, 1, exposure_limit=2000),
 )
 
 
@@ -114,7 +114,7 @@ def _finish(market: Market) -> Outcome:
         return Outcome(bills, profits, {}, spoiled=False, traced=0)
     attempts, added = market.history().attempts(market.prices), Bills(book, allocation, SOLVER).added
     findings = {finding.bidder: finding for finding in detect(attempts, added)}
-    traced = added(findings[SPOILER].suspects) if SPOILER in findings else 0
+    traced = added(findings[SPOILER].suspects).on_rivals if SPOILER in findings else 0
     return Outcome(bills, profits, findings, spoiled=False, traced=traced)
 
 

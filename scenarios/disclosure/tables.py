@@ -178,4 +178,12 @@ def thresholds(results: Results) -> str:
         ]
         tuned = np.quantile(scores, 1 - FALSE_SHARE_A_SIGN, method="higher")
         rows.append([sign.name, f"{tuned:g}", f"{sign.threshold:g}"])
+    broadest = [
+        outcome.findings[company].readings[-1]
+        for outcome in outcomes
+        for company in HABITS
+        if company in outcome.findings
+    ]
+    highest = max((reading.money_score for reading in broadest if reading.landed), default=0)
+    rows.append(["in money: the highest honest score", f"{highest:.1f}", f"{SIGNS[-1].money_threshold:g}"])
     return _table("Thresholds", ["Sign", "Tuned on these seeds", "In use"], rows)

@@ -1,8 +1,7 @@
-from dataclasses import replace
 from datetime import timedelta
 
 import pytest
-from shapely import Point
+from shapely import LineString
 
 from auction.accounts.errors import Forbidden
 from auction.airspace import Position, Volume, VolumeFlight, fly
@@ -92,8 +91,8 @@ def test_hops_priced_from_the_heatmap_are_flagged_though_no_quote_was_asked(cast
 def test_one_quote_and_one_blanket_bid_take_all_a_rival_gains_and_are_flagged(cast):
     rival_flies(cast)
     starts = cast.auction.starts_at
-    at_home = Volume(Point(WEST_HUB).buffer(1e-4), 0, 100, starts, starts + timedelta(minutes=40))
-    blanket = VolumeFlight((at_home, replace(at_home, outline=Point(EAST_HUB).buffer(1e-4))))
+    corridor = LineString([WEST_HUB, EAST_HUB]).buffer(1e-5)
+    blanket = VolumeFlight((Volume(corridor, 0, 100, starts, starts + timedelta(minutes=40)),))
     offer = Offer(blanket, quoted(cast, blanket) - 1)
     bidding.place_missions(cast.operator, cast.auction_id, [NewMission("Survey", [offer])])
 
@@ -101,6 +100,21 @@ def test_one_quote_and_one_blanket_bid_take_all_a_rival_gains_and_are_flagged(ca
 
     assert (company["added"], company["suspects"][0]["crossed"]) == (600, 4)
     assert (cast.bill(cast.rival), cast.bill(cast.operator)) == (600, 0)
+
+
+@pytest.mark.parametrize(("price", "signs"), [(5, ["always_short"]), (100, [])])
+def test_wins_excuse_short_bids_only_if_they_cost_real_money(cast, price, signs):
+    pressed, bought = range(0, 36, 6), (42, 48)
+    rival_flies(cast, 150, pressed)
+    rival_flies(cast, price, bought)
+    for minute in pressed:
+        cast.bid(cast.operator, 120, minute=minute)
+    for minute in bought:
+        cast.bid(cast.operator, price + 1, minute=minute)
+
+    company = next(each for each in checked(cast).companies if each["name"] == "Westwind Couriers")
+
+    assert raised_signs(company) == signs
 
 
 def test_voiding_the_suspect_bids_takes_off_the_bill_what_the_check_foretold(cast):

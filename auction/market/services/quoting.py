@@ -12,15 +12,23 @@ from django.utils.translation import gettext as _
 from auction.accounts.errors import Refusal, TooMany, Unavailable
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
-from auction.airspace import Flight
+from auction.airspace import AirspaceError, Flight
 from auction.market import broker
+from auction.market.errors import sentence
 from auction.market.flights import claim, starts_near
+from auction.market.flyable import check_quotable
 from auction.market.models import Auction, Enquiry
 from auction.market.selectors import access
 from auction.market.services.bidding import require_bidding
 
 MOST_PATHS = 200
 WAIT_SECONDS = 40
+
+
+class TooLarge(Unavailable):
+    """Like any quote that cannot be had, it leaves the pages free to take a bid. Waiting will not help."""
+
+    status = Refusal.status
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,10 @@ def ask(actor: User, auction_id: int, flights: Sequence[tuple[Flight, int | None
             raise Refusal(
                 "not_from_hub", _("Quotes are only for flights that take off from one of your hubs.")
             )
+        try:
+            check_quotable(auction.grid, flight)
+        except AirspaceError as error:
+            raise TooLarge(error.code, sentence(error)) from error
         paths.append({"cells": sorted(claimed.cells), "pads": list(claimed.pads), "mission": mission_id})
     with transaction.atomic():
         _charge(auction, company.pk, len(paths))

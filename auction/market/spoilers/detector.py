@@ -6,16 +6,28 @@ from below against the missions on which it bid, in the same manner, enough to w
 
 A company whose flights are simply worth less also stays under. But most of its losing bids change nobody's
 bill, so a sign also needs part of the money bid to have landed on rivals' bills.
+
+Cheap wins can pad a count, so the broadest sign is also weighed in money: what the company adds to its
+rivals' bills against its own bill, which it cannot pad without paying.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from auction.market.spoilers.history import Attempt
 
-# The yen that these missions of one bidder add to its rivals' bills.
-Added = Callable[[Sequence[Attempt]], int]
+
+@dataclass(frozen=True)
+class Toll:
+    """The yen that some missions of one bidder add to its rivals' bills, beside its own whole bill."""
+
+    on_rivals: int = 0
+    own_bill: int = 0
+
+
+Added = Callable[[Sequence[Attempt]], Toll]
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,7 @@ class Sign:
     small_raises: int
     threshold: float  # as `manage.py disclosure --tune` finds it
     passed_on: float  # the least share of the money bid that has to land on rivals' bills
+    money_threshold: float = math.inf
 
     def covers(self, attempt: Attempt) -> bool:
         near = self.reach <= attempt.reach <= 1 / self.reach or abs(attempt.price - attempt.bid.value) <= 1
@@ -34,7 +47,7 @@ class Sign:
 SIGNS = (
     Sign("just_under", reach=0.98, small_raises=0, threshold=2, passed_on=0.1),
     Sign("creeping", reach=0.25, small_raises=3, threshold=2, passed_on=0.33),
-    Sign("always_short", reach=0.25, small_raises=0, threshold=4, passed_on=0.33),
+    Sign("always_short", reach=0.25, small_raises=0, threshold=4, passed_on=0.33, money_threshold=4),
 )
 
 
@@ -43,7 +56,7 @@ class Reading:
     sign: Sign
     short: Sequence[Attempt]  # losing, under the price, across a rival's winning flight
     enough: int
-    added: int = 0  # worked out only where the score is over the threshold
+    toll: Toll = Toll()  # worked out only where it could raise the sign
 
     @property
     def pressed(self) -> int:
@@ -54,9 +67,20 @@ class Reading:
         return self.pressed / (self.enough + 1)
 
     @property
+    def money_score(self) -> float:
+        """The score, with the company's bill counted as wins: one for each flight's worth of the toll."""
+        if self.toll.on_rivals <= 0:
+            return 0
+        return self.pressed / (self.pressed * self.toll.own_bill / self.toll.on_rivals + 1)
+
+    @property
+    def landed(self) -> bool:
+        return self.toll.on_rivals >= self.sign.passed_on * sum(attempt.bid.value for attempt in self.short)
+
+    @property
     def raised(self) -> bool:
-        offered = sum(attempt.bid.value for attempt in self.short)
-        return self.score > self.sign.threshold and self.added >= self.sign.passed_on * offered
+        lopsided = self.score > self.sign.threshold or self.money_score > self.sign.money_threshold
+        return lopsided and self.landed
 
 
 @dataclass(frozen=True)
@@ -90,4 +114,5 @@ def _read(sign: Sign, attempts: list[Attempt], added: Added) -> Reading:
     covered = [attempt for attempt in attempts if sign.covers(attempt)]
     short = [attempt for attempt in covered if attempt.reach < 1 and attempt.crossed]
     reading = Reading(sign, short, enough=sum(attempt.reach >= 1 for attempt in covered))
-    return replace(reading, added=added(short)) if reading.score > sign.threshold else reading
+    in_doubt = reading.score > sign.threshold or reading.pressed > sign.money_threshold
+    return replace(reading, toll=added(short)) if in_doubt else reading

@@ -28,8 +28,14 @@ HELP = {
         "Leave it blank to auction those cells too, which lets a hub launch only once a slot."
     ),
     "quote_quota": _("How many price quotes a company may ask for."),
-    "heat_step": _("Heatmap prices are rounded down to this step. A larger one reveals less about bids."),
-    "exposure_limit": _("The most that one company's missions may add up to. Blank for no limit."),
+    "heat_step": _(
+        "Heatmap prices are rounded down to this step, so that exact bids stay hidden. "
+        "Choose about a tenth of a typical bid: ¥10 suits bids near ¥100."
+    ),
+    "exposure_limit": _(
+        "The most that one company's missions may add up to. We recommend a limit a little above what the "
+        "busiest company needs: it curbs bids made only to raise a rival's bill. Blank for no limit."
+    ),
 }
 # A title, whether it starts unfolded, and its rows of fields.
 SECTIONS = [
