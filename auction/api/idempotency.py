@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import IntegrityError, transaction
-from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.http import HttpResponse
 from django.utils import timezone
@@ -28,6 +27,7 @@ from auction.api.schemas.bidding import Receipt
 from auction.market import broker
 from auction.market.models import Auction
 from auction.market.selectors import listings
+from auction.market.services import bidding
 
 if TYPE_CHECKING:
     from auction.api.access import Call
@@ -60,7 +60,7 @@ def once(call: "Call", write: Callable[[], BaseModel], *, status: int = 200) -> 
 def bid_once(call: "Call", bid: Callable[[], object], *, status: int = 200) -> HttpResponse:
     """For the bidding services, which do their geometry before they begin their own transaction.
 
-    They end that transaction by saving the auction's new revision, and there the receipt joins it.
+    They end that transaction with a signal, and there the receipt joins it.
     """
 
     def attempt(keep: Keep) -> HttpResponse:
@@ -78,10 +78,10 @@ def bid_once(call: "Call", bid: Callable[[], object], *, status: int = 200) -> H
     return _at_most_once(call, attempt, status)
 
 
-@receiver(post_save, sender=Auction)
-def _join_the_bids_transaction(instance: Auction, **_signal: Any) -> None:
+@receiver(bidding.accepted)
+def _join_the_bids_transaction(auction: Auction, **_signal: Any) -> None:
     if accepted := _on_acceptance.get():
-        accepted(instance)
+        accepted(auction)
 
 
 def _at_most_once(call: "Call", attempt: Callable[[Keep], HttpResponse], status: int) -> HttpResponse:

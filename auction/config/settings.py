@@ -66,7 +66,6 @@ INSTALLED_APPS = [
     "auction.market",
     "auction.web",
     "auction.api",
-    "ninja",
     "scenarios",
 ]
 MIDDLEWARE = [

@@ -78,7 +78,7 @@ def send_event(group_name: str, event: dict[str, Any]) -> None:
     layer = get_channel_layer()
     assert layer is not None
     with broker.tolerating_outage():
-        sending = asyncio.wait_for(layer.group_send(group_name, event), SEND_SECONDS)
+        sending = asyncio.wait_for(layer.group_send(group_name, {**event, "group": group_name}), SEND_SECONDS)
         asyncio.run_coroutine_threadsafe(sending, _sending_loop(os.getpid())).result()
 
 

@@ -4,8 +4,8 @@ import asyncio
 import json
 import logging
 import random
+from contextlib import suppress
 from enum import IntEnum
-from itertools import count
 from typing import Any
 
 from channels.db import database_sync_to_async
@@ -18,17 +18,16 @@ from redis import RedisError
 
 from auction.accounts.errors import NotFound
 from auction.accounts.models import User
-from auction.market import broker, push
+from auction.market import push
 from auction.market.models import Auction
 from auction.market.selectors import access, feed
 from auction.web.socket_passes import Pass, user_group
+from auction.web.switchboard import switchboard
 
 logger = logging.getLogger(__name__)
 
-TICK_SECONDS = 10
-TICKS_BETWEEN_CHECKS = 2
-BROKER_SECONDS = 10
-MOST_PINGS_A_TICK = 20
+CHECK_SECONDS = 20
+MOST_PINGS_BETWEEN_CHECKS = 20
 OUTAGES = (RedisError, OSError, DatabaseError)
 
 
@@ -40,6 +39,7 @@ class Ending(IntEnum):
 
 
 class AuctionConsumer(AsyncWebsocketConsumer):
+    channel_layer_alias = "none"  # the switchboard listens for it
     viewer: User
     stamp: int  # up to which updates had been sent at the last check
 
@@ -48,6 +48,7 @@ class AuctionConsumer(AsyncWebsocketConsumer):
         self.memberships: list[str] = []
         self.keeper: asyncio.Task[None] | None = None
         self.accepted = self.ended = False
+        self.check_now = asyncio.Event()
         self.pings = 0
         self.last_update: str | None = None
 
@@ -57,20 +58,15 @@ class AuctionConsumer(AsyncWebsocketConsumer):
         try:
             await super().__call__(scope, receive, send)
         except OUTAGES as error:
-            await self._end_for_outage(error)
+            await self.cut_off(error)
         finally:
             if self.keeper:
                 self.keeper.cancel()
-            with broker.tolerating_outage():
-                async with asyncio.timeout(BROKER_SECONDS):
-                    for group in self.memberships:
-                        await self.channel_layer.group_discard(group, self.channel_name)
+            switchboard.disconnect(self, self.memberships)
 
     async def dispatch(self, message: dict[str, Any]) -> None:
-        """Channels hops to the database's thread before each message; these two have no need of it."""
-        if message["type"] == "relay":
-            await self._relay(message["text"])
-        elif message["type"] == "websocket.receive":
+        """Channels hops to the database's thread before each message; a ping has no need of it."""
+        if message["type"] == "websocket.receive":
             await self.receive(message.get("text"))
         else:
             await super().dispatch(message)
@@ -84,7 +80,7 @@ class AuctionConsumer(AsyncWebsocketConsumer):
         self.stamp = auction.pushed_stamp
         audience = push.group(auction.pk, self.viewer.company_id)
         self.memberships = [user_group(self.viewer.pk), audience, push.public_group(auction.pk)]
-        await self._join()
+        await switchboard.connect(self, self.memberships)
         await self.accept()
         self.accepted = True
         self.keeper = asyncio.create_task(self._keep())
@@ -93,16 +89,20 @@ class AuctionConsumer(AsyncWebsocketConsumer):
         self.pings += 1
         if text_data != "ping":
             await self._end(Ending.UNKNOWN_MESSAGE)
-        elif self.pings > MOST_PINGS_A_TICK:
+        elif self.pings > MOST_PINGS_BETWEEN_CHECKS:
             await self._end(Ending.TOO_MANY_MESSAGES)
         else:
             await self._relay('{"type":"pong"}')
 
-    async def signed_out(self, event: dict[str, Any]) -> None:
-        if event["session"] and event["session"] == self.shown.session_digest:
+    async def hear(self, event: dict[str, Any]) -> None:
+        if event["type"] == "relay":
+            await self._relay(event["text"])
+        elif event["type"] == "recheck":
+            self.check_now.set()
+        elif event["session"] and event["session"] == self.shown.session_digest:  # signed out
             await self._end(Ending.ACCESS_ENDED)
 
-    async def recheck(self, event: dict[str, Any] | None = None) -> None:
+    async def _recheck(self) -> None:
         """Ask the database whether the pass still holds, and send any update that the broker lost."""
         admitted = await database_sync_to_async(self._admitted)()
         if admitted is None or _identity(admitted[0]) != _identity(self.viewer):
@@ -118,27 +118,22 @@ class AuctionConsumer(AsyncWebsocketConsumer):
             await self._relay(json.dumps(missed, cls=DjangoJSONEncoder, separators=(",", ":")))
 
     async def _relay(self, text: str) -> None:
-        if not self.ended:
+        if self.accepted and not self.ended:
             if text.startswith('{"type":"update"'):
                 self.last_update = text
             await self.send(text)
 
     async def _keep(self) -> None:
-        """A broker that restarts forgets its groups, and any push can be lost, the one that ends access too."""
+        """Any push can be lost, the one that ends access too."""
         try:
-            for tick in count(random.randrange(TICKS_BETWEEN_CHECKS)):  # spreads sockets that opened together
-                await asyncio.sleep(TICK_SECONDS)
+            while True:
+                with suppress(TimeoutError):  # at random, to spread sockets that opened together
+                    await asyncio.wait_for(self.check_now.wait(), random.uniform(0.5, 1) * CHECK_SECONDS)
+                self.check_now.clear()
                 self.pings = 0
-                await self._join()
-                if tick % TICKS_BETWEEN_CHECKS == 0:
-                    await self.recheck()
+                await self._recheck()
         except Exception as error:  # a socket that nothing looks after must not stay open
-            await self._end_for_outage(error)
-
-    async def _join(self) -> None:
-        async with asyncio.timeout(BROKER_SECONDS):
-            for group in self.memberships:
-                await self.channel_layer.group_add(group, self.channel_name)
+            await self.cut_off(error)
 
     def _admitted(self) -> tuple[User, Auction] | None:
         viewer = self.shown.holder()
@@ -147,7 +142,7 @@ class AuctionConsumer(AsyncWebsocketConsumer):
         except NotFound:
             return None
 
-    async def _end_for_outage(self, error: Exception) -> None:
+    async def cut_off(self, error: Exception) -> None:
         logger.warning(
             "A socket was closed: %s", type(error).__name__, exc_info=not isinstance(error, OUTAGES)
         )

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -117,5 +118,6 @@ class Stack:
 
 @contextmanager
 def throwaway_stack(database: str, web_processes: int) -> Iterator[Stack]:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it clears up then too
     with ExitStack() as cleanup:
         yield Stack(cleanup, database, web_processes)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from django.db.models import Count, Max, Sum
+from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -25,6 +26,8 @@ MOST_BIDS_A_MISSION = 100
 MOST_MISSIONS_AT_ONCE = 5000
 
 Prepared = list[tuple[Mission, list[Bid]]]
+# Sent last in the transaction of each accepted change, for whoever has to commit with it.
+accepted = Signal()
 
 
 @dataclass(frozen=True)
@@ -200,6 +203,7 @@ def _accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]
         _check_exposure(actor, auction)
         _extend_soft_close(auction)
         auction.save(update_fields=["revision", "stamp", "closes_at"])
+        accepted.send(Auction, auction=auction)
         broker.wake("clear", auction.pk)
         push.status(auction)
 
