@@ -26,9 +26,7 @@ def paper_model(book: Book, time_limit: float) -> Baseline:
     bids, claims = len(sizes), np.arange(len(bid_of))
     width = bids + len(claims)
     one_bid_a_cell = _ones(cell_of, bids + claims, width)
-    wins_only_with_every_cell = sparse.diags_array(sizes.astype(float), shape=(bids, width)) - _ones(
-        bid_of, bids + claims, width
-    )
+    wins_only_with_every_cell = _ones(bid_of, bid_of, width) - _ones(bid_of, bids + claims, width)
     blocks = [(one_bid_a_cell, 1), (wins_only_with_every_cell, 0), (_missions(book, width), 1)]
     blocks += [(_ones(_owners(book)[bid_of], bids + claims, width), limit) for limit in _shares(book)]
     return _solve(book, blocks, time_limit)

@@ -60,11 +60,13 @@ class Bench:
         return json.loads((self.reference / f"books/{name}.answers.json").read_text(encoding="utf-8"))
 
     def median_time(self, work: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
-        runs = []
-        for _ in range(self.repeats):
+        times = []
+        for _ in range(self.repeats - 1):
             gc.collect()
-            runs.append(timed(work, *arguments))
-        return runs[-1][0], median(seconds for _, seconds in runs)
+            times.append(timed(work, *arguments)[1])
+        gc.collect()
+        result, seconds = timed(work, *arguments)
+        return result, median([*times, seconds])
 
     def sampled(self, questions: Iterable[Result]) -> Iterator[Result]:
         """Stops early on a book whose answers have taken too long in all."""

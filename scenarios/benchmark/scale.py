@@ -50,25 +50,27 @@ def scenario_rows(bench: Bench, spec: Spec) -> Iterator[Row]:
         yield Row(spec.name, figures, "proven", cleared.proven)
 
 
-def whole_day(bench: Bench, hours: int = 24) -> Iterator[Row]:
-    hour, day = (build(Spec(f"model2-{length}h-150m", 2, 150, length), bench.seed) for length in (1, hours))
+def whole_day(bench: Bench) -> Iterator[Row]:
     pace = None
-    for scenario in (hour, day):
-        cleared, seconds = bench.median_time(bench.clear, scenario.book())
-        per_mission = seconds / len(scenario.missions)
+    for hours in (1, 24):
+        spec = Spec(f"model2-{hours}h-150m", model=2, cell_m=150, hours=hours)
+        book = build(spec, bench.seed).book()
+        missions = len({(bid.bidder, bid.mission) for bid in book.bids})
+        cleared, seconds = bench.median_time(bench.clear, book)
+        per_mission = seconds / missions
         pace = pace or per_mission
         figures: dict[str, float | str] = {
-            "missions": len(scenario.missions),
+            "missions": missions,
             "with payments s": seconds,
             "µs a mission": 1e6 * per_mission,
             "against one hour": per_mission / pace,
         }
-        if scenario is hour:
-            yield Row(scenario.spec.name, figures)
+        if hours == 1:
+            yield Row(spec.name, figures)
         else:
             met = cleared.proven and per_mission <= _MOST_SLOWDOWN * pace and _peak_bytes() < _MOST_BYTES
             figures["peak MB"] = _peak_bytes() / 1e6
-            yield Row(scenario.spec.name, figures, f"proven, {_MOST_SLOWDOWN}x, 2 GB", met)
+            yield Row(spec.name, figures, f"proven, {_MOST_SLOWDOWN}x, 2 GB", met)
 
 
 def _peak_bytes() -> int:

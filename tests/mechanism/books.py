@@ -66,8 +66,17 @@ def hard_book(rng, bids=1500, cells=400):
     return Book(tuple(bid(f"b{n}", BIDDERS[n % 3], rng.randint(90, 100), c) for n, c in enumerate(flights)))
 
 
-def with_bid(book, path, value):
-    offer = Bid("offer", path.bidder, path.mission or "its own", value, path.cells, path.pads)
+def capped_book(rng, bids=42, cells=60):
+    """Valued as in the paper, a yen less for each cell, under a cap that binds: it needs cuts on the wins."""
+    flights = [rng.sample(range(cells), rng.randint(2, 5)) for _ in range(bids)]
+    offers = tuple(bid(f"b{n}", BIDDERS[n % 3], 100 - len(c), c, f"m{n // 6}") for n, c in enumerate(flights))
+    return Book(
+        offers, (Cap.from_dict({"kind": "cell_share", "percent": rng.randint(14, 24)}),), cells_total=cells
+    )
+
+
+def with_bid(book, path, value, name="offer"):
+    offer = Bid(name, path.bidder, path.mission or name, value, path.cells, path.pads)
     return replace(book, bids=(*book.bids, offer))
 
 

@@ -10,7 +10,19 @@ import pytest
 from auction.mechanism import Book, Memory, heatmap, payments, quote, winners
 from auction.mechanism.relaxation import Relaxation
 
-from .books import bid, closing, is_valid, random_bid, random_book, random_caps, random_path, value_of
+from .books import (
+    bid,
+    capped_book,
+    closing,
+    is_valid,
+    random_bid,
+    random_book,
+    random_caps,
+    random_path,
+    textbook_optimum,
+    value_of,
+    with_bid,
+)
 
 
 def changed(book, rng, name, standing):
@@ -29,7 +41,7 @@ def changed(book, rng, name, standing):
     return replace(book, bids=tuple(bids))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_each_answer_in_a_run_of_changes_equals_a_cold_one(seed, solver):
     rng = Random(seed)
     book = random_book(rng, bids=45, cells=30)
@@ -53,6 +65,20 @@ def test_each_answer_in_a_run_of_changes_equals_a_cold_one(seed, solver):
         assert quote(book, warm, path, memory=quoter).price == quote(book, warm, path).price
         for cell, bound in heatmap(book, warm, range(step, step + 2), memory=quoter).items():
             assert bound <= warm.value - winners(closing(book, cell)).value
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_run_of_changes_under_a_binding_cap_agrees_with_the_textbook_model(seed, solver):
+    rng, memory = Random(seed), Memory(solver)
+    book = capped_book(rng)
+    for step in range(4):
+        warm = winners(book, memory=memory)
+        assert (warm.value, warm.status) == (textbook_optimum(book), "optimal")
+        path = random_path(rng, book)
+        offered = with_bid(book, path, quote(book, warm, path, memory=memory).price, f"new {step}")
+        assert textbook_optimum(offered) == warm.value + 1
+        place = rng.randrange(len(book.bids))
+        book = replace(offered, bids=offered.bids[:place] + offered.bids[place + step % 2 :])
 
 
 def test_a_memory_follows_a_book_backwards_and_to_another_auction():

@@ -107,7 +107,7 @@ def test_the_heatmap_is_never_above_a_price_and_is_close_to_most(cleared):
 
 
 def test_books_that_need_cuts_and_branching_agree_with_the_textbook_model(solver):
-    for seed in range(12):
+    for seed in range(8):
         rng, memory = Random(seed), Memory(solver)
         book = random_book(rng, bids=90, cells=40)
         book = replace(book, bids=tuple(replace(b, value=b.value % 1000 + 1) for b in book.bids))

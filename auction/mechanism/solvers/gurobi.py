@@ -4,6 +4,7 @@ import math
 import os
 import threading
 from functools import cache
+from typing import cast
 
 import gurobipy as gp
 import numpy as np
@@ -28,6 +29,11 @@ def _model() -> gp.Model:
     model = gp.Model(env=_local.env)
     model.ModelSense = GRB.MAXIMIZE
     return model
+
+
+def _add_rows(model: gp.Model, rows: Matrix, sense: str, limits: Ints) -> None:
+    # gurobipy takes sparse matrices, though its type stubs name only dense ones.
+    model.addMConstr(cast(Floats, rows.astype(float)), None, sense, limits.astype(float))
 
 
 def _optimize(model: gp.Model, seconds: float) -> None:
@@ -64,7 +70,7 @@ class GurobiLinearProgram:
         self.model.update()
 
     def add_rows(self, rows: Matrix, limits: Ints) -> None:
-        self.model.addMConstr(rows.astype(float), None, GRB.LESS_EQUAL, limits.astype(float))
+        _add_rows(self.model, rows, GRB.LESS_EQUAL, limits)
         self.model.update()
 
     def delete_rows(self, places: Ints) -> None:
@@ -112,14 +118,15 @@ class Gurobi:
     def solve(self, program: IntegerProgram, seconds: float) -> IntegerResult:
         with _model() as model:
             columns = model.addMVar(len(program.values), obj=program.values.astype(float), vtype=GRB.BINARY)
-            rows, bounded = program.rows.astype(float), program.least > 0
-            model.addMConstr(rows, columns, GRB.LESS_EQUAL, program.most.astype(float))
-            model.addMConstr(rows[bounded], columns, GRB.GREATER_EQUAL, program.least[bounded].astype(float))
+            model.update()
+            bounded = program.least > 0
+            _add_rows(model, program.rows, GRB.LESS_EQUAL, program.most)
+            _add_rows(model, program.rows[bounded], GRB.GREATER_EQUAL, program.least[bounded])
             model.Params.MIPGap = 0
             model.Params.IntFeasTol = 1e-9
             model.Params.Cutoff = program.target - 0.5
             _optimize(model, seconds)
-            chosen = columns.X > 0.5 if model.SolCount else None
+            chosen = np.asarray(columns.X) > 0.5 if model.SolCount else None
             if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
                 return IntegerResult(chosen, -math.inf)
             return IntegerResult(
