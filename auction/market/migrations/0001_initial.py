@@ -966,6 +966,7 @@ class Migration(migrations.Migration):
                 ("due_at", models.DateTimeField(db_index=True)),
                 ("stopped_at", models.DateTimeField(blank=True, null=True)),
                 ("problem", models.CharField(blank=True, max_length=500)),
+                ("language", models.CharField(default="en", max_length=5)),
                 ("missed", models.PositiveIntegerField(default=0)),
                 ("last_miss", models.CharField(blank=True, max_length=500)),
                 (
