@@ -49,6 +49,7 @@ class Schedule(models.Model):
     due_at = models.DateTimeField(db_index=True)
     stopped_at = models.DateTimeField(null=True, blank=True)
     problem = models.CharField(max_length=500, blank=True)  # why the next round has not opened
+    language = models.CharField(max_length=5, default="en")  # of its admin, for `problem` and `last_miss`
     missed = models.PositiveIntegerField(default=0)
     last_miss = models.CharField(max_length=500, blank=True)
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Max
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Conflict, Refusal
@@ -40,6 +40,7 @@ def repeat_auction(actor: User, auction_id: int, *, every_minutes: int, bidding_
         planned = pattern.events.get(action="auction.opened").content["data"]["settings"]["closes_at"]
         schedule = Schedule(
             pattern=pattern,
+            language=actor.language,
             every_minutes=every_minutes,
             bidding_minutes=bidding_minutes,
             first_close=datetime.fromisoformat(planned),
@@ -70,19 +71,23 @@ def open_round_if_due(schedule_id: int) -> None:
         ).first()
         if schedule is None:
             return
-        _skip_missed_rounds(schedule)
-        if schedule.next_opening > timezone.now():
-            return
-        try:
-            with transaction.atomic():
-                _open_round(schedule)
-        except Refusal as refusal:
-            _try_again_later(schedule, refusal.message)
-        except Exception:  # the admin has to hear of it, and other schedules have to go on
-            logger.exception("Schedule %s could not open an auction", schedule_id)
-            _try_again_later(schedule, _("The service failed while opening it. Its log has the details."))
-        else:
-            _move_to(schedule, schedule.next_round + 1)
+        with translation.override(schedule.language):
+            _skip_missed_rounds(schedule)
+            if schedule.next_opening <= timezone.now():
+                _try_round(schedule)
+
+
+def _try_round(schedule: Schedule) -> None:
+    try:
+        with transaction.atomic():
+            _open_round(schedule)
+    except Refusal as refusal:
+        _try_again_later(schedule, refusal.message)
+    except Exception:  # the admin has to hear of it, and other schedules have to go on
+        logger.exception("Schedule %s could not open an auction", schedule.pk)
+        _try_again_later(schedule, _("The service failed while opening it. Its log has the details."))
+    else:
+        _move_to(schedule, schedule.next_round + 1)
 
 
 def _first_round_in_time(schedule: Schedule) -> int:

@@ -16,7 +16,7 @@ export class Feed extends EventTarget {
   auction = null;
   account = null;
   announcements = [];
-  connected = false;
+  connected = null; // until the first try ends
   signedOut = false;
 
   #url;

@@ -14,7 +14,9 @@ export function showHead(feed, clock) {
     setText(byId("auction-state"), STATES[feed.auction.state]);
     if (announced !== (announced = JSON.stringify(feed.announcements))) drawAnnouncements(feed.announcements, clock);
     const left = new Date(feed.auction.closes_at) - feed.now;
-    if (byId("countdown")) setText(byId("countdown"), feed.auction.state === "open" ? duration(left) : STATES[feed.auction.state]);
+    if (!byId("countdown")) return;
+    setText(byId("countdown"), duration(left));
+    byId("countdown").parentElement.hidden = feed.auction.state !== "open"; // the badge says the rest
   }
   feed.on("change", draw);
   feed.on("connection", draw);
@@ -23,6 +25,7 @@ export function showHead(feed, clock) {
 
 function connection(feed) {
   if (feed.signedOut) return ["reconnecting", gettext("You have been signed out. Reload the page to sign in.")];
+  if (feed.connected === null) return ["connecting", gettext("Connecting…")];
   if (!feed.connected || !feed.auction) return ["reconnecting", gettext("Reconnecting… What you see may be out of date.")];
   const { state, revision, result } = feed.auction;
   const blanks = { revision: count(feed.resultRevision), gap: yen(result?.gap ?? 0) };
