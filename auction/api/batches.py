@@ -17,6 +17,7 @@ from auction.market.flights import claim
 from auction.market.models import Auction
 from auction.market.selectors import access
 from auction.market.services import bidding
+from auction.market.services.acceptance import require_bidding
 from auction.market.services.bidding import Offer
 
 
@@ -37,7 +38,7 @@ def planned(user: User, auction: Auction, wish: schemas.Wish) -> list[Offer]:
 
 
 def offers_of(user: User, auction: Auction, missions: Sequence[schemas.Alternatives]) -> list[list[Offer]]:
-    bidding.require_bidding(auction)
+    require_bidding(auction)
     wishes = sum(mission.wish is not None for mission in missions)
     if wishes > schemas.MOST_WISHES:
         message = _("Send at most %(most)s wishes at once.") % {"most": schemas.MOST_WISHES}

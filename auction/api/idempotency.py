@@ -27,7 +27,7 @@ from auction.api.schemas.bidding import Receipt
 from auction.market import broker
 from auction.market.models import Auction
 from auction.market.selectors import listings
-from auction.market.services import bidding
+from auction.market.services import acceptance
 
 if TYPE_CHECKING:
     from auction.api.access import Call
@@ -78,7 +78,7 @@ def bid_once(call: "Call", bid: Callable[[], object], *, status: int = 200) -> H
     return _at_most_once(call, attempt, status)
 
 
-@receiver(bidding.accepted)
+@receiver(acceptance.accepted)
 def _join_the_bids_transaction(auction: Auction, **_signal: Any) -> None:
     if accepted := _on_acceptance.get():
         accepted(auction)

@@ -8,9 +8,10 @@ from auction.config.proxies import behind_proxies
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auction.config.settings")
 pages = get_asgi_application()
 
-from auction.web.metrics.sockets import counting_sockets  # noqa: E402 (needs the apps loaded)
+from auction.web.guards.tile_queue import queueing_tiles  # noqa: E402 (needs the apps loaded)
+from auction.web.metrics.sockets import counting_sockets  # noqa: E402
 from auction.web.sockets import socket_application  # noqa: E402
 
 application = behind_proxies(
-    ProtocolTypeRouter({"http": pages, "websocket": counting_sockets(socket_application)})
+    ProtocolTypeRouter({"http": queueing_tiles(pages), "websocket": counting_sockets(socket_application)})
 )

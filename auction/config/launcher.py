@@ -128,7 +128,7 @@ class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
                 stdin=subprocess.DEVNULL,
                 stdout=self.output,
                 stderr=self.output,
-                start_new_session=True,
+                process_group=0,  # not a session: Linux would give each its own share, whatever its niceness
             )
             self._brief_watchdog()
 

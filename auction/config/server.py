@@ -8,7 +8,8 @@ from daphne.http_protocol import WebRequest
 from daphne.server import Server
 from django.conf import settings
 
-MOST_SOCKET_MESSAGE_BYTES = 4096  # clients send only pings
+MOST_SOCKET_FRAME_BYTES = 4096  # inbound, where there are only pings
+MOST_SOCKET_MESSAGE_BYTES = 2_000_000  # this one binds pushes too
 DISCARD_SECONDS = 10
 
 
@@ -56,7 +57,7 @@ class BoundedServer(Server):
             endpoints,
             ready_callable=self._bound_requests,
             websocket_max_message_size=MOST_SOCKET_MESSAGE_BYTES,
-            websocket_max_frame_size=MOST_SOCKET_MESSAGE_BYTES,
+            websocket_max_frame_size=MOST_SOCKET_FRAME_BYTES,
         )
 
     def _bound_requests(self) -> None:

@@ -1,19 +1,31 @@
 """The two locks. Take the city's before any auction's, and never solve while holding either."""
 
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 
 from django.db import connection, transaction
 
 from auction.market.models import Auction
 
 CITY_LOCK_ID = 0x534B59
+_sqlite_writer = threading.Lock()
+
+
+@contextmanager
+def _transaction() -> Iterator[None]:
+    """SQLite's waiters poll, ever more slowly, so one could starve. Within a process they queue to begin."""
+    must_queue = connection.vendor == "sqlite" and not connection.in_atomic_block
+    with ExitStack() as begun:
+        with _sqlite_writer if must_queue else nullcontext():
+            begun.enter_context(transaction.atomic())
+        yield
 
 
 @contextmanager
 def locked_auction(auction_id: int) -> Iterator[Auction]:
     """A transaction, and the auction as it is once the lock is held. SQLite locks at BEGIN."""
-    with transaction.atomic():
+    with _transaction():
         no_key = connection.features.has_select_for_no_key_update  # lets rows that refer to it be inserted
         yield Auction.objects.select_for_update(no_key=no_key).get(pk=auction_id)
 

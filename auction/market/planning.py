@@ -70,7 +70,7 @@ def plan(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
 def plan_cheaper(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
     """The most promising few flights by the operator's heatmap; none whose bound is over its value."""
     _check(auction, wish)
-    grid, latest = auction.grid, wish.latest_departure or wish.departure + SEARCH_AHEAD
+    grid, latest = auction.grid, min(wish.latest_departure or wish.departure + SEARCH_AHEAD, auction.ends_at)
     slots = grid.slots_between(wish.departure, latest + timedelta(hours=2))
     with as_refusals():
         ways = cheaper_ways(

@@ -12,8 +12,9 @@ from auction.market import broker
 from auction.market.clearing import heat, winners
 from auction.market.jobs import control, files, notices, oversight, spoilers
 from auction.market.models import Auction, Enquiry
+from auction.market.models.auctions import SETTLING_GRACE
 from auction.market.selectors.heat import watched
-from auction.market.services.lifecycle import close_if_due
+from auction.market.services.lifecycle import cancel_if_overdue, close_if_due
 
 logger = logging.getLogger(__name__)
 
@@ -24,6 +25,9 @@ def close_due_auctions() -> None:
     due = Auction.objects.filter(state=Auction.State.OPEN, closes_at__lte=timezone.now())
     for auction_id in due.values_list("pk", flat=True):
         close_if_due(auction_id)
+    overdue = Auction.objects.filter(state__in=Auction.RUNNING, starts_at__lt=timezone.now() - SETTLING_GRACE)
+    for auction_id in overdue.values_list("pk", flat=True):
+        cancel_if_overdue(auction_id)
 
 
 def wake_solvers() -> None:
@@ -53,7 +57,8 @@ def wake_enquiries() -> None:
 
 
 def ask_for_heartbeat() -> None:
-    broker.wake("heartbeat")
+    if broker.first_in(2, "heartbeat"):
+        broker.wake("heartbeat")
 
 
 CHORES: list[Callable[[], None]] = [

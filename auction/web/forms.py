@@ -61,6 +61,14 @@ class LocalTimeField(forms.DateTimeField):
         return super().to_python(plain(value) if isinstance(value, str) else value)
 
 
+class RowsField(forms.ModelMultipleChoiceField):
+    def clean(self, value: Any) -> Any:
+        try:
+            return super().clean(value)
+        except OverflowError:  # SQLite's, for an id of too many digits
+            raise forms.ValidationError(self.error_messages["invalid_list"]) from None
+
+
 def cleaned(form: forms.BaseForm) -> dict[str, Any]:
     """The data of a form that a script posted; its first problem becomes a refusal."""
     if form.is_valid():

@@ -14,7 +14,8 @@ from auction.accounts import keys
 from auction.accounts.models import User
 from auction.config import launcher
 from auction.market import push
-from auction.market.services import lifecycle
+from auction.market.services import bidding, lifecycle
+from auction.market.services.bidding import NewMission, Offer
 from tests.api.program import Program, open_socket
 from tests.cast import SOUTH, Cast, eventually
 
@@ -166,3 +167,10 @@ def test_a_broker_outage_closes_sockets_but_bids_are_still_accepted(transactiona
         with api.socket() as after:
             assert bid() == 201
             assert heard_until(after, lambda message: message["type"] == "status")
+
+
+def test_a_push_of_hundreds_of_missions_arrives_whole(cast, operator):
+    missions = [NewMission(f"Order {n}", [Offer(cast.flight(cast.operator), n)]) for n in range(1, 251)]
+    with operator.socket() as socket:
+        bidding.place_missions(cast.operator, cast.auction_id, missions)
+        assert len(heard_until(socket, lambda message: message.get("missions"))[-1]["missions"]) == 250

@@ -97,9 +97,9 @@ def test_raising_a_mission_lifts_every_alternative_alike(cast):
     offers = [Offer(cast.flight(cast.operator, minute=minute), 100 - minute) for minute in (0, 6)]
     [mission] = bidding.place_missions(cast.operator, cast.auction_id, [NewMission("Two times", offers)])
 
-    [raised] = bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 150})
+    bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 150})
 
-    assert raised.value == 150
+    assert cast.auction.missions.get().value == 150
     assert [bid.value for bid in mission.bids.all()] == [150, 144]
 
 

@@ -192,3 +192,17 @@ def test_the_running_service_closes_and_settles_by_itself(live):
     eventually(lambda: live.auction.state == "settled")
 
     assert (live.bill(live.operator), live.bill(live.rival)) == (60, 0)
+
+
+def test_an_auction_whose_flights_have_passed_is_cancelled_and_bills_nobody(cast):
+    cast.bid(cast.operator, 100)
+    cast.bid(cast.rival, 60)
+    cast.catch_up()
+    lifecycle.close_auction(cast.admin, cast.auction_id)
+    Auction.objects.update(starts_at=timezone.now() - timedelta(minutes=11))
+    assert cast.catch_up().state == "closed"
+
+    sweep.close_due_auctions()
+
+    assert cast.auction.state == "cancelled"
+    assert feed.account(cast.auction, cast.operator.company_id)["bill"] is None

@@ -177,7 +177,8 @@ def test_later_departures_are_previewed_then_bid_and_let_both_missions_fly(cast)
 
     assert post(cast, "later", missions=[mission.pk], minutes="9").json()["flights"] >= 3
     assert mission.bids.count() == count
-    post(cast, "later", missions=[mission.pk], minutes="9", confirmed="1")
+    confirming = {"missions": [mission.pk], "minutes": "9", "confirmed": cast.auction.revision}
+    assert [post(cast, "later", **confirming).status_code for _ in range(2)] == [200, 409]
 
     assert cast.catch_up().missions.filter(standing="winning").count() == 2
     assert {bid.value for bid in mission.bids.all()} == {200, 185, 170, 155}
@@ -191,3 +192,19 @@ def test_a_draft_binds_nobody_and_stays_within_the_company(cast):
     assert len(cast.client(cast.operator).get(cast.path("desk/drafts")).json()["drafts"]) == 1
     bid(cast, **form(cast), draft=draft["id"])
     assert cast.client(cast.operator).get(cast.path("desk/drafts")).json() == {"drafts": []}
+
+
+def test_a_form_edited_after_a_lost_reply_is_told_what_was_bid(cast):
+    first = bid(cast, **form(cast, value="9000", name="Soup"))
+    assert bid(cast, **form(cast, value="9000", name="Soup")) == first
+
+    tokens = [option["token"] for option in post(cast, "plan", **form(cast)).json()["options"]]
+    error = post(cast, "bid", **form(cast, value="900"), flights=tokens, key="k").json()["error"]
+
+    assert "“Soup” at ¥9,000" in error["message"]
+    assert cast.auction.missions.count() == 1
+
+
+def test_absurd_times_and_ids_are_no_server_error(cast):
+    assert post(cast, "cheaper", **form(cast, latest_departure="9999-12-31T23:59")).json()["options"]
+    assert post(cast, "to-win", missions=["9" * 25]).status_code == 422

@@ -18,7 +18,7 @@ from tools.trials.bidders import NETWORK_ERRORS, Caller, Move
 
 VIEWED_SLOT = 10
 ZOOM = 13  # the whole city on a laptop's screen
-LEGEND_PAUSE_SECONDS = 0.5  # as in static/js/map/heatmap.js
+LEGEND_PAUSE_SECONDS = 1.0  # as in static/js/map/heatmap.js
 DRAIN_SECONDS = 60
 
 Arrivals = list[tuple[float, int]]  # when, and up to which revision

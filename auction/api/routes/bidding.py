@@ -21,6 +21,7 @@ from auction.market.flights import starts_near
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access, feed, listings
 from auction.market.services import bidding, quoting
+from auction.market.services.acceptance import require_bidding
 from auction.market.services.checks import checked_text
 
 routes = Routes("Bidding")
@@ -149,7 +150,7 @@ def plan_flights(request: Call, auction_id: int, body: schemas.Wish) -> Any:
     Nothing is bid and no quota is used. The flights can be quoted or bid as they come.
     """
     auction = access.auction(request.user, auction_id)
-    bidding.require_bidding(auction)
+    require_bidding(auction)
     spend(FLIGHTS, request.user, planning.MOST_OFFERS)
     offers = batches.planned(request.user, auction, body)
     return {
@@ -196,6 +197,6 @@ def quote_mission(request: Call, auction_id: int, mission_id: int) -> Any:
     """
     auction = access.auction(request.user, auction_id)
     mission = access.one(access.missions(request.user, auction), mission_id)
-    bidding.require_bidding(auction)
+    require_bidding(auction)
     [found] = remedies.values_to_win(request.user, auction, [mission])
     return {"price": found.value, "bill": found.bill, "proven": found.proven}

@@ -65,4 +65,4 @@ def _replica(uid: UUID, auction_id: int) -> Replica:
 
 
 def newest(auction_id: int) -> Auction:
-    return Auction.objects.select_related("result").defer("result__gained", "result__lost").get(pk=auction_id)
+    return Auction.objects.select_related("result").get(pk=auction_id)

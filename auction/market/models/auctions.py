@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from auction.accounts.models import Company
@@ -14,6 +15,7 @@ from auction.airspace import Grid
 from auction.market.models.city import LATITUDE, LONGITUDE, Airspace, Hub
 
 MOST_YEN = 100_000_000
+SETTLING_GRACE = timedelta(minutes=10)
 _covering = lru_cache(maxsize=128)(Grid.covering)
 
 
@@ -105,6 +107,11 @@ class Auction(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def is_overdue(self) -> bool:
+        """Too late to settle: winners would be billed for time that has passed."""
+        return timezone.now() > self.starts_at + SETTLING_GRACE
 
     @property
     def grid(self) -> Grid:

@@ -14,14 +14,14 @@ Row = TypeVar("Row", bound=Model)
 
 
 def one(rows: QuerySet[Row], pk: int) -> Row:
-    row = rows.filter(pk=pk).first() if 0 < pk <= LARGEST_ID else None
-    if row is None:
+    found = list(rows.filter(pk=pk).order_by()) if 0 < pk <= LARGEST_ID else []
+    if not found:
         raise NotFound
-    return row
+    return found[0]
 
 
 def auctions(viewer: User) -> QuerySet[Auction]:
-    everything = Auction.objects.select_related("result").defer("result__gained", "result__lost")
+    everything = Auction.objects.all()
     if viewer.is_operator:
         return everything.filter(participants__company=viewer.company_id).exclude(state=Auction.State.DRAFT)
     return everything

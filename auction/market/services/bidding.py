@@ -1,33 +1,32 @@
 """The paper's first two operations: place a bid, and raise one."""
 
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Max, Sum
-from django.dispatch import Signal
-from django.utils import timezone
+from django.db.models import Count, Max
 from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Conflict, NotFound, Refusal
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
 from auction.airspace import Flight
-from auction.market import broker, log, push
+from auction.market import log
 from auction.market.flights import claim, track
-from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
+from auction.market.services.acceptance import accepting, require_bidding
 from auction.market.services.checks import check_value, checked_text
 
 MOST_BIDS_A_MISSION = 100
 MOST_MISSIONS_AT_ONCE = 5000
+ROWS_A_QUERY = 500
 
 Prepared = list[tuple[Mission, list[Bid]]]
-# Sent last in the transaction of each accepted change, for whoever has to commit with it.
-accepted = Signal()
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission])
         require_bidding(seen)
         hub_ids = {None, *access.hubs(actor, seen).values_list("pk", flat=True)}
         prepared = [_prepare(actor, seen, new, hub_ids) for new in reversed(fresh.values())]
-        with suppress(_SentAlready), _accepting(actor, seen) as (auction, now):
+        with suppress(_SentAlready), accepting(actor, seen) as (auction, now):
             by_key |= {mission.key: mission for mission in sent_before.all()}  # a twin may have won the lock
             prepared = [(mission, bids) for mission, bids in prepared if mission.key not in by_key]
             if not prepared:
@@ -109,54 +108,108 @@ def _store_missions(actor: User, auction: Auction, prepared: Prepared, now: date
     Mission.objects.bulk_update(missions, ["first_bid"], batch_size=200)
 
 
-def add_bids(actor: User, auction_id: int, offers: Mapping[int, Sequence[Offer]]) -> list[Mission]:
-    """Add alternatives to missions, given by id."""
+def require_as_sent(mission: Mission, new: NewMission) -> None:
+    """For a form, which may have been edited since a try that seemed to fail had bid under its key."""
+    first = mission.bids.first()
+    sent = (" ".join(new.name.split()), max((offer.value for offer in new.offers), default=0))
+    if (mission.name, mission.value) != sent or first is None or first.flight != new.offers[0].flight:
+        message = _(
+            "Your earlier try did go through, as “%(name)s” at ¥%(value)s. Send this again to bid it as well."
+        )
+        raise Conflict("sent_already", message % {"name": mission.name, "value": f"{mission.value:,}"})
+
+
+def add_bids(
+    actor: User, auction_id: int, offers: Mapping[int, Sequence[Offer]], *, as_of: int | None = None
+) -> None:
+    """Add alternatives to missions, given by id. With `as_of`, only if none has changed since that revision."""
     company_of(actor)
     seen = access.auction(actor, auction_id)
     require_bidding(seen)
-    missions = _own(access.missions(actor, seen).in_bulk(_ids(offers)), offers)
-    prepared = [
-        (missions[pk], _bids_for(actor, seen, mission_offers)) for pk, mission_offers in offers.items()
-    ]
-    with _accepting(actor, seen) as (auction, now):
+    chosen = access.missions(actor, seen).filter(pk__in=_ids(offers))
+    missions = chosen.in_bulk()
+    if len(missions) < len(offers):
+        raise NotFound
+    prepared = [(missions[pk], _bids_for(actor, seen, added)) for pk, added in offers.items()]
+    with accepting(actor, seen) as (auction, now):
+        if as_of is not None and chosen.filter(revision__gt=as_of).exists():
+            raise Conflict(
+                "changed", _("These missions have changed meanwhile. Close this and look at them again.")
+            )
         _store_bids(actor, auction, prepared, now)
-        return _touch(auction, list(offers))
+        live = Bid.objects.filter(mission__in=list(offers), void_reason="").order_by().values("mission")
+        for row in live.annotate(highest=Max("value"), count=Count("pk")):
+            _check_bid_count(row["count"])
+            _restate(auction, row["mission"], row["highest"])
+        chosen.filter(standing=Mission.Standing.VOID).update(standing=Mission.Standing.PENDING)
 
 
-def raise_bids(actor: User, auction_id: int, values: Mapping[int, int]) -> list[Mission]:
+class _Standing(NamedTuple):
+    """A stored bid, as far as a raise is concerned."""
+
+    pk: int
+    mission: int
+    value: int
+    void_reason: str
+
+
+def raise_bids(actor: User, auction_id: int, values: Mapping[int, int]) -> None:
     """Set bids, given by id, to higher values: all of them or none."""
     company_of(actor)
-    seen = access.auction(actor, auction_id)
-    with _accepting(actor, seen) as (auction, now):
-        bids = _own(
-            access.bids(actor, auction).only("value", "void_reason", "mission").in_bulk(_ids(values)), values
+    with accepting(actor, access.auction(actor, auction_id)) as (auction, now):
+        bids = _own_bids(
+            actor, auction, mission__in=Bid.objects.filter(pk__in=_ids(values)).values("mission")
         )
-        for bid_id, value in values.items():
-            _check_raise(bids[bid_id], value)
-            bids[bid_id].value = value
-        raised = {str(bid_id): value for bid_id, value in values.items()}
-        event = log.record(auction, "bid.raised", actor, at=now, bidder=str(actor.company_id), values=raised)
-        for bid in bids.values():
-            Bid.objects.filter(pk=bid.pk).update(value=bid.value, receipt=event.hash)
-        return _touch(auction, [bid.mission_id for bid in bids.values()])
+        named = [bid for bid in bids if bid.pk in values]
+        if len(named) < len(values):
+            raise NotFound
+        for bid in named:
+            _check_raise(0 if bid.void_reason else bid.value, values[bid.pk])
+        _store_raises(actor, auction, now, [bid for bid in bids if not bid.void_reason], values)
 
 
-def raise_missions(actor: User, auction_id: int, values: Mapping[int, int]) -> list[Mission]:
+def raise_missions(actor: User, auction_id: int, values: Mapping[int, int]) -> None:
     """Give missions higher values. Every alternative rises by as much, so their order stays."""
     company_of(actor)
-    seen = access.auction(actor, auction_id)
-    missions = _own(access.missions(actor, seen).in_bulk(_ids(values)), values)
-    live = list(
-        Bid.objects.filter(mission__in=missions, void_reason="").values_list("pk", "mission", "value")
-    )
-    highest = {mission: value for _pk, mission, value in sorted(live, key=lambda bid: bid[2])}
-    if len(highest) < len(missions):
-        raise Conflict("voided", _("This bid was voided, so it cannot be raised. Place a new one."))
-    for mission_id, value in values.items():
-        _check_raise(Bid(value=highest[mission_id]), value)
-    return raise_bids(
-        actor, auction_id, {pk: value + values[mission] - highest[mission] for pk, mission, value in live}
-    )
+    with accepting(actor, access.auction(actor, auction_id)) as (auction, now):
+        bids = _own_bids(actor, auction, mission__in=_ids(values))
+        if len({bid.mission for bid in bids}) < len(values):
+            raise NotFound
+        live = [bid for bid in bids if not bid.void_reason]
+        highest = _highest(live, {})
+        for mission_id, value in values.items():
+            _check_raise(highest.get(mission_id, 0), value)
+        raised = {bid.pk: bid.value + values[bid.mission] - highest[bid.mission] for bid in live}
+        _store_raises(actor, auction, now, live, raised)
+
+
+def _own_bids(actor: User, auction: Auction, **chosen: Any) -> list[_Standing]:
+    return [
+        _Standing(*row)
+        for row in access.bids(actor, auction).filter(**chosen).values_list(*_Standing._fields)
+    ]
+
+
+def _highest(live: list[_Standing], raised: Mapping[int, int]) -> dict[int, int]:
+    """Each mission's highest value, once these raises are made."""
+    highest: dict[int, int] = {}
+    for bid in live:
+        highest[bid.mission] = max(highest.get(bid.mission, 0), raised.get(bid.pk, bid.value))
+    return highest
+
+
+def _store_raises(
+    actor: User, auction: Auction, now: datetime, live: list[_Standing], raised: Mapping[int, int]
+) -> None:
+    values = {str(bid_id): value for bid_id, value in raised.items()}
+    event = log.record(auction, "bid.raised", actor, at=now, bidder=str(actor.company_id), values=values)
+    by_value = defaultdict(list)
+    for bid_id, value in raised.items():
+        by_value[value].append(bid_id)
+    for value, bid_ids in by_value.items():
+        Bid.objects.filter(pk__in=bid_ids).update(value=value, receipt=event.hash)
+    for mission_id, value in _highest(live, raised).items():
+        _restate(auction, mission_id, value)
 
 
 def _ids(wanted: Mapping[int, object]) -> list[int]:
@@ -165,65 +218,14 @@ def _ids(wanted: Mapping[int, object]) -> list[int]:
     return [pk for pk in wanted if 0 < pk <= access.LARGEST_ID]
 
 
-def _own(found: dict[int, access.Row], wanted: Mapping[int, object]) -> dict[int, access.Row]:
-    if len(found) < len(wanted):
-        raise NotFound
-    return found
-
-
-def _check_raise(bid: Bid, value: int) -> None:
+def _check_raise(present: int, value: int) -> None:
+    """`present` is 0 for what was voided."""
     check_value(value)
-    if bid.void_reason:
+    if not present:
         raise Conflict("voided", _("This bid was voided, so it cannot be raised. Place a new one."))
-    if value <= bid.value:
+    if value <= present:
         message = _("A bid can be raised but never lowered. Give more than its present ¥%(value)s.")
-        raise Refusal("not_higher", message % {"value": f"{bid.value:,}"}, field="value")
-
-
-def require_bidding(auction: Auction, now: datetime | None = None) -> None:
-    if auction.state == Auction.State.PAUSED:
-        raise Conflict("paused", _("Bidding is paused. Your bids stand; try again when it resumes."))
-    if auction.state != Auction.State.OPEN or (now or timezone.now()) >= auction.closes_at:
-        raise Conflict("closed", _("Bidding has closed. Bid for this flight in the next auction."))
-
-
-@contextmanager
-def _accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]:
-    """One accepted change to the book, and its time: the moment, under the lock, that the deadline was checked."""
-    with locked_auction(seen.pk) as auction:
-        now = timezone.now()
-        require_bidding(auction, now)
-        if auction.airspace_id != seen.airspace_id:
-            raise Conflict(
-                "airspace_changed", _("The no-fly zones have just changed. Plan the flight again.")
-            )
-        auction.revision += 1
-        auction.stamp += 1
-        yield auction, now
-        _check_exposure(actor, auction)
-        _extend_soft_close(auction)
-        auction.save(update_fields=["revision", "stamp", "closes_at"])
-        accepted.send(Auction, auction=auction)
-        broker.wake("clear", auction.pk)
-        push.status(auction)
-
-
-def _check_exposure(actor: User, auction: Auction) -> None:
-    if auction.exposure_limit is None:
-        return
-    exposure = access.missions(actor, auction).aggregate(total=Sum("value"))["total"] or 0
-    if exposure > auction.exposure_limit:
-        message = _("Your missions would total ¥%(total)s, over the limit of ¥%(limit)s. Bid less.")
-        amounts = {"total": f"{exposure:,}", "limit": f"{auction.exposure_limit:,}"}
-        raise Refusal("exposure_limit", message % amounts, field="value")
-
-
-def _extend_soft_close(auction: Auction) -> None:
-    if auction.soft_close_seconds and auction.latest_close:
-        wanted = min(timezone.now() + timedelta(seconds=auction.soft_close_seconds), auction.latest_close)
-        if wanted > auction.closes_at:
-            auction.closes_at = wanted
-            log.record(auction, "auction.extended", None, closes_at=wanted.isoformat())
+        raise Refusal("not_higher", message % {"value": f"{present:,}"}, field="value")
 
 
 def _bids_for(actor: User, auction: Auction, offers: Sequence[Offer]) -> list[Bid]:
@@ -257,21 +259,20 @@ def _store_bids(actor: User, auction: Auction, prepared: Prepared, now: datetime
     for mission, bids in prepared:
         for bid in bids:
             bid.mission = mission
-    stored = Bid.objects.bulk_create([bid for _mission, bids in prepared for bid in bids], batch_size=500)
+    stored = Bid.objects.bulk_create(
+        [bid for _mission, bids in prepared for bid in bids], batch_size=ROWS_A_QUERY
+    )
     entries = [
         {"id": str(bid.pk), "mission": str(bid.mission_id), "value": bid.value}
         | {"cells": bid.cells, "pads": bid.pads, "flight": bid.geometry}
         for bid in stored
     ]
     event = log.record(auction, "bid.placed", actor, at=now, bidder=str(actor.company_id), bids=entries)
-    just_stored = Bid.objects.filter(pk__gte=stored[0].pk, mission__auction=auction, receipt="")
-    just_stored.update(receipt=event.hash)
+    for start in range(0, len(stored), ROWS_A_QUERY):
+        Bid.objects.filter(pk__in=[bid.pk for bid in stored[start : start + ROWS_A_QUERY]]).update(
+            receipt=event.hash
+        )
 
 
-def _touch(auction: Auction, mission_ids: list[int]) -> list[Mission]:
-    live = Bid.objects.filter(mission__in=mission_ids, void_reason="").order_by().values("mission")
-    for row in live.annotate(highest=Max("value"), count=Count("pk")):
-        _check_bid_count(row["count"])
-        changes = {"value": row["highest"], "revision": auction.revision, "stamp": auction.stamp}
-        Mission.objects.filter(pk=row["mission"]).update(**changes)
-    return list(Mission.objects.filter(pk__in=mission_ids))
+def _restate(auction: Auction, mission_id: int, value: int) -> None:
+    Mission.objects.filter(pk=mission_id).update(value=value, revision=auction.revision, stamp=auction.stamp)

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
+from django.conf import settings as django_settings
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Conflict, Refusal
@@ -18,6 +19,7 @@ from auction.market.errors import as_refusals
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Bid, Hub, NoFlyZone
 from auction.market.selectors.zones import LONGEST_TAIL
+from auction.market.services.acceptance import require_bidding
 from auction.market.services.caps import book_caps, check_caps
 from auction.market.services.checks import checked_reason, checked_text, require_state
 from auction.market.skies import sky_of
@@ -192,6 +194,7 @@ def pause_auction(actor: User, auction_id: int, *, reason: str) -> Auction:
     require_admin(actor)
     with locked_auction(auction_id) as auction:
         require_state(auction, State.OPEN)
+        require_bidding(auction)  # or resuming would reopen an auction whose time is up
         _announce_state(auction, actor, State.PAUSED, Announcement.Kind.PAUSED, reason)
     return auction
 
@@ -210,7 +213,17 @@ def resume_auction(
     return auction
 
 
-def cancel_auction(actor: User, auction_id: int, *, reason: str) -> Auction:
+def cancel_if_overdue(auction_id: int) -> None:
+    with locked_auction(auction_id) as auction:
+        if auction.state in Auction.RUNNING and auction.is_overdue:
+            wordings = []
+            for language, _name in django_settings.LANGUAGES:
+                with translation.override(language):
+                    wordings.append(_("It was not settled in time for its flights. Nothing is owed."))
+            cancel_auction(None, auction_id, reason=" / ".join(wordings))
+
+
+def cancel_auction(actor: User | None, auction_id: int, *, reason: str) -> Auction:
     """Nothing is sold and nothing is owed."""
     require_admin(actor)
     with locked_auction(auction_id) as auction:
@@ -223,7 +236,7 @@ def cancel_auction(actor: User, auction_id: int, *, reason: str) -> Auction:
     return auction
 
 
-def _announce_state(auction: Auction, actor: User, state: str, kind: str, reason: str) -> None:
+def _announce_state(auction: Auction, actor: User | None, state: str, kind: str, reason: str) -> None:
     reason = checked_reason(reason)
     auction.state = state
     log.record(auction, f"auction.{kind}", actor, reason=reason, closes_at=auction.closes_at.isoformat())

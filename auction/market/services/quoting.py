@@ -19,7 +19,7 @@ from auction.market.flights import claim, starts_near
 from auction.market.flyable import check_quotable
 from auction.market.models import Auction, Enquiry
 from auction.market.selectors import access
-from auction.market.services.bidding import require_bidding
+from auction.market.services.acceptance import require_bidding
 
 MOST_PATHS = 200
 WAIT_SECONDS = 40

@@ -40,7 +40,12 @@ def accept_gap(actor: User, auction_id: int, *, gap: int, reason: str) -> Auctio
 def final_bills(auction: Auction) -> list[Bill] | None:
     """Every company's bill under the result of the last revision, or None while that is not so."""
     result = auction.result
-    if auction.state != Auction.State.CLOSED or result is None or result.revision != auction.revision:
+    if (
+        auction.state != Auction.State.CLOSED
+        or auction.is_overdue
+        or result is None
+        or result.revision != auction.revision
+    ):
         return None
     bills = list(result.bills.all())
     return bills if len(bills) == auction.participants.count() else None

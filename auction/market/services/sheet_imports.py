@@ -20,7 +20,7 @@ from auction.market.models import Auction
 from auction.market.models.files import SheetImport, SheetRow
 from auction.market.planning import Wish
 from auction.market.selectors import access, sheet_imports
-from auction.market.services.bidding import require_bidding
+from auction.market.services.acceptance import require_bidding
 from auction.market.services.sheet_steps import mark_repeats, placed_problem
 from auction.market.sheets import MissionRow, Sheet, keys, read_sheet
 

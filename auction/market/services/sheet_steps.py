@@ -15,6 +15,7 @@ from auction.market.models import Hub
 from auction.market.models.files import SheetImport, SheetRow
 from auction.market.selectors import access
 from auction.market.services import bidding
+from auction.market.services.acceptance import require_bidding
 from auction.market.services.bidding import NewMission, Offer
 from auction.market.sheets import keys
 
@@ -113,7 +114,7 @@ def _bid_some(sheet: SheetImport) -> bool:
     rows = list(ready[:ROWS_A_STEP])
     if not rows:
         return _finish(sheet, "")
-    bidding.require_bidding(sheet.auction)
+    require_bidding(sheet.auction)
     if stale := [row for row in rows if row.planned_in != sheet.auction.airspace_id]:
         hubs = _hubs(sheet)
         for row in stale:

@@ -12,7 +12,7 @@ from auction.accounts.models import Company
 from auction.market.models import Auction
 from auction.market.services.lifecycle import SETTINGS
 from auction.web.control.fields import time_zones
-from auction.web.forms import LocalTimeField, NumberField, WholeField, YenField
+from auction.web.forms import LocalTimeField, NumberField, RowsField, WholeField, YenField
 
 HELP = {
     "time_zone": _("Every time on this page is on this clock."),
@@ -73,7 +73,7 @@ def setting_field(name: str) -> forms.Field:
 class AuctionForm(forms.Form):
     use_required_attribute = False  # a browser cannot point at a field in a folded section
 
-    companies = forms.ModelMultipleChoiceField(
+    companies = RowsField(
         Company.objects.all(),
         label=_("Companies admitted"),
         widget=forms.CheckboxSelectMultiple,

@@ -17,6 +17,7 @@ from auction.market.planning import Wish
 from auction.market.selectors import access
 from auction.market.services import bidding, quoting
 from auction.market.services import drafts as draft_services
+from auction.market.services.acceptance import require_bidding
 from auction.market.services.bidding import NewMission, Offer
 from auction.web.desk.forms import DraftChoice, MissionForm
 from auction.web.forms import cleaned
@@ -65,6 +66,7 @@ def bid(request: Request, auction_id: int) -> JsonResponse:
         key=request.POST.get("key", ""),
     )
     [mission] = bidding.place_missions(request.user, auction_id, [new])
+    bidding.require_as_sent(mission, new)
     if draft_id:
         draft_services.delete_draft(request.user, auction, draft_id)
     return JsonResponse({"mission": mission.pk})
@@ -94,7 +96,7 @@ def _draft_list(request: Request, auction: Auction) -> JsonResponse:
 
 def _wish(request: Request, auction_id: int) -> tuple[Auction, Wish]:
     auction = viewed_auction(request, auction_id)
-    bidding.require_bidding(auction)
+    require_bidding(auction)
     return auction, MissionForm(request.user, auction, request.POST).wish()
 
 

@@ -14,7 +14,7 @@ from auction.market.models.auctions import MOST_YEN
 from auction.market.planning import Wish
 from auction.market.selectors import access
 from auction.market.typed_text import parse_position, plain
-from auction.web.forms import LocalTimeField, NumberField, WholeField, YenField, cleaned, parsed
+from auction.web.forms import LocalTimeField, NumberField, RowsField, WholeField, YenField, cleaned, parsed
 
 MOST_TURNS = 100
 MOST_CHOSEN = 200
@@ -128,7 +128,7 @@ class DraftChoice(forms.Form):
 
 
 class MissionChoice(forms.Form):
-    missions = forms.ModelMultipleChoiceField(queryset=Mission.objects.none())
+    missions = RowsField(queryset=Mission.objects.none())
 
     def __init__(self, user: User, auction: Auction, data: Any) -> None:
         super().__init__(data)
@@ -147,3 +147,4 @@ class MissionChoice(forms.Form):
 
 class LaterForm(MissionChoice):
     minutes = WholeField(min_value=1, max_value=240)
+    confirmed = forms.IntegerField(required=False, min_value=0, max_value=2**31 - 1)  # the revision previewed

@@ -14,6 +14,7 @@ from auction.accounts.errors import Refusal
 from auction.market import remedies, typos
 from auction.market.selectors import access
 from auction.market.services import bidding
+from auction.market.services.acceptance import require_bidding
 from auction.web.desk.forms import LaterForm, MissionChoice
 from auction.web.forms import YenField, cleaned
 from auction.web.viewing import Request, for_operators, viewed_auction
@@ -55,14 +56,15 @@ def raise_values(request: Request, auction_id: int) -> JsonResponse:
     ]
     if any(warnings) and "confirmed" not in request.POST:
         return JsonResponse({"raised": 0, "warning": next(filter(None, warnings))})
-    return JsonResponse({"raised": len(bidding.raise_missions(request.user, auction_id, values))})
+    bidding.raise_missions(request.user, auction_id, values)
+    return JsonResponse({"raised": len(values)})
 
 
 @require_POST
 @for_operators
 def later(request: Request, auction_id: int) -> JsonResponse:
     auction = viewed_auction(request, auction_id)
-    bidding.require_bidding(auction)
+    require_bidding(auction)
     data = cleaned(LaterForm(request.user, auction, request.POST))
     within = timedelta(minutes=data["minutes"])
     offers = {
@@ -73,8 +75,10 @@ def later(request: Request, auction_id: int) -> JsonResponse:
     if not offers:
         message = _("No later departure fits this auction and is still worth flying. Try the next auction.")
         raise Refusal("no_later_departure", message)
-    if "confirmed" in request.POST:
-        bidding.add_bids(request.user, auction_id, offers)
+    if data["confirmed"] is not None:
+        bidding.add_bids(request.user, auction_id, offers, as_of=data["confirmed"])
     added = [offer for found in offers.values() for offer in found]
     latest = max(offer.flight.departure for offer in added)
-    return JsonResponse({"missions": len(offers), "flights": len(added), "latest": latest})
+    return JsonResponse(
+        {"missions": len(offers), "flights": len(added), "latest": latest, "revision": auction.revision}
+    )

@@ -124,6 +124,7 @@ def bid(request: Request, auction_id: int) -> JsonResponse:
     hub = own_routes.hub_of(request.user, auction, flight)
     new = NewMission(name, [Offer(flight, value)], hub.pk if hub else None, key=request.POST.get("key", ""))
     [mission] = bidding.place_missions(request.user, auction_id, [new])
+    bidding.require_as_sent(mission, new)
     return JsonResponse({"mission": mission.pk, "name": mission.name, "value": mission.value})
 
 

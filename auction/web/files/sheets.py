@@ -21,7 +21,8 @@ from auction.market.models import Auction
 from auction.market.models.files import SheetImport, SheetRow
 from auction.market.selectors import access
 from auction.market.selectors import sheet_imports as found
-from auction.market.services import bidding, sheet_imports
+from auction.market.services import sheet_imports
+from auction.market.services.acceptance import require_bidding
 from auction.web.files.transfer import attachment, uploaded
 from auction.web.viewing import Request, for_operators, viewed_auction
 
@@ -149,7 +150,7 @@ def _sheet(request: Request, auction_id: int, sheet_id: int) -> tuple[Auction, S
 
 def _why_shut(auction: Auction) -> str:
     try:
-        bidding.require_bidding(auction)
+        require_bidding(auction)
     except Refusal as refusal:
         return refusal.message
     return ""

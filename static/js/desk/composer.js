@@ -2,18 +2,17 @@ import { ask } from "../lib/dialog.js";
 import { byId, el, throttled, toast, whileBusy } from "../lib/dom.js";
 import { count, fill, yen } from "../lib/format.js";
 import { get, post } from "../lib/http.js";
-import { bindingNote, typoCheck } from "./binding.js";
+import { BidKey, bindingNote, typoCheck } from "./binding.js";
 import { Drafts } from "./drafts.js";
 import { Options } from "./options.js";
 import { Sketch } from "./sketch.js";
 
 // Changing one of these leaves the planned flights and their quotes as they are.
 const NOT_GEOMETRY = ["value", "delay_cost", "name"];
-const newKey = () => [...crypto.getRandomValues(new Uint32Array(4))].join("-");
 
 /** The form for a new mission, from a click on the map to a binding bid. */
 export class Composer {
-  #key = newKey(); // the same for every try at one mission, so that a retry cannot bid twice
+  #key = new BidKey();
   #edits = 0;
 
   constructor(desk) {
@@ -97,7 +96,7 @@ export class Composer {
       body: [el("dl", { class: "figures" }, facts.map(([term, fact]) => el("div", {}, el("dt", {}, term), el("dd", {}, fact)))), bindingNote(), warning && typoCheck(warning)],
       confirm: gettext("Place binding bid"),
       onConfirm: async () => {
-        missionId = (await this.#post("bid", { flights, key: this.#key })).mission;
+        missionId = (await this.#key.use((key) => this.#post("bid", { flights, key }))).mission;
         this.#reset();
         toast(gettext("Your bid is placed."));
         await feed.catchUp();
@@ -110,7 +109,7 @@ export class Composer {
   /** Hub, times and aircraft settings stay, as the next mission is usually much like this one. */
   #reset() {
     for (const name of ["destination", "value", "name", "via", "draft"]) this.fields[name].value = "";
-    this.#key = newKey();
+    this.#key.renew();
     this.sketch.reset();
     this.#outdate();
   }

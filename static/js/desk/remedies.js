@@ -68,11 +68,12 @@ export function addLaterDepartures(desk, missions) {
   const minutes = el("select", { id: "later-minutes", onchange: preview }, choices);
   const outcome = el("p", { "aria-live": "polite" });
   const send = (extra) => post(`${desk.url}desk/later`, { missions: ids(missions), minutes: minutes.value, ...extra });
+  let previewed; // sent back, so that a repeated confirmation cannot add still later ones
   async function preview() {
     const asked = minutes.value;
     outcome.textContent = gettext("Loading…");
     const sentence = gettext("New alternatives: %(flights)s, for %(missions)s of %(chosen)s chosen. The last leaves at %(latest)s. Each mission still wins at most once.");
-    const text = await send({}).then(
+    const text = await (previewed = send({})).then(
       (added) => fill(sentence, { ...added, chosen: count(missions.length), latest: desk.clock.labelled(added.latest) }),
       (refusal) => refusal.message,
     );
@@ -83,7 +84,7 @@ export function addLaterDepartures(desk, missions) {
     title: gettext("Add later departures"),
     body: [el("div", { class: "field" }, el("label", { for: minutes.id }, gettext("How much later could it leave?")), minutes), outcome, bindingNote()],
     confirm: gettext("Add and bid"),
-    onConfirm: async () => placed(desk, gettext("The later departures are bid."), await send({ confirmed: 1 })),
+    onConfirm: async () => placed(desk, gettext("The later departures are bid."), await send({ confirmed: (await previewed).revision })),
   });
 }
 

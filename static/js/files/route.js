@@ -1,4 +1,4 @@
-import { bindingNote, typoCheck } from "../desk/binding.js";
+import { BidKey, bindingNote, typoCheck } from "../desk/binding.js";
 import { ask } from "../lib/dialog.js";
 import { byId, el, whileBusy } from "../lib/dom.js";
 import { count, fill, price, yen } from "../lib/format.js";
@@ -18,7 +18,7 @@ const questions = new Questions(form);
 const drawing = new Drawing(map);
 let file = null; // its bytes as they were chosen, whatever happens to it on disk
 let flight = null;
-let key; // the same for every try at one file, so that a retry cannot bid twice
+const bidKey = new BidKey();
 let edits = 0;
 let typing;
 
@@ -56,7 +56,7 @@ async function openFile(chosen) {
     file = bytes;
     const held = await send("read");
     if (begun !== edits) return undefined;
-    key = [...crypto.getRandomValues(new Uint32Array(4))].join("-");
+    bidKey.renew();
     questions.reset(held.lines);
     fields.name.value = chosen.name.replace(/\.[^.]*$/, "").slice(0, 100);
     drawing.showFile(held);
@@ -128,7 +128,7 @@ async function confirmBid() {
     body: [el("dl", { class: "figures" }, figures([[gettext("Your bid"), yen(value)], ...flightFacts()])), bindingNote(), warning && typoCheck(warning)],
     confirm: gettext("Place binding bid"),
     onConfirm: async () => {
-      mission = await send("bid", { key, value });
+      mission = await bidKey.use((key) => send("bid", { key, value }));
       showPlaced(mission);
     },
   });

@@ -70,7 +70,9 @@ export class Feed extends EventTarget {
 
   async #fetch() {
     try {
-      const update = await get(`${this.#url}feed`, { since: this.#cursor });
+      const since = this.#cursor;
+      const update = await get(`${this.#url}feed`, { since });
+      if (update.stamp < since) location.reload(); // the service was restored from a backup
       this.#clockOffset = new Date(update.auction.now) - Date.now();
       this.signedOut = false;
       this.#apply(update);

@@ -3,7 +3,8 @@ import { count, fill, yen } from "../lib/format.js";
 import { get } from "../lib/http.js";
 import { COLOURS, tooltip } from "./city.js";
 
-const REFRESH_MS = 500;
+const REFRESH_MS = 1000;
+const SLIDING_MS = 250;
 const KEEP_WATCHING_MS = 10_000;
 const HOVER_MS = 120;
 
@@ -24,6 +25,7 @@ export class Heatmap extends EventTarget {
       this.layerChoice.append(el("option", { value: layer }, `${layer * setting.layer_m}–${(layer + 1) * setting.layer_m} m`));
     }
     this.refresh = throttled(REFRESH_MS, () => this.#fetch());
+    this.follow = throttled(SLIDING_MS, () => this.#fetch());
     this.slider.addEventListener("input", () => this.#moved());
     this.layerChoice.addEventListener("change", () => this.#moved());
     feed.on("heatmap", ({ slot }) => slot === this.slot && this.refresh());
@@ -63,7 +65,7 @@ export class Heatmap extends EventTarget {
     const time = this.clock.span(...this.span);
     setText(byId("heat-time"), time);
     this.slider.setAttribute("aria-valuetext", time);
-    this.refresh();
+    this.follow();
     this.dispatchEvent(new Event("slot"));
   }
 

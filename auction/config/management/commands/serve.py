@@ -1,9 +1,12 @@
+import gc
+import sys
 from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
+from django.urls import get_resolver
 
 
 class Command(BaseCommand):
@@ -28,6 +31,10 @@ class Command(BaseCommand):
         from auction.config.server import BoundedServer
 
         server = BoundedServer(application, build_endpoint_description_strings(host=host, port=port))
+        get_resolver().url_patterns  # noqa: B018 (loads every view now, and not in the first request)
+        gc.freeze()  # or each full collection would stop every request to look through all of Django
+        # A thread that holds the auction's lock waits this long for the interpreter after each query.
+        sys.setswitchinterval(0.001)
         server.run()
         if server.listen_failure:
             raise CommandError(server.listen_failure)

@@ -1,3 +1,4 @@
+import gc
 import os
 import warnings
 from argparse import ArgumentParser
@@ -29,6 +30,8 @@ class Command(BaseCommand):
         os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would load every page's code
         # Celery writes "Warm shutdown" past the logging, and has no setting against it.
         vars(worker)["safe_say"] = lambda *_: None
+        app.loader.import_default_modules()
+        gc.freeze()  # full collections then skip the code, and the pool's processes go on sharing its memory
         app.start(
             [
                 *("--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"),

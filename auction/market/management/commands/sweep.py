@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand
 
 from auction.market.sweep import sweep
 
-PAUSE_SECONDS = 0.5
+PAUSE_SECONDS = 1
 
 
 class Command(BaseCommand):

@@ -1,0 +1,66 @@
+"""What every bid and raise goes through: the lock, the deadline, the limits, and a new revision."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+
+from django.db.models import Sum
+from django.dispatch import Signal
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from auction.accounts.errors import Conflict, Refusal
+from auction.accounts.models import User
+from auction.market import broker, log, push
+from auction.market.locking import locked_auction
+from auction.market.models import Auction
+from auction.market.selectors import access
+
+# Sent last in the transaction of each accepted change, for whoever has to commit with it.
+accepted = Signal()
+
+
+def require_bidding(auction: Auction, now: datetime | None = None) -> None:
+    if auction.state == Auction.State.PAUSED:
+        raise Conflict("paused", _("Bidding is paused. Your bids stand; try again when it resumes."))
+    if auction.state != Auction.State.OPEN or (now or timezone.now()) >= auction.closes_at:
+        raise Conflict("closed", _("Bidding has closed. Bid for this flight in the next auction."))
+
+
+@contextmanager
+def accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]:
+    """One accepted change to the book, and its time: the moment, under the lock, that the deadline was checked."""
+    with locked_auction(seen.pk) as auction:
+        now = timezone.now()
+        require_bidding(auction, now)
+        if auction.airspace_id != seen.airspace_id:
+            raise Conflict(
+                "airspace_changed", _("The no-fly zones have just changed. Plan the flight again.")
+            )
+        auction.revision += 1
+        auction.stamp += 1
+        yield auction, now
+        _check_exposure(actor, auction)
+        _extend_soft_close(auction)
+        auction.save(update_fields=["revision", "stamp", "closes_at"])
+        accepted.send(Auction, auction=auction)
+        broker.wake("clear", auction.pk)
+        push.status(auction)
+
+
+def _check_exposure(actor: User, auction: Auction) -> None:
+    if auction.exposure_limit is None:
+        return
+    exposure = access.missions(actor, auction).aggregate(total=Sum("value"))["total"] or 0
+    if exposure > auction.exposure_limit:
+        message = _("Your missions would total ¥%(total)s, over the limit of ¥%(limit)s. Bid less.")
+        amounts = {"total": f"{exposure:,}", "limit": f"{auction.exposure_limit:,}"}
+        raise Refusal("exposure_limit", message % amounts, field="value")
+
+
+def _extend_soft_close(auction: Auction) -> None:
+    if auction.soft_close_seconds and auction.latest_close:
+        wanted = min(timezone.now() + timedelta(seconds=auction.soft_close_seconds), auction.latest_close)
+        if wanted > auction.closes_at:
+            auction.closes_at = wanted
+            log.record(auction, "auction.extended", None, closes_at=wanted.isoformat())
