@@ -16,7 +16,7 @@ ROUNDS = 5
 EARLY_MISSIONS = MISSIONS * 9 // 10  # the rest arrive after the spoiler has bid
 DEFAULT_QUOTA = 2000
 DEFAULT_STEP = 10
-EXPOSURE_LIMIT = 2000  # a quarter more than the average company's missions are typically worth
+EXPOSURE_LIMIT = 2000  # about a tenth more than the average company's missions are worth
 
 FULL = Policy("Full disclosure", None, 1, whole_city=True)
 DEFAULTS = Policy("Defaults: quota 2,000, step ¥10", DEFAULT_QUOTA, DEFAULT_STEP, checked=True)

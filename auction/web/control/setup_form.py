@@ -33,8 +33,8 @@ HELP = {
         "Choose about a tenth of a typical bid: ¥10 suits bids near ¥100."
     ),
     "exposure_limit": _(
-        "The most that one company's missions may add up to. We recommend a limit a little above what the "
-        "busiest company needs: it curbs bids made only to raise a rival's bill. Blank for no limit."
+        "The most that one company's missions may add up to. We recommend a limit close to what a "
+        "company really needs: it curbs bids made only to raise a rival's bill. Blank for no limit."
     ),
 }
 # A title, whether it starts unfolded, and its rows of fields.
