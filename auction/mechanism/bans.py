@@ -16,7 +16,7 @@ from .deadline import Deadline
 from .parity import add_parity_cuts
 from .relaxation import Relaxation
 
-_CUT_ROUNDS = 5
+_CUT_ROUNDS = 8
 
 
 def bounds_under_bans(
