@@ -48,7 +48,12 @@ def next_free_hour(after: datetime) -> datetime:
 
 
 def load(
-    spec: Spec, seed: int, *, open_for: timedelta, capped: bool = False, with_missions: bool = True
+    spec: Spec,
+    seed: int,
+    *,
+    open_for: timedelta,
+    cap_percent: Decimal | None = None,
+    with_missions: bool = True,
 ) -> Auction:
     """Open an auction on a scenario. All of it is stored, or none."""
     starts = next_free_hour(timezone.now() + open_for + timedelta(minutes=10))
@@ -61,10 +66,8 @@ def load(
         hubs = {hub: _stored_hub(hub, users[hub.operator]) for hub in scenario.hubs}
         auction = _create(spec, starts, timezone.now() + open_for, users.values())
         auction.hubs.set(hubs.values())
-        if capped:
-            caps.set_caps(
-                None, auction.pk, [Cap(kind=Cap.Kind.CELL_SHARE, percent=Decimal(generator.CAP_PERCENT))]
-            )
+        if cap_percent is not None:
+            caps.set_caps(None, auction.pk, [Cap(kind=Cap.Kind.CELL_SHARE, percent=cap_percent)])
         lifecycle.open_auction(None, auction.pk)
         for letter, user in users.items() if with_missions else ():
             missions = [new_mission(m, hubs[m.hub].pk) for m in scenario.missions if m.operator == letter]

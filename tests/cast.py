@@ -2,6 +2,7 @@
 
 import time
 from datetime import timedelta
+from unittest.mock import patch
 
 from django.test import Client
 from django.utils import timezone
@@ -110,7 +111,8 @@ class Cast:
 
     def catch_up(self, heat_slots=()):
         """Do the workers' jobs in this process, with the real solver."""
-        tasks.clear(self.auction_id)
+        with patch.object(tasks, "GATHERING_SECONDS", 0):
+            tasks.clear(self.auction_id)
         for participant in self.auction.participants.all():
             tasks.bill(self.auction_id, participant.company_id)
         for enquiry in Enquiry.objects.filter(revision=None):

@@ -40,7 +40,7 @@ def reply_to(request: HttpRequest, error: Any) -> HttpResponse:
     response = JsonResponse({"error": problem}, status=refusal.status)
     if isinstance(refusal, TooMany):
         response["Retry-After"] = refusal.retry_after
-    elif isinstance(refusal, Unavailable):
+    elif refusal.status == Unavailable.status:
         response["Retry-After"] = OUTAGE_RETRY_SECONDS
     elif refusal.status == 401:
         response["WWW-Authenticate"] = "Bearer"

@@ -57,7 +57,9 @@ def wake(job: str, *ids: int) -> None:
     def send() -> None:
         if settings.BROKER_URL and first_in(QUEUED_SECONDS, _queued_key(job, ids)):
             with tolerating_outage():
-                current_app.send_task(f"market.{job}", ids, queue=QUEUES.get(job, "background"), expires=TASK_EXPIRY_SECONDS)
+                current_app.send_task(
+                    f"market.{job}", ids, queue=QUEUES.get(job, "background"), expires=TASK_EXPIRY_SECONDS
+                )
 
     transaction.on_commit(send)
 

@@ -1,7 +1,10 @@
 """Celery tasks. Each reads what is due from the database, so a lost or repeated one does no harm."""
 
+import time
+
 from celery import shared_task
 from django.core.cache import cache
+from django.utils import timezone
 
 from auction.market import broker
 from auction.market.clearing import bills, heat, quotes, winners
@@ -12,6 +15,8 @@ from auction.market.services.settlement import settle_if_proven
 # A live solve publishes what it has by then; the proof goes on in the background.
 LIVE_SECONDS = 2
 PROOF_SECONDS = 60
+# Each result costs a push to every socket and a solve for every company, so close bids share one.
+GATHERING_SECONDS = 0.25
 WORKER_SEEN_KEY = "worker-seen"
 WORKER_SEEN_SECONDS = 15
 
@@ -22,7 +27,13 @@ def clear(auction_id: int) -> None:
     with broker.lease(f"clear:{auction_id}", 3 * LIVE_SECONDS) as held:
         if not held:
             return
-        if winners.is_behind(newest(auction_id)):
+        if winners.is_behind(seen := newest(auction_id)):
+            since_last = (
+                (timezone.now() - seen.result.created_at).total_seconds()
+                if seen.result
+                else GATHERING_SECONDS
+            )
+            time.sleep(max(0, GATHERING_SECONDS - max(0, since_last)))
             winners.clear(auction_id, LIVE_SECONDS)
     auction = newest(auction_id)
     if winners.is_behind(auction):

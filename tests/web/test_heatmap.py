@@ -22,7 +22,7 @@ def tile_pixel(cast, user, position, slot=0):
     return (
         Image.open(io.BytesIO(response.content))
         .convert("RGBA")
-        .getpixel((int(x % 1 * 256), int(y % 1 * 256)))
+        .getpixel((int(x % 1 * 512), int(y % 1 * 512)))
     )
 
 

@@ -20,7 +20,7 @@ def main() -> None:
     parser.add_argument(
         "--hours", type=int, default=1, help="the auction's window, at 2,110 missions an hour"
     )
-    parser.add_argument("--capped", action="store_true", help="with the paper's 5%% cap")
+    parser.add_argument("--cap", type=int, metavar="PERCENT", help="cap each company's share of the cells")
     parser.add_argument(
         "--database", choices=["sqlite", "postgresql"], default="sqlite", help="a new one is made"
     )

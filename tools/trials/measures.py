@@ -6,6 +6,7 @@ from argparse import Namespace
 from bisect import bisect_left
 from dataclasses import replace
 from datetime import timedelta
+from decimal import Decimal
 from itertools import accumulate, islice
 from typing import Any
 
@@ -28,7 +29,9 @@ WARM_UP_SECONDS = 600
 
 def run(stack: Stack, options: Namespace) -> dict[str, Any]:
     spec = replace(generator.TABLE_1[demo.SCENARIO], hours=options.hours)
-    auction = loading.load(spec, seed=1, open_for=timedelta(hours=2), capped=options.capped)
+    auction = loading.load(
+        spec, seed=1, open_for=timedelta(hours=2), cap_percent=options.cap and Decimal(options.cap)
+    )
     Auction.objects.update(quote_quota=1_000_000)
     User.objects.update(email="")
     callers = [Caller(user) for user in loading.study_operators().values()]

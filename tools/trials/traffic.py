@@ -17,7 +17,7 @@ from auction.market.models import Auction
 from tools.trials.bidders import NETWORK_ERRORS, Caller, Move
 
 VIEWED_SLOT = 10
-ZOOM = 13  # the whole city on a laptop's screen
+ZOOM = 12  # the whole city on a laptop's screen
 LEGEND_PAUSE_SECONDS = 1.0  # as in static/js/map/heatmap.js
 DRAIN_SECONDS = 60
 

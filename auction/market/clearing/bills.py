@@ -32,7 +32,10 @@ def bill(auction_id: int, company_id: int, time_limit: float) -> None:
         participant.save(update_fields=["bill"])
         auction.stamp += 1
         auction.save(update_fields=["stamp"])
-        push.account(auction, company_id)
+        if (
+            result.revision == auction.revision
+        ):  # or else a new result is on its way, and brings the bill along
+            push.account(auction, company_id)
     if auction.state == Auction.State.CLOSED:
         settle_if_proven(auction_id)
 

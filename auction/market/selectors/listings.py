@@ -42,12 +42,19 @@ def receipt(viewer: User, auction: Auction) -> dict[str, Any]:
     """What the viewer's change to the book did. Call it under the lock that made that change."""
     placed = auction.events.filter(revision=auction.revision, action__startswith="bid.")
     link = placed.values_list("hash", flat=True).last()
-    changed = access.missions(viewer, auction).filter(stamp=auction.stamp).values("id", "name", "value")
-    by_id: dict[int, dict[str, Any]] = {mission["id"]: {**mission, "bids": []} for mission in changed}
     bids = access.bids(viewer, auction).filter(mission__stamp=auction.stamp, receipt=link)
-    for bid in bids.values("id", "mission", "value", "departure", "arrival"):
-        by_id[bid["mission"]]["bids"].append(bid)
-    return {"revision": auction.revision, "receipt": link, "missions": list(by_id.values())}
+    by_id: dict[int, dict[str, Any]] = {}
+    for bid in bids.values(
+        "id", "value", "departure", "arrival", "mission", "mission__name", "mission__value"
+    ):
+        mission = {
+            "id": bid["mission"],
+            "name": bid["mission__name"],
+            "value": bid["mission__value"],
+            "bids": [],
+        }
+        by_id.setdefault(bid["mission"], mission)["bids"].append(bid)
+    return {"revision": auction.revision, "receipt": link, "missions": [by_id[pk] for pk in sorted(by_id)]}
 
 
 def companies(viewer: User, auction: Auction | None) -> QuerySet[Company]:

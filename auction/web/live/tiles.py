@@ -9,7 +9,7 @@ from PIL import Image
 
 from auction.airspace import Grid
 
-TILE_PIXELS = 256
+TILE_PIXELS = 512  # fewer, larger tiles: a request costs more than its pixels
 DEEPEST_ZOOM = 20
 # One hue from light to dark, so that it reads with any colour vision and apart from the routes.
 COLOURS = ("#e2d4f0", "#c3a5e0", "#9f70c9", "#7740a8", "#45156f")
@@ -34,7 +34,7 @@ def render(grid: Grid, prices: NDArray[np.int64], band: int, z: int, x: int, y: 
     return encoded.getvalue()
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=96)
 def _squares_under(grid: Grid, z: int, x: int, y: int) -> NDArray[np.int32]:
     """For each pixel, the flat index of its square; -1 outside the grid."""
     steps = (np.arange(TILE_PIXELS) + 0.5) / TILE_PIXELS

@@ -1,6 +1,7 @@
 import json
 from argparse import ArgumentParser
 from datetime import timedelta
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,8 @@ class Command(BaseCommand):
                 self.stdout.write(f"Wrote {len(scenario.missions):,} missions to {book}.")
             else:
                 prepare_storage()
-                auction = loading.load(spec, seed, open_for=timedelta(hours=1), capped=capped)
+                cap = Decimal(generator.CAP_PERCENT) if capped else None
+                auction = loading.load(spec, seed, open_for=timedelta(hours=1), cap_percent=cap)
                 self.stdout.write(f"Opened auction {auction.pk} with {auction.missions.count():,} missions.")
         except OSError as error:
             raise CommandError(f"Cannot write {error.filename}: {error.strerror}.") from error

@@ -15,7 +15,7 @@ export async function raiseToWin(desk, chosen, button) {
   try {
     needs = await whileBusy(button, () => post(`${desk.url}desk/to-win`, { missions: ids(missions) }));
   } catch (refusal) {
-    if (refusal.code !== "quote_quota" && refusal.code !== "quotes_busy") return toast(refusal.message, "error");
+    if (!["quote_quota", "quotes_busy", "too_large_to_quote"].includes(refusal.code)) return toast(refusal.message, "error");
     return askRaise(desk, missions.map((mission) => ({ mission })), [el("p", { class: "note warning" }, refusal.message)]);
   }
   if (!needs) return false;

@@ -87,7 +87,7 @@ export class Heatmap extends EventTarget {
   /** The old picture stays until the new one has loaded, so the map does not flicker. */
   #swapTiles(picture) {
     const bounds = L.geoJSON(this.setting.outline).getBounds();
-    const tiles = L.tileLayer(picture, { pane: "heat", className: "heat-tiles", bounds, opacity: 0, maxNativeZoom: 16 });
+    const tiles = L.tileLayer(picture, { pane: "heat", className: "heat-tiles", bounds, opacity: 0, maxNativeZoom: 16, tileSize: 512, zoomOffset: -1 });
     this.loading?.remove();
     this.loading = tiles;
     tiles.once("tileerror", () => (this.#picture = ""));

@@ -1,0 +1,72 @@
+"""What each released format stored must open whole. Add a folder for a new format; never change an old one."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from django.core.management import call_command
+
+from tests.production.commands import manage
+
+FORMATS = sorted(Path(__file__).parent.glob("format-*"))
+
+OPEN_EVERYTHING = """
+import json
+from django.apps import apps
+from django.test import Client
+from auction.accounts.models import User
+from auction.market.clearing.replica import Replica
+from auction.market.models import Auction
+from auction.market.selectors import access
+from auction.mechanism import winners
+
+rows = {model._meta.db_table: len(list(model._default_manager.all())) for model in apps.get_models()}
+pages = []
+for user in User.objects.filter(is_active=True):
+    client = Client(headers={"Host": "127.0.0.1"})
+    client.force_login(user)
+    for auction in access.auctions(user):
+        pages += [client.get(f"/auctions/{auction.pk}/{page}", follow=True).status_code for page in ("", "setting", "feed")]
+values = [
+    (auction.result.value, winners(Replica(auction.pk).book_at(auction.result.revision)).value)
+    for auction in Auction.objects.exclude(result=None)
+]
+settled = Auction.objects.filter(state="settled").first().pk
+print(json.dumps({"rows": rows, "pages": pages, "values": values, "settled": settled}))
+"""
+
+
+@pytest.mark.parametrize("stored", FORMATS, ids=lambda folder: folder.name)
+def test_a_released_database_opens_whole(stored, tmp_path):
+    database = tmp_path / "auction.sqlite3"
+    database.write_bytes(gzip.decompress((stored / "database.sqlite3.gz").read_bytes()))
+    with closing(sqlite3.connect(database)) as old:
+        tables = [name for (name,) in old.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        before = {table: old.execute(f'SELECT count(*) FROM "{table}"').fetchone()[0] for table in tables}
+
+    assert manage("migrate", AUCTION_DATA_DIR=tmp_path).returncode == 0
+    opened = manage("shell", "-v", "0", "-c", OPEN_EVERYTHING, AUCTION_DATA_DIR=tmp_path)
+
+    assert opened.returncode == 0, opened.stderr
+    found = json.loads(opened.stdout)
+    assert found["rows"]["market_bid"] > 0
+    assert all(count >= before.get(table, 0) for table, count in found["rows"].items())
+    assert set(found["pages"]) == {200}
+    assert {stored_value == solved for stored_value, solved in found["values"]} == {True}
+    assert (
+        manage("export_record", found["settled"], tmp_path / "record", AUCTION_DATA_DIR=tmp_path).returncode
+        == 0
+    )
+    verdicts = [
+        manage("verify_record", file, AUCTION_DATA_DIR=tmp_path)
+        for file in (tmp_path / "record", stored / "record.json")
+    ]
+    assert [verdict.returncode for verdict in verdicts] == [0, 0]
+    assert verdicts[0].stdout.splitlines()[-1] == verdicts[1].stdout.splitlines()[-1]  # the same last hash
+
+
+def test_the_migrations_cover_the_models(db):
+    call_command("makemigrations", "--check", "--dry-run")
