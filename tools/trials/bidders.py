@@ -84,7 +84,7 @@ def moves(auction: Auction, callers: list[Caller], seed: int, *, quotes: bool = 
         if not quotes and rng.random() >= NEW_MISSION_SHARE:
             mission = missions[next(turns) % len(missions)]
             mission[2] += rng.randint(*RAISE_YEN)
-            body = {"missions": [{"id": mission[0], "value": mission[2]}]}
+            body: dict[str, Any] = {"missions": [{"id": mission[0], "value": mission[2]}]}
             yield Move(by_company[mission[1]], "raises", body, uuid.uuid4().hex)
             continue
         hub = rng.choice(hubs)

@@ -60,8 +60,9 @@ def play(stack: Stack, browser: Browser | None, fault: Callable[[Scene], None]) 
         if page:
             _check_desk(auction, page, callers[-1].user)
     finally:
-        for witness in (bidder, *followers):
-            witness.stopped = True
+        bidder.stopped = True
+        for follower in followers:
+            follower.stopped = True
         if page:
             page.context.close()
     return f"{len(bidder.receipts)} bids acknowledged, {bidder.retries} tries repeated"

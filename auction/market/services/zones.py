@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from django.db.models import Q, Sum
 from django.utils import timezone
@@ -83,7 +84,7 @@ def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str
     assert before is not None
     added = [{"name": zone.name, "volume": zone.volume} for zone in closed]
     auction.airspace = Airspace.objects.create(zones=before.zones + added, pads=before.pads, sold=before.sold)
-    facts = {"zones": added, "reason": reason, "emergency": zones[0].emergency}
+    facts: dict[str, Any] = {"zones": added, "reason": reason, "emergency": zones[0].emergency}
     hit = flights_hit(auction, closed)
     auction.announcements.create(kind=Announcement.Kind.ZONE, reason=reason)
     if auction.state == Auction.State.SETTLED:
