@@ -84,13 +84,13 @@ def blaming_flights(user: User, auction: Auction, flights: Mapping[str, Flight])
 
 @contextmanager
 def blaming_items(
-    user: User, auction: Auction, kind: str, ids: Sequence[int], amounts: Sequence[int] = ()
+    user: User, auction_id: int, kind: str, ids: Sequence[int], amounts: Sequence[int] = ()
 ) -> Iterator[None]:
     """For a list of "missions" or "bids". `amounts` are their new values, or how many bids each gains."""
     try:
         yield
     except Refusal as refusal:
-        found = _values_and_counts(user, auction, kind, ids)
+        found = _values_and_counts(user, access.auction(user, auction_id), kind, ids)
         for index, pk in enumerate(ids):
             value, live = found.get(pk, (0, 0))
             amount = amounts[index] if amounts else 0

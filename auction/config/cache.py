@@ -3,7 +3,19 @@ from typing import Any
 
 from django.core.cache.backends.redis import RedisCache, RedisCacheClient
 
-_clients: dict[tuple[str, ...], RedisCacheClient] = {}
+
+class LastingClient(RedisCacheClient):
+    """Django's builds a new Redis object for every command, which costs more than the command."""
+
+    @cached_property
+    def _redis(self) -> Any:
+        return super().get_client(write=True)
+
+    def get_client(self, key: Any = None, *, write: bool = False) -> Any:
+        return self._redis
+
+
+_clients: dict[tuple[str, ...], LastingClient] = {}
 
 
 class SharedPoolRedisCache(RedisCache):
@@ -16,5 +28,5 @@ class SharedPoolRedisCache(RedisCache):
     def _cache(self) -> RedisCacheClient:
         servers = tuple(self._servers)
         if servers not in _clients:
-            _clients[servers] = RedisCacheClient(self._servers, **self._options)
+            _clients[servers] = LastingClient(self._servers, **self._options)
         return _clients[servers]

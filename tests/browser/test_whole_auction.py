@@ -21,6 +21,8 @@ def sign_in(page, demo, name):
     page.locator("[name=username]").fill(name)
     page.locator("[name=password]").fill(re.search(rf"^  {name} +(\S+)", demo.said(), re.MULTILINE)[1])
     page.keyboard.press("Enter")
+    page.wait_for_url("**/auctions/**")
+    page.reload()  # a page reached by a redirect would slip past the eavesdropper
     expect(page.locator("#connection")).to_contain_text("proven optimal")
     page.evaluate("window.neverReloaded = true")
     return page

@@ -183,3 +183,12 @@ def test_bids_sent_at_once_get_one_revision_each_and_twins_are_bid_once(transact
     assert cast.auction.missions.count() == 4
     assert [event.revision for event in cast.auction.events.filter(action="bid.placed")] == [2, 3, 4, 5]
     assert cast.auction.revision == 5
+
+
+def test_a_commit_waits_for_the_disk(db):
+    setting, durable = (
+        ("PRAGMA synchronous", 2) if connection.vendor == "sqlite" else ("SHOW synchronous_commit", "on")
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(setting)
+        assert cursor.fetchone()[0] == durable

@@ -89,7 +89,7 @@ def test_one_way_flights_loops_and_volumes_have_a_destination_and_a_height(cast)
         fly((WEST_HUB, MIDDLE, Position(140.894, 38.273), WEST_HUB), times[1], height_m=60, round_trip=False),
         VolumeFlight(
             tuple(
-                Volume(Point(at).buffer(0.0003), 0, 90, *times[n : n + 2])
+                Volume(Point(at).buffer(0.003), 0, 90, *times[n : n + 2])
                 for n, at in ((2, WEST_HUB), (3, NORTH))
             )
         ),

@@ -61,7 +61,7 @@ def mission_form(things):
 
 def chosen_mission(things):
     chosen = things["mission_id"]
-    return {"missions": chosen, f"value_{chosen}": HIGHER, "minutes": 3, "confirmed": 1}
+    return {"missions": chosen, f"value_{chosen}": HIGHER, "minutes": 3, "confirmed": 10**6}
 
 
 def route_form(things):

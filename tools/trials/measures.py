@@ -42,7 +42,11 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
     stack.start(*(launcher.worker(f"second-{queue}", queue, niceness=3) for queue in options.second_worker))
     _warm_up(stack, auction, callers)
 
-    before: dict[str, Any] = {"pages": _pages(auction, callers[0].user), "rows": _rows(), "usage": stack.usage()}
+    before: dict[str, Any] = {
+        "pages": _pages(auction, callers[0].user),
+        "rows": _rows(),
+        "usage": stack.usage(),
+    }
     first_revision, started, own_cpu = auction.revision, time.monotonic(), time.process_time()
     traffic = Traffic(auction, stack.ports, callers, options.sockets)
     asyncio.run(traffic.run(bids, quotes, options.viewers, options.seconds))

@@ -29,7 +29,6 @@ class Listener:
     caller: Caller
     results: Arrivals = field(default_factory=list)
     bills: Arrivals = field(default_factory=list)
-    heat: Arrivals = field(default_factory=list)
     tiles: Arrivals = field(default_factory=list)
     heat_changed: asyncio.Event = field(default_factory=asyncio.Event)
 
@@ -57,7 +56,7 @@ class Traffic:
         await asyncio.sleep(3)
         await asyncio.gather(self._send(bids, "bid", seconds), self._send(quotes, "quote", seconds))
         deadline = time.monotonic() + DRAIN_SECONDS
-        while time.monotonic() < deadline and not self._all_heard():
+        while time.monotonic() < deadline and not self._all_heard(viewers):
             await asyncio.sleep(0.2)
         for task in background:
             task.cancel()
@@ -65,9 +64,9 @@ class Traffic:
     def _port(self, index: int) -> int:
         return self.ports[index % len(self.ports)]
 
-    def _all_heard(self) -> bool:
+    def _all_heard(self, viewers: int) -> bool:
         streams = [stream for listener in self.listeners for stream in (listener.results, listener.bills)]
-        streams += [self.listeners[0].heat, self.listeners[0].tiles]
+        streams += [listener.tiles for listener in self.listeners[:viewers]]
         return all(stream and stream[-1][1] >= self.last_revision for stream in streams)
 
     async def _send(self, moves: Sequence[Move], kind: str, seconds: float) -> None:
@@ -114,7 +113,6 @@ class Traffic:
         if bill := message.get("account", {}).get("bill"):
             listener.bills.append((now, bill["revision"]))
         if message["type"] == "heatmap" and message["slot"] == VIEWED_SLOT:
-            listener.heat.append((now, message["revision"]))
             listener.heat_changed.set()
 
     async def _view(self, listener: Listener, port: int) -> None:

@@ -118,7 +118,7 @@ def add_bids(request: Call, auction_id: int, body: schemas.Additions) -> Any:
         ids = [mission.id for mission in body.missions]
         with (
             batches.blaming_flights(user, auction, batches.flights_by_place(body.missions, offers)),
-            batches.blaming_items(user, auction, "missions", ids, [len(each) for each in offers]),
+            batches.blaming_items(user, auction_id, "missions", ids, [len(each) for each in offers]),
         ):
             bidding.add_bids(user, auction_id, dict(zip(ids, offers, strict=True)))
 
@@ -135,9 +135,8 @@ def raise_values(request: Call, auction_id: int, body: schemas.Raises) -> Any:
     values = {item.id: item.value for item in getattr(body, kind)}
 
     def raise_all() -> None:
-        auction = access.auction(request.user, auction_id)
         spend(FLIGHTS, request.user, len(values))
-        with batches.blaming_items(request.user, auction, kind, list(values), list(values.values())):
+        with batches.blaming_items(request.user, auction_id, kind, list(values), list(values.values())):
             service(request.user, auction_id, values)
 
     return bid_once(request, raise_all)

@@ -120,7 +120,7 @@ def void_bids(request: Call, auction_id: int, body: schemas.Voiding) -> Any:
 
     All are voided or none.
     """
-    with batches.blaming_items(request.user, access.auction(request.user, auction_id), "bids", body.bids):
+    with batches.blaming_items(request.user, auction_id, "bids", body.bids):
         return _change(request, auction_id, voiding.void_bids, bid_ids=body.bids, reason=body.reason)
 
 

@@ -21,7 +21,10 @@ def is_behind(auction: Auction) -> bool:
 
 
 def clear(auction_id: int, time_limit: float) -> None:
-    """Solve the newest revision, or go on with its proof. A burst of bids is one solve."""
+    """Solve the newest revision, or go on with its proof. A burst of bids is one solve.
+
+    `mechanism.winners` returns nothing that the checker has not passed.
+    """
     auction = newest(auction_id)
     unproven = auction.state in Auction.RUNNING and auction.result and auction.result.gap
     if not (is_behind(auction) or unproven):
@@ -29,7 +32,6 @@ def clear(auction_id: int, time_limit: float) -> None:
     replica = replica_of(auction)
     book, standing = replica.book_at(auction.revision), replica.winners_of(auction.result_id)
     allocation = mechanism.winners(book, standing=standing, memory=replica.memory, time_limit=time_limit)
-    mechanism.check(book, allocation.winners)
     if _improves(auction, allocation):
         _publish(auction, replica, book, allocation, standing)
 

@@ -48,9 +48,7 @@ def status(auction: Auction) -> dict[str, Any]:
 
 
 def account(auction: Auction, company_id: int | None) -> dict[str, Any]:
-    participants = auction.participants.select_related("company", "bill__result").defer(
-        "bill__result__gained", "bill__result__lost"
-    )
+    participants = auction.participants.select_related("company", "bill__result")
     if company_id is not None:
         return _own_account(auction, participants.get(company=company_id))
     return {
