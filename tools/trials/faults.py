@@ -5,7 +5,6 @@ import os
 import signal
 import sqlite3
 import threading
-import time
 import uuid
 from collections.abc import Callable
 from contextlib import closing
@@ -122,8 +121,12 @@ def restart_database(scene: Scene) -> None:
     connection.close()
     if postgres := scene.stack.postgres:
         postgres.crash()
-        time.sleep(2)
-        postgres.start()
+        try:
+            wait_until(
+                lambda: scene.bidder.retries, "a bid is turned away"
+            )  # the pool waits out a short outage
+        finally:
+            postgres.start()
     else:
         for program in list(scene.stack.supervisor.running):
             scene.stack.supervisor.kill(program)
