@@ -43,6 +43,7 @@ def restore(file: Path) -> None:
             "The database is not empty; set AUCTION_DATA_DIR to a new folder, or AUCTION_DATABASE_URL to a new database."
         )
     if connection.vendor == "sqlite":
+        _require_every_page(file)
         connection.close()
         _sqlite_file().parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with _whole_or_not_at_all(_sqlite_file()) as partial:
@@ -51,6 +52,15 @@ def restore(file: Path) -> None:
         _run_postgres("pg_restore", "--single-transaction", "--no-owner", "--no-acl", str(file.resolve()))
     else:
         raise BackupError(f"{file} is not a backup of this service.")
+
+
+def _require_every_page(file: Path) -> None:
+    """SQLite reads a last page that was cut short as zeros, which its own check may not notice."""
+    with file.open("rb") as backup:
+        header = backup.read(32)
+    page_bytes, pages = int.from_bytes(header[16:18]), int.from_bytes(header[28:32])
+    if file.stat().st_size < page_bytes * pages:
+        raise BackupError(f"{file} is damaged: its end is missing.")
 
 
 def _sqlite_file() -> Path:

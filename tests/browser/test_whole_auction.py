@@ -21,8 +21,6 @@ def sign_in(page, demo, name):
     page.locator("[name=username]").fill(name)
     page.locator("[name=password]").fill(re.search(rf"^  {name} +(\S+)", demo.said(), re.MULTILINE)[1])
     page.keyboard.press("Enter")
-    page.wait_for_url("**/auctions/**")
-    page.reload()  # a page reached by a redirect would slip past the eavesdropper
     expect(page.locator("#connection")).to_contain_text("proven optimal")
     page.evaluate("window.neverReloaded = true")
     return page
@@ -113,6 +111,9 @@ def test_an_auction_from_first_bid_to_payments(tmp_path, new_page):
             expect(regulator.locator("#companies tr", has_text=company).locator("td")).to_have_text(figures)
         expect(b.locator("#bill-amount")).to_have_text("¥4,224")
         assert a.evaluate("window.neverReloaded") and b.evaluate("window.neverReloaded")
+        heard_by_b.append(
+            b.request.get(b.url).text()
+        )  # the page itself came by a redirect, which is not routed
         b.unroute_all(behavior="ignoreErrors")
 
     heard = "\n".join(heard_by_b)
