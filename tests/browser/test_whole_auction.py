@@ -66,7 +66,7 @@ def test_an_auction_from_first_bid_to_payments(tmp_path, new_page):
         heard_by_b = eavesdrop(b)
         sign_in(b, demo, "operator-b")
 
-        expect(bid(a, "Secret errand", QUIET, 977)).to_have_text("Winning")
+        expect(bid(a, "Secret errand", QUIET, 983)).to_have_text("Winning")
         plasma = bid(a, "Plasma", CONTESTED, 4861)
         expect(plasma).to_have_text("Winning")
         a.mouse.move(*map_point(a, CONTESTED))
@@ -102,14 +102,14 @@ def test_an_auction_from_first_bid_to_payments(tmp_path, new_page):
         press(admin, "Close bidding")
         expect(pizza).to_have_text("Won")
 
-        # Without B, A would use its one flight for Plasma and not the errand: 5,201 - 977. A costs B nothing.
+        # Without B, A would use its one flight for Plasma and not the errand: 5,201 - 983. A costs B nothing.
         regulator = sign_in(new_page(demo.url), demo, "regulator")
         for company, figures in (
-            ("Operator A", ["1", "¥977", "¥0"]),
-            ("Operator B", ["1", "¥5,200", "¥4,224"]),
+            ("Operator A", ["1", "¥983", "¥0"]),
+            ("Operator B", ["1", "¥5,200", "¥4,218"]),
         ):
             expect(regulator.locator("#companies tr", has_text=company).locator("td")).to_have_text(figures)
-        expect(b.locator("#bill-amount")).to_have_text("¥4,224")
+        expect(b.locator("#bill-amount")).to_have_text("¥4,218")
         assert a.evaluate("window.neverReloaded") and b.evaluate("window.neverReloaded")
         heard_by_b.append(
             b.request.get(b.url).text()
@@ -121,5 +121,5 @@ def test_an_auction_from_first_bid_to_payments(tmp_path, new_page):
     for private in ("Operator A", "operator-a", "Plasma", "Secret errand", str(QUIET.lon) + ",", *HUBS_OF_A):
         assert private not in heard
     # What B has to pay is A's value, by the rules. It may come as a price, and as nothing else.
-    fields = set(re.findall(r'"(\w+)": ?(?:977|4861|5201|6177|6178)\b', heard))
+    fields = set(re.findall(r'"(\w+)": ?(?:983|4861|5201|6183|6184)\b', heard))
     assert fields <= {"amount", "bill", "price"}
