@@ -7,10 +7,12 @@ from datetime import timedelta
 
 from auction.accounts.errors import Refusal
 from auction.accounts.models import User
-from auction.airspace import Flight, Trajectory, VolumeFlight
-from auction.market.flights import claim
+from auction.airspace import AirspaceError, Flight, Position, Trajectory, VolumeFlight
+from auction.market.flights import claim, starts_near
+from auction.market.flyable import check_quotable
 from auction.market.models import Auction, Bid, Mission
 from auction.market.planning import less_delay
+from auction.market.selectors import access
 from auction.market.services import quoting
 from auction.market.services.bidding import MOST_BIDS_A_MISSION, Offer
 
@@ -21,21 +23,29 @@ MOST_LATER_DEPARTURES = 10
 @dataclass(frozen=True)
 class WinningValue:
     mission: Mission
-    value: int | None  # None if no value would win
+    value: int | None  # None if no value would win, or if `unquoted`
     bill: int | None
     proven: bool
+    unquoted: bool = False  # it might win, but by a flight that no quote is given for
 
 
 def values_to_win(actor: User, auction: Auction, missions: Sequence[Mission]) -> list[WinningValue]:
-    """For each mission taken alone, the least value at which one of its alternatives wins."""
+    """For each mission taken alone, the least value at which one of its alternatives wins.
+
+    A flight that cannot be quoted is passed over, unless there is no other to price.
+    """
     each = max(1, quoting.MOST_PATHS // len(missions))
-    asked = [(mission, bid) for mission in missions for bid in _flyable(actor, auction, mission)[:each]]
-    quotes = (
-        quoting.quote(actor, auction.pk, [(bid.flight, mission.pk) for mission, bid in asked])
-        if asked
-        else []
-    )
-    best = {mission.pk: WinningValue(mission, None, None, proven=True) for mission in missions}
+    hubs = [hub.position for hub in access.hubs(actor, auction)]
+    asked, passed_over, best = [], [], {}
+    for mission in missions:
+        flyable = _flyable(actor, auction, mission)
+        quotable = [bid for bid in flyable if _can_quote(auction, hubs, bid.flight)]
+        asked += [(mission, bid) for bid in quotable[:each]]
+        passed_over += [(mission, bid) for bid in flyable if bid not in quotable]
+        best[mission.pk] = WinningValue(mission, None, None, proven=True, unquoted=quotable != flyable)
+    asked = asked or passed_over[:1]  # refused, with the reason
+    paths = [(bid.flight, mission.pk) for mission, bid in asked]
+    quotes = quoting.quote(actor, auction.pk, paths) if paths else []
     for (mission, bid), quote in zip(asked, quotes, strict=True):
         if quote.price is not None:
             value = mission.value + max(1, quote.price - bid.value)
@@ -70,6 +80,13 @@ def _can_fly(actor: User, auction: Auction, flight: Flight) -> bool:
     with suppress(Refusal):
         claim(actor, auction, flight)
         return True
+    return False
+
+
+def _can_quote(auction: Auction, hubs: Sequence[Position], flight: Flight) -> bool:
+    with suppress(AirspaceError):
+        check_quotable(auction.grid, flight)
+        return any(starts_near(auction, flight, hub) for hub in hubs)
     return False
 
 

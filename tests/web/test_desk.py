@@ -3,11 +3,14 @@
 from datetime import timedelta
 
 import pytest
+from shapely import LineString
 
+from auction.airspace import Volume, VolumeFlight, fly
 from auction.market.clearing import quotes
 from auction.market.models import Bid, Enquiry
-from auction.market.services import quoting
-from tests.cast import IN_A_ZONE, MIDDLE, NORTH, make_user
+from auction.market.services import bidding, quoting
+from auction.market.services.bidding import NewMission, Offer
+from tests.cast import EAST_HUB, IN_A_ZONE, MIDDLE, NORTH, SOUTH, WEST_HUB, make_user
 
 
 @pytest.fixture(autouse=True)
@@ -168,6 +171,27 @@ def test_raise_to_win_names_the_least_value_that_wins(cast):
     assert (needed["value"], needed["bill"]) == (501, 500)
     post(cast, "raise", missions=[mission.pk], **{f"value_{mission.pk}": 501})
     assert cast.catch_up().missions.get(pk=mission.pk).standing == "winning"
+
+
+@pytest.mark.parametrize("code", ["too_large_to_quote", "not_from_hub"])
+def test_a_flight_that_cannot_be_quoted_leaves_the_rest_of_a_batch_priced(cast, code):
+    starts = cast.auction.starts_at
+    patrol = Volume(
+        LineString([WEST_HUB, EAST_HUB, SOUTH]).buffer(1e-5), 0, 100, starts, cast.auction.ends_at
+    )
+    flight = {
+        "too_large_to_quote": VolumeFlight((patrol,)),
+        "not_from_hub": fly((NORTH, MIDDLE), starts, height_m=75),
+    }[code]
+    [odd] = bidding.place_missions(cast.operator, cast.auction_id, [NewMission("Odd", [Offer(flight, 9)])])
+    cast.bid(cast.rival, 500)
+    plain = cast.bid(cast.operator, 200)
+    cast.catch_up()
+
+    needs = post(cast, "to-win", missions=[odd.pk, plain.pk]).json()["missions"]
+
+    assert {need["id"]: need.get("value", "none") for need in needs} == {odd.pk: "none", plain.pk: 501}
+    assert post(cast, "to-win", missions=[odd.pk]).json()["error"]["code"] == code
 
 
 def test_later_departures_are_previewed_then_bid_and_let_both_missions_fly(cast):

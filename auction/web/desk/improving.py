@@ -33,14 +33,12 @@ def mission(request: Request, auction_id: int, mission_id: int) -> JsonResponse:
 def to_win(request: Request, auction_id: int) -> JsonResponse:
     auction = viewed_auction(request, auction_id)
     missions = cleaned(MissionChoice(request.user, auction, request.POST))["missions"]
-    return JsonResponse(
-        {
-            "missions": [
-                {"id": found.mission.pk, "value": found.value, "bill": found.bill, "proven": found.proven}
-                for found in remedies.values_to_win(request.user, auction, missions)
-            ]
-        }
-    )
+    needs = [
+        {"id": found.mission.pk}
+        | ({} if found.unquoted else {"value": found.value, "bill": found.bill, "proven": found.proven})
+        for found in remedies.values_to_win(request.user, auction, missions)
+    ]
+    return JsonResponse({"missions": needs})
 
 
 @require_POST

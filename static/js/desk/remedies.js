@@ -15,7 +15,7 @@ export async function raiseToWin(desk, chosen, button) {
   try {
     needs = await whileBusy(button, () => post(`${desk.url}desk/to-win`, { missions: ids(missions) }));
   } catch (refusal) {
-    if (!["quote_quota", "quotes_busy", "too_large_to_quote"].includes(refusal.code)) return toast(refusal.message, "error");
+    if (!["quote_quota", "quotes_busy", "too_large_to_quote", "not_from_hub"].includes(refusal.code)) return toast(refusal.message, "error");
     return askRaise(desk, missions.map((mission) => ({ mission })), [el("p", { class: "note warning" }, refusal.message)]);
   }
   if (!needs) return false;
@@ -24,6 +24,9 @@ export async function raiseToWin(desk, chosen, button) {
   const notes = [gettext("The value filled in is the least that wins right now. Raise only if the flight is worth that much to you.")];
   if (lines.length > 1) notes.push(gettext("Each is priced on its own, so missions that want the same airspace cannot all win."));
   else if (first.value) notes.push(fill(gettext("Your whole bill would become %(bill)s."), { bill: price(first.bill, first.proven) }));
+  if (lines.some(({ value }) => value === undefined)) {
+    notes.push(gettext("A box is empty where the flight is too large for a quote, or does not leave from one of your hubs."));
+  }
   if (missions.some((mission) => mission.loss_reason === "own_flight")) {
     notes.push(gettext("A mission displaced by your own flight wins by pushing that flight out. A later departure may let both fly."));
   }
