@@ -153,6 +153,9 @@ def test_two_thousand_missions_arrive_live_and_can_be_searched_sorted_and_found_
     expect(page.locator(".missions li")).to_have_count(50)
     page.get_by_label("Sort").select_option("name")
     expect(page.locator(".missions .name").first).to_have_text("Order 1")
+    page.get_by_label("Select the first 200").check()
+    expect(page.locator("#bulk-count")).to_have_text("200 selected")
+    page.get_by_label("Select the first 200").uncheck()
     page.get_by_label("Search by mission or hub").fill("order １７７７")
     expect(page.locator(".missions li")).to_have_count(1)
 
