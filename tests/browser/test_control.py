@@ -97,9 +97,11 @@ def test_the_result_follows_a_cap_a_void_and_the_close(live, visit):
         press(page, action)
         confirm(page, action, "Checking a fault")
         expect(page.locator("#auction-state")).to_have_text(state)
+    expect(page.get_by_text("Bidding has resumed")).to_be_visible()
     press(page, "Close now")
     confirm(page, "Close bidding")
     expect(page.locator("#auction-state")).to_have_text("Settled")
+    expect(page.get_by_text("Bidding has resumed")).to_be_hidden()
     assert_accessible(page)
 
 

@@ -31,6 +31,7 @@ function drawFigures() {
   const { companies, value } = feed.account;
   const cells = sum(companies.map((company) => company.cells_won));
   setText(byId("won-count"), `${count(sum(companies.map((company) => company.missions_won)))} / ${count(feed.missions.size)}`);
+  if (state === "settled") setText(byId("won-label"), gettext("Missions won"));
   setText(byId("total-value"), result && state !== "cancelled" ? price(value, !result.gap) : "–");
   const rows = companies.map(({ name, missions_won, cells_won, bill }) =>
     tableRow([name, count(missions_won), share(cells_won, cells), bill ? price(bill.amount, bill.proven && bill.revision === result?.revision) : "–"]),

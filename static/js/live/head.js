@@ -12,7 +12,7 @@ export function showHead(feed, clock) {
     if (!feed.auction) return;
     byId("auction-state").className = `badge ${feed.auction.state}`;
     setText(byId("auction-state"), STATES[feed.auction.state]);
-    if (announced !== (announced = JSON.stringify(feed.announcements))) drawAnnouncements(feed.announcements, clock);
+    if (announced !== (announced = JSON.stringify([feed.auction.state, feed.announcements]))) drawAnnouncements(feed, clock);
     const left = new Date(feed.auction.closes_at) - feed.now;
     if (!byId("countdown")) return;
     setText(byId("countdown"), duration(left));
@@ -38,10 +38,13 @@ function connection(feed) {
   return ["live", fill(gettext("Live · revision %(revision)s · proven optimal"), blanks)];
 }
 
-function drawAnnouncements([newest, ...older], clock) {
+function drawAnnouncements({ auction, announcements }, clock) {
+  // Once bidding is over, "Bidding has resumed" is history and no headline.
+  const outdated = ["closed", "settled"].includes(auction.state) && ["paused", "resumed"].includes(announcements[0]?.kind);
+  const [newest, ...older] = outdated ? [null, ...announcements] : announcements;
   const note = ({ kind, reason, at }) =>
     el("p", { class: "note warning" }, el("strong", {}, ANNOUNCEMENTS[kind]), ` (${clock.labelled(at)}): `, reason);
   const earlier = el("details", { class: "more" }, el("summary", {}, gettext("Earlier announcements")), older.map(note));
-  byId("announcements").hidden = !newest;
+  byId("announcements").hidden = !announcements.length;
   byId("announcements").replaceChildren(...(newest ? [note(newest)] : []), ...(older.length ? [earlier] : []));
 }
