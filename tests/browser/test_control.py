@@ -57,6 +57,13 @@ def test_an_admin_draws_a_region_then_opens_and_repeats_the_auction(live, visit)
     expect(page.get_by_text("Stopped")).to_be_visible()
 
 
+def test_a_departure_time_has_room_for_its_am_or_pm(live, visit):
+    field = visit(live.admin, "/auctions/new/", locale="en-US").get_by_label("First departure")
+    given = field.bounding_box()["width"]
+    field.evaluate("input => input.style.cssText = 'width: max-content; max-width: none'")
+    assert given >= field.bounding_box()["width"]
+
+
 def test_the_result_follows_a_cap_a_void_and_the_close(live, visit):
     for value, minute in ((100, 0), (200, 15), (400, 30)):
         live.bid(live.operator, value, minute=minute, name=f"Parcel {value}")
