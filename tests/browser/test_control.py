@@ -3,6 +3,8 @@ from playwright.sync_api import expect
 from auction.airspace import Position
 from auction.market.models import Auction
 from auction.market.models.control import Revocation
+from auction.market.services import bidding
+from auction.market.services.bidding import NewMission, Offer
 from tests.browsing import PHONE, assert_accessible, map_point
 from tests.cast import MIDDLE, NORTH
 from tests.control.helpers import CROSSED_RING, square, zone_file
@@ -110,6 +112,23 @@ def test_the_result_follows_a_cap_a_void_and_the_close(live, visit):
     expect(page.locator("#auction-state")).to_have_text("Settled")
     expect(page.get_by_text("Bidding has resumed")).to_be_hidden()
     assert_accessible(page)
+
+
+def test_all_of_a_missions_bids_are_voided_at_once_and_a_cancellation_can_be_declined(live, visit):
+    offers = [Offer(live.flight(live.operator, minute=minute), 100) for minute in (0, 15, 30)]
+    bidding.place_missions(live.operator, live.auction_id, [NewMission("Parcel", offers)])
+    page = visit(live.admin, live.path())
+    expect(page.locator("#total-value")).to_have_text("¥100")
+
+    press(page, "Cancel auction")
+    confirm(page, "No, keep it")
+    page.get_by_role("tab", name="Bids").click()
+    press(page, "Bids")
+    press(page, "Select all")
+    confirm(page, "Void the ticked bids", "No licence")
+
+    expect(page.locator("#mission-list .badge")).to_have_text("Voided")
+    expect(page.locator("#mission-list")).not_to_contain_text("¥0")
 
 
 def test_zones_from_a_phone_revoke_a_flight_and_show_where_a_ring_crosses(live, visit):

@@ -37,6 +37,7 @@ const QUESTIONS = {
     title: gettext("Cancel this auction?"),
     body: [say(gettext("Nothing is sold and nothing is owed. This cannot be undone.")), reasonField()],
     confirm: gettext("Yes, sell nothing"),
+    dismiss: gettext("No, keep it"),
     danger: true,
   }),
   repeat: ({ setting }) => {

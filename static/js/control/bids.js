@@ -38,7 +38,7 @@ export function showMissionSearch(room) {
 function missionRow(room, mission) {
   const { feed, clock } = room;
   const standing = feed.standingOf(mission);
-  const facts = [`#${mission.id}`, companyOf(feed, mission), clock.labelled(mission.departure), yen(mission.value)];
+  const facts = [`#${mission.id}`, companyOf(feed, mission), clock.labelled(mission.departure), mission.value && yen(mission.value)].filter(Boolean);
   return el(
     "li",
     {},
@@ -72,10 +72,13 @@ export async function openMission(room, mission) {
       bid.winning && el("span", { class: `badge ${mission.standing}` }, standingName(mission.standing, feed.auction.state)),
       bid.void_reason ? el("span", { class: "badge void", title: bid.void_reason }, standingName("void")) : null,
     );
+  const list = el("ul", { class: "plain-list short", tabindex: 0 }, bids.map(row));
+  const tickAll = () => list.querySelectorAll("input:enabled").forEach((box) => (box.checked = true));
   const voided = await askAndPost(`${room.controls}void`, {
     title: describeMission(room, mission),
     body: [
-      el("ul", { class: "plain-list short", tabindex: 0 }, bids.map(row)),
+      list,
+      voidable && bids.length > 1 && el("div", {}, el("button", { type: "button", class: "small", onclick: tickAll }, gettext("Select all"))),
       voidable && reasonField(gettext("The company will read this. A voided bid cannot be restored.")),
     ],
     confirm: voidable && gettext("Void the ticked bids"),

@@ -50,7 +50,7 @@ export class MissionRow {
     const { feed, clock } = this.list.desk;
     const standing = feed.standingOf(mission);
     if (mission !== this.mission) {
-      const facts = [clock.span(mission.departure, mission.arrival), yen(mission.value), this.list.hubName(mission)];
+      const facts = [clock.span(mission.departure, mission.arrival), mission.value && yen(mission.value), this.list.hubName(mission)];
       setText(this.facts, facts.filter(Boolean).join(" · "));
       setText(this.why, REASONS[mission.loss_reason] ?? "");
     }
