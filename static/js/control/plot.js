@@ -3,7 +3,7 @@ import { price, yen } from "../lib/format.js";
 import { table } from "./parts.js";
 
 const [WIDTH, HEIGHT] = [400, 200];
-const EDGE = { left: 78, right: 380, top: 12, bottom: 160 };
+const EDGE = { left: 78, right: 372, top: 12, bottom: 160 };
 
 function svg(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -45,7 +45,7 @@ export function plot(points, levelName, levelText) {
 function spacedOut(points, x) {
   const labelled = [];
   for (const point of points) {
-    if (!labelled.length || x(point.level) - x(labelled.at(-1).level) > 48) labelled.push(point);
+    if (!labelled.length || x(point.level) - x(labelled.at(-1).level) > 60) labelled.push(point);
   }
   return labelled;
 }
