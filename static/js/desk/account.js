@@ -22,7 +22,8 @@ export function showAccount({ feed }) {
     byId("after-close").hidden = !settled;
     if (settled) {
       setText(byId("won-label"), gettext("Missions won"));
-      setText(byId("bill-label"), gettext("Final bill"));
+      const credited = [...feed.missions.values()].some((mission) => mission.standing === "revoked");
+      setText(byId("bill-label"), credited ? gettext("Bill before credits") : gettext("Final bill"));
     }
     byId("limits").replaceChildren(...limits(feed));
   });
