@@ -19,9 +19,13 @@ export async function raiseToWin(desk, chosen, button) {
     return askRaise(desk, missions.map((mission) => ({ mission })), [el("p", { class: "note warning" }, refusal.message)]);
   }
   if (!needs) return false;
-  const lines = needs.missions.map((need) => ({ ...need, mission: desk.feed.missions.get(need.id) }));
+  const lines = missions.map((mission) => ({ ...needs.missions.find((need) => need.id === mission.id), mission }));
   const [first] = lines;
-  const notes = [gettext("The value filled in is the least that wins right now. Raise only if the flight is worth that much to you.")];
+  const notes = [
+    lines.length > 1
+      ? gettext("Each value wins right now, though in a large batch a lower one may too. Raise only if the flight is worth that much to you.")
+      : gettext("The value filled in is the least that wins right now. Raise only if the flight is worth that much to you."),
+  ];
   if (lines.length > 1) notes.push(gettext("Each is priced on its own, so missions that want the same airspace cannot all win."));
   else if (first.value) notes.push(fill(gettext("Your whole bill would become %(bill)s."), { bill: price(first.bill, first.proven) }));
   if (lines.some(({ value }) => value === undefined)) {
