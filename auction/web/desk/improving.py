@@ -35,7 +35,8 @@ def to_win(request: Request, auction_id: int) -> JsonResponse:
     missions = cleaned(MissionChoice(request.user, auction, request.POST))["missions"]
     needs = [
         {"id": found.mission.pk}
-        | ({} if found.unquoted else {"value": found.value, "bill": found.bill, "proven": found.proven})
+        if found.unquoted
+        else {"id": found.mission.pk, "value": found.value, "bill": found.bill, "proven": found.proven}
         for found in remedies.values_to_win(request.user, auction, missions)
     ]
     return JsonResponse({"missions": needs})
