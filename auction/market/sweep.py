@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from auction.market import broker
 from auction.market.clearing import heat, winners
-from auction.market.jobs import control, files, notices, oversight, spoilers
+from auction.market.jobs import notices, previews, schedules, sheet_imports, spoilers, studies
 from auction.market.models import Auction, Enquiry
 from auction.market.models.auctions import SETTLING_GRACE
 from auction.market.selectors.heat import watched
@@ -66,7 +66,11 @@ CHORES: list[Callable[[], None]] = [
     wake_solvers,
     wake_enquiries,
     ask_for_heartbeat,
-    *(chore for job in (control, files, notices, oversight, spoilers) for chore in job.CHORES),
+    *(
+        chore
+        for job in (schedules, previews, sheet_imports, notices, studies, spoilers)
+        for chore in job.CHORES
+    ),
 ]
 
 

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from auction.airspace import Position
 from auction.market.models import Auction
-from auction.market.models.control import Revocation
+from auction.market.models.revocations import Revocation
 from auction.market.services import bidding
 from auction.market.services.bidding import NewMission, Offer
 from tests.browsing import PHONE, assert_accessible, map_point

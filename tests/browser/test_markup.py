@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from auction.accounts import invitations, keys
 from auction.accounts.models import Company, Role, User
-from auction.market.jobs import notices, oversight
+from auction.market.jobs import notices, studies
 from auction.market.models import Cap, Hub
 from auction.market.services import caps, drafts, hubs, lifecycle, schedules, voiding, zones
 from tests.browsing import map_point
@@ -178,7 +178,7 @@ def test_names_stay_text_in_the_pages_that_the_server_draws(settled):
         },
     }
     opened(cast.client(cast.regulator), cast.path(f"oversight/payments/{company_id}/"))
-    oversight.study()  # works out which missions the payment rests on
+    studies.study()  # works out which missions the payment rests on
     missing = {}
     for user, expected in pages.items():
         client = cast.client(user)

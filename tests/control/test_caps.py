@@ -6,9 +6,9 @@ import shapely
 
 from auction import mechanism
 from auction.airspace import Volume
-from auction.market.jobs import control as jobs
+from auction.market.jobs import previews as jobs
 from auction.market.models import Cap
-from auction.market.models.control import CapPreview
+from auction.market.models.previews import CapPreview
 from auction.market.selectors import feed
 from auction.market.services import lifecycle
 from auction.market.services.caps import book_caps, set_caps

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from auction.market import sweep
 from auction.market.models import Auction
-from auction.market.selectors import access, control, feed
+from auction.market.selectors import access, feed, monitoring
 from auction.market.services import bidding, lifecycle, settlement, voiding
 from tests.cast import NORTH, REGION, SOUTH
 from tests.control.helpers import at_time, leave_unproven, post, refused, standing
@@ -151,7 +151,7 @@ def test_an_unproven_auction_settles_only_on_the_gap_that_was_accepted(cast):
     cast.catch_up()
     leave_unproven(cast, gap=7)
     settlement.settle_if_proven(cast.auction_id)
-    health = control.health(cast.admin, cast.auction)
+    health = monitoring.health(cast.admin, cast.auction)
     assert (health["gap_to_accept"], health["unproven_bills"]) == (7, ["Westwind Couriers"])
     accept = cast.path("control/accept-gap")
     assert post(cast, accept, gap=6, reason="Flights are due").json()["error"]["code"] == "gap_changed"
@@ -173,12 +173,12 @@ def test_health_reports_how_long_a_bid_has_waited(cast):
     cast.catch_up()
     cast.bid(cast.operator, 100, to=NORTH)
     with at_time(cast.auction.events.last().at + timedelta(seconds=42)):
-        assert control.health(cast.admin, cast.auction)["clearing_lag"] == 42
-    health = control.health(cast.admin, cast.catch_up())
+        assert monitoring.health(cast.admin, cast.auction)["clearing_lag"] == 42
+    health = monitoring.health(cast.admin, cast.catch_up())
     assert (health["clearing_lag"], health["bills_behind"], health["solves"]["count"]) == (0, 0, 2)
 
 
 def test_health_says_when_the_broker_is_missing(cast, settings):
-    assert control.health(cast.admin, cast.auction)["queued"] is not None
+    assert monitoring.health(cast.admin, cast.auction)["queued"] is not None
     settings.BROKER_URL = ""
-    assert control.health(cast.admin, Auction.objects.get())["queued"] is None
+    assert monitoring.health(cast.admin, Auction.objects.get())["queued"] is None

@@ -4,7 +4,7 @@ from datetime import timedelta
 from django.db import connection
 
 from auction.airspace import Volume
-from auction.market.jobs.control import open_scheduled_auctions
+from auction.market.jobs.schedules import open_scheduled_auctions
 from auction.market.models import Auction, Cap
 from auction.market.services import lifecycle
 from auction.market.services.caps import set_caps

@@ -9,7 +9,7 @@ from auction.airspace import Position, Volume, Zone
 from auction.market.clearing import winners
 from auction.market.clearing.replica import Replica
 from auction.market.models import NoFlyZone
-from auction.market.models.control import Revocation
+from auction.market.models.revocations import Revocation
 from auction.market.selectors import feed
 from auction.market.selectors.zones import cells_closed
 from auction.market.services.zones import add_zones, lift_zone

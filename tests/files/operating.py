@@ -7,8 +7,8 @@ from datetime import timedelta
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auction.airspace import Position
-from auction.market.jobs import files as jobs
-from auction.market.models.files import SheetImport
+from auction.market.jobs import sheet_imports as jobs
+from auction.market.models.sheet_imports import SheetImport
 from auction.market.services import sheet_steps
 from tests.cast import NORTH, WEST_HUB
 from tests.formats.files import item, plan

@@ -8,9 +8,9 @@ from openpyxl import Workbook
 
 from auction.accounts.models import User
 from auction.airspace import Position
-from auction.market.jobs import files as jobs
+from auction.market.jobs import sheet_imports as jobs
 from auction.market.models import Airspace, Auction, Hub, Mission
-from auction.market.models.files import SheetImport, SheetRow
+from auction.market.models.sheet_imports import SheetImport, SheetRow
 from auction.market.services import bidding, lifecycle, sheet_imports, sheet_steps
 from tests.cast import IN_A_ZONE, MIDDLE, NORTH
 from tests.files.operating import (

@@ -2,7 +2,7 @@ import pytest
 from shapely import Point
 
 from auction.airspace import Volume, Zone
-from auction.market.jobs import oversight
+from auction.market.jobs import studies
 from auction.market.services import bidding, zones
 from tests.cast import NORTH, SOUTH
 
@@ -19,7 +19,7 @@ def opened(client, path, **query):
         response = client.get(path, query, follow=True)
         if response.status_code != 202:
             return response
-        oversight.study()
+        studies.study()
     raise AssertionError(f"{path} is still waiting")
 
 

@@ -13,7 +13,7 @@ from django.utils.html import strip_tags
 from auction.airspace import fly
 from auction.market import tasks
 from auction.market.clearing import hindsight
-from auction.market.jobs import oversight
+from auction.market.jobs import studies
 from auction.market.models import Cap
 from auction.market.services import bidding, caps, lifecycle
 from auction.market.services.bidding import NewMission, Offer
@@ -235,10 +235,10 @@ def test_a_study_that_keeps_failing_says_so_and_can_be_asked_for_again(contest, 
     client.get(path)
     with monkeypatch.context() as patch:
         patch.setattr(hindsight, "study", lambda _study: 1 / 0)
-        for _attempt in range(oversight.MOST_ATTEMPTS):
+        for _attempt in range(studies.MOST_ATTEMPTS):
             with pytest.raises(ZeroDivisionError):
-                oversight.study()
-        oversight.study()
+                studies.study()
+        studies.study()
     assert client.get(path).status_code == 503
     assert see("payments/", revision=3).status_code == 200
 

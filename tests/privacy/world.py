@@ -14,7 +14,7 @@ from auction.accounts.models import Role, User
 from auction.airspace import Position
 from auction.market.jobs import notices, spoilers
 from auction.market.models import Bid, Cap, Hub
-from auction.market.models.files import SheetImport
+from auction.market.models.sheet_imports import SheetImport
 from auction.market.services import caps, drafts, hubs, lifecycle, previews, schedules, sheet_imports, voiding
 from auction.market.services.bidding import NewMission, Offer, place_missions
 from auction.market.services.sheet_steps import advance

@@ -8,7 +8,7 @@ from typing import Any
 from auction import mechanism
 from auction.airspace import Grid
 from auction.market.clearing.replica import Replica
-from auction.market.models.oversight import Absence, Study
+from auction.market.models.studies import Absence, Study
 from auction.mechanism import Allocation, Bid, Book
 
 SOLVE_SECONDS = 60

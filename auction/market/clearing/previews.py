@@ -10,7 +10,7 @@ from django.db.models import F
 
 from auction import mechanism
 from auction.market.clearing.replica import Replica
-from auction.market.models.control import CapPreview
+from auction.market.models.previews import CapPreview
 from auction.mechanism import Allocation, Bid, Book, Cap, Memory
 
 OUTCOME_SECONDS = 10

@@ -58,6 +58,14 @@ class NoFlyZone(models.Model):
         return Zone(self.name, Volume.from_dict(self.volume))
 
 
+class Lifting(models.Model):
+    """Who lifted a zone, and why."""
+
+    zone = models.OneToOneField(NoFlyZone, models.PROTECT, related_name="lifting")
+    by = models.CharField(max_length=150)
+    reason = models.CharField(max_length=500)
+
+
 class Airspace(models.Model):
     """What is off sale in one auction. Never edited, so processes may cache it: a change makes a new row."""
 

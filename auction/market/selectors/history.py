@@ -11,7 +11,7 @@ from django.db.models.lookups import LessThanOrEqual
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.market.models import Auction, Event
-from auction.market.models.oversight import Study
+from auction.market.models.studies import Study
 
 LONGEST_LISTED_BODY = 20_000  # one event can hold thousands of bids
 INTERVENTIONS = (

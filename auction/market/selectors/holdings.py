@@ -13,7 +13,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.airspace import Position
 from auction.market.models import Auction, Bid, Mission
-from auction.market.models.oversight import Study
+from auction.market.models.studies import Study
 from auction.market.selectors.zones import Reach
 from auction.market.skies import sky_of
 

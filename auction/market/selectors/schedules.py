@@ -5,7 +5,7 @@ from django.db.models import Count, F, Q, QuerySet
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.market.models import Auction
-from auction.market.models.control import Schedule
+from auction.market.models.schedules import Schedule
 
 
 def schedules(viewer: User) -> QuerySet[Schedule]:

@@ -8,8 +8,8 @@ from django.db.models import QuerySet, Sum
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.market.models import Bill
-from auction.market.models.control import Revocation
-from auction.market.models.oversight import Study
+from auction.market.models.revocations import Revocation
+from auction.market.models.studies import Study
 from auction.mechanism import Payment
 
 

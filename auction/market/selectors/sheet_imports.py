@@ -8,7 +8,7 @@ from django.utils import timezone
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
 from auction.market.models import Auction
-from auction.market.models.files import SheetImport, SheetRow
+from auction.market.models.sheet_imports import SheetImport, SheetRow
 from auction.market.selectors import access
 
 

@@ -10,7 +10,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_admin
 from auction.market import broker
 from auction.market.models import Cap
-from auction.market.models.control import CapPreview
+from auction.market.models.previews import CapPreview
 from auction.market.selectors import access
 from auction.market.services.caps import book_caps, check_caps
 

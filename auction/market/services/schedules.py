@@ -16,7 +16,7 @@ from auction.airspace import Volume
 from auction.market.errors import as_refusals
 from auction.market.locking import locked_city
 from auction.market.models import Auction, Cap
-from auction.market.models.control import Round, Schedule
+from auction.market.models.schedules import Round, Schedule
 from auction.market.selectors import access
 from auction.market.selectors.schedules import running_schedule
 from auction.market.services import lifecycle

@@ -17,7 +17,7 @@ from auction.market import broker, sheet_wishes, typos
 from auction.market.errors import as_refusals, sentence
 from auction.market.locking import locked_auction
 from auction.market.models import Auction
-from auction.market.models.files import SheetImport, SheetRow
+from auction.market.models.sheet_imports import SheetImport, SheetRow
 from auction.market.planning import Wish
 from auction.market.selectors import access, sheet_imports
 from auction.market.services.acceptance import require_bidding

@@ -12,7 +12,7 @@ from auction.accounts.errors import Refusal
 from auction.airspace import flight_from_dict
 from auction.market import planning, sheet_wishes
 from auction.market.models import Hub
-from auction.market.models.files import SheetImport, SheetRow
+from auction.market.models.sheet_imports import SheetImport, SheetRow
 from auction.market.selectors import access
 from auction.market.services import bidding
 from auction.market.services.acceptance import require_bidding

@@ -9,7 +9,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.market import broker
 from auction.market.models import Auction
-from auction.market.models.oversight import Absence, Errand, Study
+from auction.market.models.studies import Absence, Errand, Study
 
 Asked = TypeVar("Asked", Study, Absence)
 

@@ -19,7 +19,8 @@ from auction.market import broker, log, push
 from auction.market.errors import as_refusals
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Mission, NoFlyZone
-from auction.market.models.control import Lifting, Revocation
+from auction.market.models.city import Lifting
+from auction.market.models.revocations import Revocation
 from auction.market.selectors import access
 from auction.market.selectors.zones import auctions_in_force, cells_closed, flights_hit
 from auction.market.services.checks import checked_reason, checked_text

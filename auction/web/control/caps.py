@@ -14,7 +14,7 @@ from auction.accounts.models import Company
 from auction.airspace import Volume
 from auction.market.errors import as_refusals
 from auction.market.models import Auction, Cap
-from auction.market.selectors import access, control
+from auction.market.selectors import access, monitoring
 from auction.market.services import previews
 from auction.market.services.caps import MOST_CAPS, check_caps, set_caps
 from auction.web.control.fields import (
@@ -114,4 +114,4 @@ def ask_for_preview(request: Request, auction_id: int) -> JsonResponse:
 @require_safe
 @for_admins
 def preview(request: Request, auction_id: int, preview_id: int) -> JsonResponse:
-    return JsonResponse(control.cap_preview(request.user, viewed_auction(request, auction_id), preview_id))
+    return JsonResponse(monitoring.cap_preview(request.user, viewed_auction(request, auction_id), preview_id))

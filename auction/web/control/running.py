@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from auction.market.selectors import access, schedules
-from auction.market.selectors import control as reads
+from auction.market.selectors import monitoring as reads
 from auction.market.services import lifecycle, settlement, voiding
 from auction.web.control.caps import CapForm
 from auction.web.control.fields import ReasonForm, posted_reason

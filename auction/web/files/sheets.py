@@ -16,9 +16,9 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from auction.accounts.errors import NotFound, Refusal
 from auction.airspace.formats import MAX_FILE_BYTES, write_csv
 from auction.market import sheet_wishes, sheets
-from auction.market.jobs.files import hurry_if_short
+from auction.market.jobs.sheet_imports import hurry_if_short
 from auction.market.models import Auction
-from auction.market.models.files import SheetImport, SheetRow
+from auction.market.models.sheet_imports import SheetImport, SheetRow
 from auction.market.selectors import access
 from auction.market.selectors import sheet_imports as found
 from auction.market.services import sheet_imports

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from auction.accounts.errors import Refusal
 from auction.market import gazetteer
 from auction.market.models import Auction
-from auction.market.models.oversight import Study
+from auction.market.models.studies import Study
 from auction.market.selectors.access import LARGEST_ID
 from auction.market.selectors.holdings import Holdings, Sieve
 from auction.market.services.studies import NotReady, study_of

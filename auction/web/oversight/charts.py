@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from auction.market.models import Cap
-from auction.market.models.oversight import Study
+from auction.market.models.studies import Study
 from auction.market.selectors.shares import Share, concentration, totals
 
 MOST_PERIODS = 12

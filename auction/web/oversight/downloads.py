@@ -8,7 +8,7 @@ from django.views.decorators.gzip import gzip_page
 from auction.airspace import flight_from_dict
 from auction.airspace.formats import EXPORT_FORMATS, WonFlight, write_csv
 from auction.market.models import Auction
-from auction.market.models.oversight import Study
+from auction.market.models.studies import Study
 from auction.market.selectors.awards import export_settings
 from auction.market.selectors.holdings import Holdings, Row
 from auction.market.selectors.record import record_file

@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 
 from auction.accounts.errors import NotFound
 from auction.market.models import Auction
-from auction.market.models.oversight import Study
+from auction.market.models.studies import Study
 from auction.market.selectors import history, shares
 from auction.market.services.studies import NotReady, absence_of
 from auction.web.oversight import charts

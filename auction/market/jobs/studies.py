@@ -7,7 +7,7 @@ from django.db.models import F
 
 from auction.market import broker
 from auction.market.clearing import hindsight
-from auction.market.models.oversight import Absence, Errand, Study
+from auction.market.models.studies import Absence, Errand, Study
 
 LEASE_SECONDS = 4 * hindsight.SOLVE_SECONDS
 MOST_ATTEMPTS = 2  # an errand that kills its worker must not do so for ever

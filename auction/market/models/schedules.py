@@ -1,36 +1,11 @@
-"""What the admin's tools keep: revoked flights, schedules and cap previews."""
-
 from datetime import datetime, timedelta
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from auction.accounts.models import User
 from auction.market.models.auctions import Auction, between
-from auction.market.models.city import NoFlyZone
-from auction.market.models.missions import Mission
 
 MINUTES_IN_A_WEEK = 7 * 24 * 60
-
-
-class Revocation(models.Model):
-    """A won flight that a later zone forbids. The mission keeps its winning bid, and the bill its amount."""
-
-    mission = models.OneToOneField(Mission, models.PROTECT, related_name="revocation")
-    zone = models.ForeignKey(NoFlyZone, models.PROTECT, related_name="revocations")
-    credit = models.PositiveBigIntegerField()  # yen
-    at = models.DateTimeField(auto_now_add=True)
-
-    class Meta:
-        ordering = ["pk"]
-
-
-class Lifting(models.Model):
-    """Who lifted a zone, and why."""
-
-    zone = models.OneToOneField(NoFlyZone, models.PROTECT, related_name="lifting")
-    by = models.CharField(max_length=150)
-    reason = models.CharField(max_length=500)
 
 
 class Schedule(models.Model):
@@ -79,18 +54,3 @@ class Round(models.Model):
     class Meta:
         ordering = ["number"]
         constraints = [models.UniqueConstraint(fields=["schedule", "number"], name="each_round_once")]
-
-
-class CapPreview(models.Model):
-    """What other caps would do to one revision's result. A worker fills it in, a solve at a time."""
-
-    auction = models.ForeignKey(Auction, models.CASCADE, related_name="+")
-    asked_by = models.ForeignKey(User, models.CASCADE, related_name="+")
-    result = models.ForeignKey("Result", models.CASCADE, related_name="+")
-    caps = models.JSONField()  # in the bid book's format
-    varied = models.PositiveIntegerField(null=True)  # the index of the cap whose level is plotted
-    outcome = models.JSONField(null=True)
-    curve = models.JSONField(default=list)  # {"level", "value", "bound"}
-    attempts = models.PositiveIntegerField(default=0)
-    finished = models.BooleanField(default=False, db_index=True)
-    asked_at = models.DateTimeField(auto_now_add=True)

@@ -14,7 +14,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_admin, require_authority
 from auction.market import broker
 from auction.market.models import Auction
-from auction.market.models.control import CapPreview
+from auction.market.models.previews import CapPreview
 from auction.market.selectors import access
 from auction.market.services.settlement import final_bills, remaining_gap
 from auction.market.tasks import WORKER_SEEN_KEY

@@ -7,7 +7,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from auction.market import broker
-from auction.market.models.files import SheetImport
+from auction.market.models.sheet_imports import SheetImport
 from auction.market.services import sheet_steps
 
 SHORT_SHEET_ROWS = 25
