@@ -5,6 +5,7 @@ from .errors import AirspaceError
 from .flying import fly
 from .grid import Grid
 from .overlap import cells_sold_elsewhere, grids_overlap
+from .reach import Reach
 from .shapes import Flight, Position, Trajectory, Volume, VolumeFlight, Waypoint, Zone, flight_from_dict
 from .sky import Claim, Route, Sky, reserved_pads
 
@@ -14,6 +15,7 @@ __all__ = [
     "Flight",
     "Grid",
     "Position",
+    "Reach",
     "Route",
     "Sky",
     "Trajectory",

@@ -83,6 +83,15 @@ class VolumeFlight:
 Flight = Trajectory | VolumeFlight
 
 
+def heights_of(flight: Flight) -> tuple[float, float]:
+    """The least and the greatest height above the ground."""
+    if isinstance(flight, Trajectory):
+        heights = [point.height_m for point in flight.points]
+    else:
+        heights = [limit or 0 for volume in flight.volumes for limit in (volume.floor_m, volume.ceiling_m)]
+    return min(heights), max(heights)
+
+
 def flight_from_dict(data: dict[str, Any]) -> Flight:
     if "volumes" in data:
         return VolumeFlight(tuple(Volume.from_dict(volume) for volume in data["volumes"]))

@@ -3,13 +3,13 @@
 import os
 import sqlite3
 import subprocess
-import tempfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 from django.db import connection
 from psycopg.conninfo import make_conninfo
+
+from auction.config.storage import whole_or_not_at_all
 
 SIGNATURES = {"sqlite": b"SQLite format 3\0", "postgresql": b"PGDMP"}
 OUR_TABLE = "market_event"
@@ -25,7 +25,7 @@ def back_up(file: Path) -> None:
         raise BackupError(f"{file} exists already; choose a new name.")
     if OUR_TABLE not in _tables():
         raise BackupError("There is no database to back up; check AUCTION_DATA_DIR or AUCTION_DATABASE_URL.")
-    with _whole_or_not_at_all(file) as partial:
+    with whole_or_not_at_all(file) as partial:
         if connection.vendor == "sqlite":
             _copy_sqlite(_sqlite_file(), partial)
         else:
@@ -46,7 +46,7 @@ def restore(file: Path) -> None:
         _require_every_page(file)
         connection.close()
         _sqlite_file().parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with _whole_or_not_at_all(_sqlite_file()) as partial:
+        with whole_or_not_at_all(_sqlite_file()) as partial:
             _copy_sqlite(file, partial)
     elif OUR_TABLE in _run_postgres("pg_restore", "--list", str(file.resolve())):
         _run_postgres("pg_restore", "--single-transaction", "--no-owner", "--no-acl", str(file.resolve()))
@@ -71,19 +71,6 @@ def _tables() -> list[str]:
     if connection.vendor == "sqlite" and not _sqlite_file().exists():
         return []
     return connection.introspection.table_names()
-
-
-@contextmanager
-def _whole_or_not_at_all(file: Path) -> Iterator[Path]:
-    """A private file, which takes its name only once it is complete and on disk."""
-    with tempfile.NamedTemporaryFile(dir=file.parent, prefix=f".{file.name}.", delete=False) as handle:
-        partial = Path(handle.name)
-        try:
-            yield partial
-            os.fsync(handle.fileno())
-            partial.replace(file)
-        finally:
-            partial.unlink(missing_ok=True)
 
 
 def _copy_sqlite(source: Path, target: Path) -> None:

@@ -4,8 +4,9 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Refusal
 from auction.accounts.models import User
-from auction.airspace import AirspaceError, Flight, Trajectory, formats
+from auction.airspace import AirspaceError, Flight, formats
 from auction.airspace.formats import Answers, RouteFile, asking
+from auction.airspace.shapes import heights_of
 from auction.market.errors import sentence
 from auction.market.flights import claim, starts_near
 from auction.market.models import Auction, Hub
@@ -42,15 +43,6 @@ def refusal_of(error: AirspaceError) -> Refusal:
 def ground_matters(auction: Auction, route: RouteFile, answers: Answers) -> bool:
     line = asking.chosen_line(route, answers)
     return bool(ground_of(auction).relief_m) and asking.depends_on_ground(line, answers)
-
-
-def heights_of(flight: Flight) -> tuple[float, float]:
-    """The least and the greatest height above the ground."""
-    if isinstance(flight, Trajectory):
-        heights = [point.height_m for point in flight.points]
-    else:
-        heights = [limit or 0 for volume in flight.volumes for limit in (volume.floor_m, volume.ceiling_m)]
-    return min(heights), max(heights)
 
 
 def hub_of(actor: User, auction: Auction, flight: Flight) -> Hub | None:

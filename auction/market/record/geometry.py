@@ -5,12 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 from shapely.errors import ShapelyError
 
-from auction.airspace import AirspaceError, Sky, Volume, Zone, flight_from_dict
+from auction.airspace import AirspaceError, Reach, Sky, Volume, Zone, flight_from_dict
 from auction.market.models import Auction
 from auction.market.record import schema
 from auction.market.record.findings import Findings
 from auction.market.record.schema import Entry
-from auction.market.selectors.zones import Reach
 from auction.mechanism import Bid
 
 # What the readers of flights, zones and caps raise for data that the service itself never writes.

@@ -11,10 +11,9 @@ from shapely.geometry import mapping
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
-from auction.airspace import Position
+from auction.airspace import Position, Reach
 from auction.market.models import Auction, Bid, Mission
 from auction.market.models.studies import Study
-from auction.market.selectors.zones import Reach
 from auction.market.skies import sky_of
 
 IDS_A_QUERY = 900

@@ -51,7 +51,7 @@ def _service() -> dict[str, Any]:
         patience: dict[str, Any] = {"socket_timeout": 1, "socket_connect_timeout": 1}
         with broker.tolerating_outage(), Redis.from_url(settings.BROKER_URL, **patience) as client:
             lengths = client.pipeline()
-            for queue in {*broker.QUEUES.values(), settings.CELERY_TASK_DEFAULT_QUEUE}:
+            for queue in settings.QUEUES:
                 lengths.llen(queue)
             return {"queued": sum(lengths.execute()), "worker": bool(cache.get(WORKER_SEEN_KEY))}
     return {"queued": None, "worker": False}

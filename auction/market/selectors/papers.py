@@ -9,6 +9,7 @@ from auction.accounts.errors import Conflict
 from auction.accounts.models import Company, User
 from auction.accounts.roles import company_of
 from auction.airspace import Grid, Position, Trajectory
+from auction.airspace.shapes import heights_of
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
 
@@ -96,13 +97,12 @@ def papers(viewer: User, auction: Auction, company_id: int | None = None) -> Pap
 def _won_flight(mission: Mission, bid: Bid) -> WonFlight:
     flight = bid.flight
     if isinstance(flight, Trajectory):
-        height_m = max(point.height_m for point in flight.points)
         end = Position(*flight.points[-1][:2])
     else:
-        height_m = max(volume.ceiling_m or 0 for volume in flight.volumes)
         end = Position(*flight.volumes[-1].outline.centroid.coords[0][:2])
     track = [Position(*point) for point in bid.track]
     from_origin = partial(Grid.distance_m, track[0])
     # The stored track of an out-and-back flight ends at its turn. A loop's destination is its farthest point.
     destination = track[-1] if from_origin(track[-1]) > SAME_PLACE_M else max(track, key=from_origin)
-    return WonFlight(mission, bid, track[0], destination, from_origin(end) <= SAME_PLACE_M, height_m)
+    returns = from_origin(end) <= SAME_PLACE_M
+    return WonFlight(mission, bid, track[0], destination, returns, heights_of(flight)[1])

@@ -7,11 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
-from numpy.typing import NDArray
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
-from auction.airspace import Grid, Volume, Zone
+from auction.airspace import Reach, Volume, Zone
 from auction.market.models import Auction, Bid, Mission, NoFlyZone
 
 Key = TypeVar("Key")
@@ -33,26 +32,6 @@ def auctions_in_force() -> list[Auction]:
         for auction in Auction.objects.filter(Q(state__in=Auction.RUNNING) | recent).order_by("pk")
         if auction.state in Auction.RUNNING or auction.grid.ends > now
     ]
-
-
-class Reach:
-    """The cells of a grid that a volume touches, without listing them: they can be millions."""
-
-    def __init__(self, grid: Grid, volume: Volume) -> None:
-        self._grid = grid
-        self._layers = grid.layers_between(volume.floor_m, volume.ceiling_m)
-        self._slots = grid.slots_between(volume.starts, volume.ends)
-        self._squares = grid.squares_touching(volume.outline)
-
-    def __bool__(self) -> bool:
-        return bool(self._layers and self._slots and self._squares.any())
-
-    def among(self, cells: NDArray[np.int64]) -> set[int]:
-        grid = self._grid
-        slot, layer, row, column = np.unravel_index(cells, (grid.slots, grid.layers, grid.rows, grid.columns))
-        in_time = (self._slots.start <= slot) & (slot < self._slots.stop)
-        at_height = (self._layers.start <= layer) & (layer < self._layers.stop)
-        return set(cells[in_time & at_height & self._squares[row, column]].tolist())
 
 
 def cells_closed(auction: Auction, volumes: Mapping[Key, Volume]) -> dict[Key, set[int]]:

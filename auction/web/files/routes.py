@@ -14,6 +14,7 @@ from auction.accounts.errors import Refusal, TooMany, Unavailable
 from auction.airspace import AirspaceError, Flight, Trajectory, formats
 from auction.airspace.formats import Question, RouteFile, asking, geometry
 from auction.airspace.formats.model import Area
+from auction.airspace.shapes import heights_of
 from auction.market import own_routes, typos
 from auction.market.errors import as_refusals
 from auction.market.flights import claim
@@ -182,7 +183,7 @@ def _described(request: Request, auction: Auction, flight: Flight) -> dict[str, 
     return {
         "departure": flight.departure,
         "arrival": flight.arrival,
-        "highest_m": own_routes.heights_of(flight)[1],
+        "highest_m": heights_of(flight)[1],
         "cells": len(cells),
         "hub": hub and hub.name,
         "path": path,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 
 from auction.airspace.formats.heights import Ground
-from auction.airspace.shapes import Flight, Trajectory, Volume
+from auction.airspace.shapes import Flight, Volume, heights_of
 
 Value = str | int | float | None
 
@@ -34,17 +34,14 @@ class ExportSettings:
 def summary(number: int, won: WonFlight, settings: ExportSettings) -> dict[str, Value]:
     """What the map formats and the table say of a whole flight. The caller's properties cannot replace it."""
     flight = won.flight
-    if isinstance(flight, Trajectory):
-        heights = [point.height_m for point in flight.points]
-    else:
-        heights = [limit or 0 for volume in flight.volumes for limit in (volume.floor_m, volume.ceiling_m)]
+    lowest_m, highest_m = heights_of(flight)
     own: dict[str, Value] = {
         "flight": number,
         "name": won.name,
         "departure": settings.local(flight.departure),
         "arrival": settings.local(flight.arrival),
-        "lowest_amsl_m": round(settings.ground.lowest_m + min(heights), 3),
-        "highest_amsl_m": round(settings.ground.highest_m + max(heights), 3),
+        "lowest_amsl_m": round(settings.ground.lowest_m + lowest_m, 3),
+        "highest_amsl_m": round(settings.ground.highest_m + highest_m, 3),
         "buffer_m": settings.buffer_m,
         "buffer_s": settings.buffer_s,
     }

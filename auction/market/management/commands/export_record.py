@@ -1,12 +1,12 @@
 from collections.abc import Iterable
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
 from auction.accounts.errors import NotFound, Refusal
+from auction.config.storage import whole_or_not_at_all
 from auction.market.models import Auction
 from auction.market.selectors import access
 from auction.market.selectors.record import record_file
@@ -38,11 +38,5 @@ def _write_whole(file: Path, chunks: Iterable[bytes]) -> None:
     """The file appears complete or not at all, and only its owner can read it: it holds every bid."""
     if file.exists() and not file.is_file():
         raise CommandError(f"Cannot write {file}: it is not an ordinary file.")
-    with NamedTemporaryFile(dir=file.parent, suffix=".partial", delete=False) as stream:
-        partial = Path(stream.name)
-        try:
-            stream.writelines(chunks)
-            stream.flush()
-            partial.replace(file)
-        finally:
-            partial.unlink(missing_ok=True)
+    with whole_or_not_at_all(file) as partial, partial.open("wb") as stream:
+        stream.writelines(chunks)
