@@ -248,3 +248,11 @@ def test_only_a_settled_auction_is_exported_and_nothing_is_left_behind(cast, tmp
         with pytest.raises(CommandError, match=cause):
             call_command("export_record", auction_id, tmp_path / "record.json")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_start_between_two_milliseconds_is_recorded_exactly(cast, tmp_path):
+    starts = cast.auction.starts_at + timedelta(days=1, microseconds=700)
+    cast.open(starts_at=starts, ends_at=starts + timedelta(hours=1))
+    cast.bid(cast.operator, 500, minute=3 - 0.0005 / 60)  # just inside the first slot
+    cast.settle()
+    assert Forgery(cast, tmp_path).verify() == []

@@ -38,12 +38,20 @@ def settings_of(auction: Auction) -> dict[str, Any]:
     return {name: getattr(auction, name) for name in SETTINGS}
 
 
+def _logged_settings(auction: Auction) -> dict[str, Any]:
+    """The log's encoder would cut times to milliseconds, and the record's grid would not be the auction's."""
+    return {
+        name: value.isoformat() if isinstance(value, datetime) else value
+        for name, value in settings_of(auction).items()
+    }
+
+
 def create_auction(actor: User | None, *, companies: Iterable[Company], **settings: Any) -> Auction:
     require_admin(actor)
     with transaction.atomic():
         auction = Auction()
         _configure(auction, companies, settings)
-        log.record(auction, "auction.created", actor, settings=settings_of(auction))
+        log.record(auction, "auction.created", actor, settings=_logged_settings(auction))
     return auction
 
 
@@ -54,7 +62,7 @@ def edit_draft(
     with locked_auction(auction_id) as auction:
         require_state(auction, State.DRAFT)
         _configure(auction, companies, settings)
-        log.record(auction, "auction.edited", actor, settings=settings_of(auction))
+        log.record(auction, "auction.edited", actor, settings=_logged_settings(auction))
     return auction
 
 
@@ -155,7 +163,7 @@ def _record_opening(auction: Auction, actor: User | None, sky: Sky) -> None:
         auction,
         "auction.opened",
         actor,
-        settings=settings_of(auction),
+        settings=_logged_settings(auction),
         bidders={str(company.pk): company.name for company in auction.companies.all()},
         zones=auction.airspace.zones,
         pads=auction.airspace.pads,
