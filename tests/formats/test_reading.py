@@ -26,6 +26,37 @@ def test_the_encoding_and_line_ends_make_no_difference(encoding):
             assert read_route(saved) == read_route(data), name
 
 
+def named_line(name, encoding):
+    line = {"type": "LineString", "coordinates": [HOME, NORTH]}
+    feature = {"type": "Feature", "properties": {"name": name}, "geometry": line}
+    return json.dumps(feature, ensure_ascii=False).encode(encoding)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp932", ["仙台駅", "北", "薬の配送", "ｾﾝﾀﾞｲ", "髙橋", "Ａ棟"]),
+        ("euc_jp", ["薬の配送", "ルート1", "仙台駅", "北"]),
+        ("cp1252", ["Müller’s", "Inspeção", "Þýðing", "À l’été – créée", "Größe 5 m² «Öl»"]),
+    ],
+)
+def test_a_name_in_a_known_code_page_is_read(encoding, names):
+    assert [read_route(named_line(name, encoding)).lines[0].name for name in names] == names
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", ["仓库", "药品配送", "航线 1"]),
+        ("cp949", ["창고", "의약품 배송", "경로 1"]),
+        ("cp1251", ["Склад", "склад", "Доставка лекарств", "Маршрут 1"]),
+    ],
+)
+def test_a_name_in_another_code_page_is_refused_and_not_garbled(encoding, names):
+    for name in names:
+        assert "Save it as UTF-8" in str(refusal(read_route, named_line(name, encoding))), name
+
+
 def test_a_table_with_semicolons_and_decimal_commas_is_the_same_route():
     saved = b"Flight 1\n\n" + files.litchi().replace(b",", b";").replace(b".", b",")
     assert read_route(saved) == read_route(files.litchi())

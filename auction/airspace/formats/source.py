@@ -6,7 +6,7 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -26,6 +26,14 @@ _MARKS = (
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,80}encoding=[\"']([\w.-]{1,30})")
 # Western accents can also decode as kanji, but then as lone ones inside a Latin word.
 _JAPANESE = re.compile(r"[^\x00-\x7f]{2}|(?<![A-Za-z])[\u3000-\u9fff\uff01-\uff5e](?![a-z])")
+# Chinese and Korean use the same bytes as EUC-JP's kanji, so it takes kana or a word of the trade to tell.
+_ONLY_JAPANESE = re.compile(
+    r"[\u3041-\u30ff]|[町駅]\b|丁目|仙台|学校|病院|公園|緯度|出発|拠点|配送|配達|経路|飛行|点検|測量|区域"
+)
+# Kana and everyday kanji start with these bytes, which those code pages and Cyrillic hardly use.
+_COMMON_SHIFT_JIS = re.compile(rb"[\x81-\x9f]")
+_NOT_HALF_WIDTH_KANA = re.compile(r"[^\x00-\x7f｡-ﾟ]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ")
+_NON_ASCII_WORD = re.compile(rb"[\x80-\xff]{4,}")
 
 
 def check_size(data: bytes) -> None:
@@ -40,26 +48,44 @@ def check_size(data: bytes) -> None:
 
 
 def decode(data: bytes) -> str:
-    for encoding, guessed in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
-        if "\0" not in text and (not guessed or _JAPANESE.search(text)):
+    for encoding in _encodings(data):
+        if (text := _decoded(data, encoding)) is not None:
             return text.lstrip("\ufeff").rstrip("\x1a")
     raise AirspaceError("not_text", N_("The file is not text in a known encoding. Save it as UTF-8."))
 
 
-def _encodings(data: bytes) -> list[tuple[str, bool]]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return [(encoding, False)]
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        text = data.decode(encoding)
+    except (UnicodeError, LookupError):
+        return None
+    return None if "\0" in text else text
+
+
+def _encodings(data: bytes) -> Iterator[str]:
     head = data[:400]
-    if 0 in head:
-        return [("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", False)]
-    declared = [(match[1].decode(), False)] if (match := _DECLARED.match(head)) else []
-    legacy = [] if _is_mostly_utf8(data) else [("euc_jp", True), ("cp932", True), ("cp1252", False)]
-    return [("utf-8", False), *declared, *legacy]
+    if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
+        yield marked
+    elif 0 in head:
+        yield "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    else:
+        yield "utf-8"
+        if declared := _DECLARED.match(head):
+            yield declared[1].decode()
+        if not _is_mostly_utf8(data) and (guess := _code_page(data)):
+            yield guess
+
+
+def _code_page(data: bytes) -> str | None:
+    """None for what may well be Chinese, Korean or Cyrillic, which any of these three would garble."""
+    euc, shifted = (_decoded(data, encoding) or "" for encoding in ("euc_jp", "cp932"))
+    if _JAPANESE.search(euc):
+        return "euc_jp" if _ONLY_JAPANESE.search(euc) or not _NON_ASCII_WORD.search(data) else None
+    everyday = _COMMON_SHIFT_JIS.search(data) or not _NOT_HALF_WIDTH_KANA.search(shifted)
+    if everyday and _JAPANESE.search(shifted):
+        return "cp932"
+    in_words = sum(map(len, _NON_ASCII_WORD.findall(data)))
+    return "cp1252" if 2 * in_words <= len(data) - len(data.decode("ascii", "ignore")) else None
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
