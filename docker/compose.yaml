@@ -30,8 +30,14 @@ x-web: &web
     timeout: 15s
     start_period: 60s
 
+x-heartbeat: &heartbeat # fails once the process has not renewed its file for a minute
+  test: [CMD-SHELL, "find /tmp/heartbeat -mmin -1 | grep -q ."]
+  interval: 15s
+  start_period: 60s
+
 x-worker: &worker
   <<: *service
+  healthcheck: *heartbeat
   volumes: ["./gurobi:/opt/gurobi:ro"]
 
 services:
@@ -52,19 +58,20 @@ services:
 
   clearing:
     <<: *worker
-    command: [worker, clearing]
+    command: [worker, clearing, --heartbeat-file, /tmp/heartbeat]
   prices:
     <<: *worker
-    command: [worker, prices]
+    command: [worker, prices, --heartbeat-file, /tmp/heartbeat]
   quotes:
     <<: *worker
-    command: [worker, quotes]
+    command: [worker, quotes, --heartbeat-file, /tmp/heartbeat]
   background:
     <<: *worker
-    command: [worker, heatmap, background, --processes, "2"]
+    command: [worker, heatmap, background, --processes, "2", --heartbeat-file, /tmp/heartbeat]
   sweep: # in place of Celery beat
     <<: *service
-    command: [sweep]
+    command: [sweep, --heartbeat-file, /tmp/heartbeat]
+    healthcheck: *heartbeat
 
   postgres:
     image: postgres:15-bookworm

@@ -74,10 +74,14 @@ CHORES: list[Callable[[], None]] = [
 ]
 
 
-def sweep() -> None:
+def sweep() -> bool:
+    """True if no chore failed."""
+    sound = True
     for chore in CHORES:
         try:
             chore()
         except Exception:  # one failing chore must not keep an auction from closing
             logger.exception("The sweep could not %s", chore.__name__)
             close_old_connections()
+            sound = False
+    return sound

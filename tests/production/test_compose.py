@@ -24,6 +24,7 @@ from tests.production.test_metrics import BEARER, TOKEN, figures
 
 SERVICES = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
 COMMANDS = {name: service["command"] for name, service in SERVICES.items() if "build" in service}
+HEARTBEAT = "/tmp/heartbeat"
 SITE = PRODUCTION["AUCTION_SITE_URL"]
 HOST = urlsplit(SITE).hostname
 PROXIED = {"Host": HOST, "Origin": SITE, "X-Forwarded-Proto": "https", "X-Forwarded-For": "192.0.2.7"}
@@ -38,6 +39,45 @@ def test_the_compose_file_and_its_example_give_every_required_variable():
     example = re.findall(r"^(\w+)=", (ROOT / "docker/env.example").read_text(), re.MULTILINE)
     assert {*example, *SERVICES["web-1"]["environment"]} >= set(PRODUCTION)
     assert set(example) >= set(re.findall(r"\$\{(\w+):\?", json.dumps(SERVICES)))
+
+
+def test_every_lasting_service_has_a_health_check():
+    assert [name for name, service in SERVICES.items() if "healthcheck" not in service] == ["migrate"]
+    for name, command in COMMANDS.items():
+        assert (HEARTBEAT in command) == (HEARTBEAT in json.dumps(SERVICES[name].get("healthcheck")))
+
+
+def is_healthy(name, file):
+    _shell, check = SERVICES[name]["healthcheck"]["test"]
+    return not subprocess.run(check.replace(HEARTBEAT, str(file)), shell=True, capture_output=True).returncode
+
+
+@pytest.mark.stack
+@pytest.mark.parametrize("name", ["prices", "sweep"])
+def test_a_health_check_passes_only_while_its_process_works(name, tmp_path):
+    """A worker is first without its broker, and the sweep without its tables."""
+    file, log, port = tmp_path / "heartbeat", tmp_path / "log", launcher.free_port()
+    variables = {"AUCTION_DATA_DIR": tmp_path, "AUCTION_BROKER_URL": f"redis://:test@127.0.0.1:{port}/0"}
+    program = launcher.Program(name, launcher.manage(*COMMANDS[name][:-1], str(file)))
+    with log.open("ab") as output, launcher.Supervisor({}, output) as supervisor:
+        supervisor.environment = environment(**variables, PYTHONPATH=ROOT)
+        supervisor.start(program)
+        eventually(lambda: log.read_text().count("ERROR") > 1)
+        assert not is_healthy(name, file)
+        with launcher.private_broker(port, "test"):
+            if name == "sweep":
+                assert manage(*COMMANDS["migrate"], **variables).returncode == 0
+            eventually(lambda: is_healthy(name, file))
+            os.utime(file, (0, 0))
+            eventually(lambda: is_healthy(name, file))
+            supervisor.kill(program)
+    os.utime(file, (0, file.stat().st_mtime - 120))
+    assert not is_healthy(name, file)
+
+
+def test_a_heartbeat_file_that_cannot_be_written_is_refused(tmp_path):
+    ended = manage("sweep", "--heartbeat-file", tmp_path / "none" / "heartbeat", AUCTION_DATA_DIR=tmp_path)
+    assert "--heartbeat-file" in refusal(ended)
 
 
 @pytest.fixture
@@ -67,7 +107,7 @@ def ports(database_url, redis_url, tmp_path):
     with (tmp_path / "log").open("ab") as log, launcher.Supervisor({}, log) as supervisor:
         supervisor.environment = environment(**variables, PYTHONPATH=ROOT)
         for name in COMMANDS.keys() - {"migrate"}:
-            local = {"0.0.0.0": "127.0.0.1", "8000": str(ports.get(name))}
+            local = {"0.0.0.0": "127.0.0.1", "8000": str(ports.get(name)), HEARTBEAT: str(tmp_path / name)}
             supervisor.start(
                 launcher.Program(name, launcher.manage(*(local.get(w, w) for w in COMMANDS[name])))
             )
@@ -144,6 +184,8 @@ def test_the_production_processes_run_an_auction_and_outlast_lost_connections(
     cast.settle()
     assert cast.bill(cast.operator) == 98_765_402
     assert direct_session().get(f"{second}/healthz").ok
+    for name in COMMANDS:
+        assert HEARTBEAT not in COMMANDS[name] or is_healthy(name, tmp_path / name)
 
     log = (tmp_path / "log").read_text()
     lines = [json.loads(line) for line in log.splitlines()]
