@@ -151,7 +151,7 @@ def accept(token: str, *, password: str, language: str) -> User:
 
 
 def remove(actor: User, person: User) -> None:
-    """The company's bids stand. Nobody removes themselves, so an admin and an owner always remain."""
+    """The company's bids stand. Nobody removes themselves, so an admin always remains."""
     directory.require_manager(actor)
     if person == actor:
         raise Conflict("self", _("You cannot remove yourself. Ask another owner or admin."))
