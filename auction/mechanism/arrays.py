@@ -37,13 +37,13 @@ def rows_of_ones(members: Sequence[Sequence[int] | Ints], width: int) -> Matrix:
     return matrix(np.ones(len(indices), np.int64), indices, offsets([len(row) for row in members]), width)
 
 
-def stacked(top: Matrix, bottom: Matrix) -> Matrix:
-    """One matrix above another, as wide as the wider."""
+def stacked(*parts: Matrix) -> Matrix:
+    """Matrices one above another, as wide as the widest."""
     return matrix(
-        np.concatenate([top.data, bottom.data]),
-        np.concatenate([top.indices, bottom.indices]),
-        np.concatenate([top.indptr, bottom.indptr[1:] + top.indptr[-1]]),
-        max(top.shape[1], bottom.shape[1]),
+        np.concatenate([part.data for part in parts]),
+        np.concatenate([part.indices for part in parts]),
+        offsets(np.concatenate([np.diff(part.indptr) for part in parts])),
+        max(part.shape[1] for part in parts),
     )
 
 
@@ -53,6 +53,12 @@ def entries(source: Matrix, rows: Ints) -> tuple[Ints, Ints]:
     lengths = source.indptr[rows + 1] - first
     starts = offsets(lengths)
     return np.repeat(first - starts[:-1], lengths) + np.arange(starts[-1]), starts
+
+
+def some_rows(source: Matrix, rows: Ints) -> Matrix:
+    """`source[rows]`, without the checks that are most of its time on a small matrix."""
+    places, starts = entries(source, rows)
+    return matrix(source.data[places], source.indices[places], starts, source.shape[1])
 
 
 def row_numbers(starts: Ints) -> Ints:

@@ -111,6 +111,18 @@ class Catalogue:
         claims = matrix(np.ones(len(kept), np.int64), kept, offsets(exclusive)[starts], len(self.limits))
         return claims @ self.users
 
+    def contended(self, columns: Ints, room: Ints) -> tuple[Matrix, Matrix]:
+        """These columns' use of what they could overdraw between them: cells and missions; caps and pads."""
+        places, starts = entries(self.usage, columns)
+        resources, amounts = self.usage.indices[places], self.usage.data[places]
+        at_risk = np.bincount(resources, amounts)[resources] > room[resources]
+        exclusive = self.limits[resources] == 1
+        claims, draws = (
+            matrix(amounts[kept], resources[kept], offsets(kept)[starts], len(room))
+            for kept in (at_risk & exclusive, at_risk & ~exclusive)
+        )
+        return claims, draws
+
     def too_big_for(self, room: Ints) -> Mask:
         """The columns that no longer fit when only this much is left of each resource."""
         short = np.flatnonzero(room < self.limits)

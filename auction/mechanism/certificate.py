@@ -39,6 +39,11 @@ class Certificate:
     def margins(self) -> Floats:
         return self._margins / 2**self._bits
 
+    @cached_property
+    def deficit(self) -> Ints:
+        """How far each column's price is above its value."""
+        return self.surplus - self._margins
+
     def spare(self, target: int) -> int:
         """How much an allocation worth `target` falls short of the bound, in the units of `row_prices`."""
         return self._total - (target << self._bits)
@@ -49,4 +54,4 @@ class Certificate:
 
     def bounds_with(self) -> Ints:
         """For each column, a bound on the allocations that include it."""
-        return self.bound_less(self.surplus - self._margins) * self._live
+        return self.bound_less(self.deficit) * self._live

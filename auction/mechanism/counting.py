@@ -23,32 +23,47 @@ _REST = 20
 
 
 def add_count_cuts(relaxation: Relaxation, deadline: Deadline, ceiling: int | None = None) -> bool:
-    """Try each bidder whose cap binds, and then all bidders together. False if nothing was added.
+    """Try all bidders together and each whose cap binds. False if the last solution still stands.
 
     `ceiling` is a proven bound on the value. It rules out any count that would have to be worth more.
     """
     bidders = relaxation.capped_bidders()
     if not bidders:
         return False
-    if relaxation.count_rest and ceiling is None:
-        relaxation.count_rest -= 1
+    if relaxation.counting.turns and ceiling is None:
+        relaxation.counting.turns -= 1
         return False
     live = relaxation.values > 0
     groups = [live & relaxation.catalogue.owned_by(bidder) for bidder in bidders]
-    if not np.array_equal(groups[0], live):
+    groups = [group for group in groups if not np.array_equal(group, live)]
+    if ceiling is None:  # a whole count is one that the relaxation can reach
+        groups = [group for group in [live, *groups] if not _is_whole(relaxation.shares @ group)]
+    else:
         groups.append(live)
-    added = [_add_cut(relaxation, group, deadline, ceiling) for group in groups]
-    if any(added):
-        relaxation.count_rest = 0
+    if not groups:
+        return False
+    first_cut = len(relaxation.limits)
+    for group in groups:
+        _add_cut(relaxation, group, deadline, ceiling)
+        is_cut_off = (relaxation.rows @ relaxation.shares > relaxation.limits + TOLERANCE)[first_cut:].any()
+        if is_cut_off and ceiling is None:
+            break
+    if len(relaxation.limits) > first_cut:
+        relaxation.counting.turns = 0
     elif not deadline.passed:
         # Where values differ enough that nobody wins nearly as many flights as it could, they go on doing so.
-        relaxation.count_rest = _REST
-    return any(added)
+        relaxation.counting.turns = _REST
+    return bool(is_cut_off)
 
 
-def _add_cut(relaxation: Relaxation, group: Mask, deadline: Deadline, ceiling: int | None) -> bool:
+def _is_whole(count: float) -> bool:
+    return abs(count - round(count)) < TOLERANCE
+
+
+def _add_cut(relaxation: Relaxation, group: Mask, deadline: Deadline, ceiling: int | None) -> None:
     """Bound the wins among these columns, unless the bound is too far above the last solution's to matter."""
-    near = math.ceil(relaxation.shares @ group - TOLERANCE) + 1
+    wins = relaxation.shares @ group
+    near = math.ceil(wins - TOLERANCE) + 1
     counter = relaxation.fork()
     if ceiling is not None:
         counter.add_cuts(csr_array(relaxation.values[np.newaxis]), np.array([ceiling]))
@@ -59,13 +74,13 @@ def _add_cut(relaxation: Relaxation, group: Mask, deadline: Deadline, ceiling: i
             break
         certificate = counter.certificate()
         most = min(most, certificate.bound)
+        if ceiling is None and most < wins - TOLERANCE:
+            break
         if counter.complete(certificate):
             continue
         stalled = stalled + 1 if certificate.level > level - TOLERANCE else 0
         level = certificate.level
         if stalled > _PATIENCE or not (add_clique_cuts(counter, certificate) or add_parity_cuts(counter)):
             break
-    if most > near:
-        return False
-    relaxation.add_cuts(rows_of_ones([np.flatnonzero(group).tolist()], len(group)), np.array([most]))
-    return True
+    if most <= near:
+        relaxation.add_cuts(rows_of_ones([np.flatnonzero(group)], len(group)), np.array([most]))

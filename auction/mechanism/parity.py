@@ -10,12 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from .arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
-from .relaxation import CUT, Relaxation
+from .relaxation import Relaxation
 
 _MOST_LOSS = 0.9
 _MOST_ODD_COLUMNS = 5
 _MOST_OVERLAP = 0.7
-_LARGEST_CUT = 100  # cuts made of cuts would otherwise grow without end
+_LARGEST_ROW = 100  # cuts made of cuts would grow without end, and those made of a large cap gain nothing
 
 
 def add_parity_cuts(relaxation: Relaxation) -> bool:
@@ -28,8 +28,7 @@ def add_parity_cuts(relaxation: Relaxation) -> bool:
     whole = (shares > 1 - TOLERANCE).astype(np.int64)
     slacks = np.maximum(limits - rows @ shares, 0).round(5)
     inside = rows[:, split]
-    modest = (limits <= _LARGEST_CUT) | (relaxation.sources != CUT)
-    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0) & modest)
+    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0) & (limits <= _LARGEST_ROW))
     # The tightest rows first; among them the plainest, and then those that reach the most bids.
     usable = usable[np.lexsort((-np.diff(rows.indptr)[usable], limits[usable], slacks[usable]))]
     sums = _odd_sums(inside[usable], (limits - rows @ whole)[usable], slacks[usable], shares[split])

@@ -6,6 +6,8 @@ all valid allocations whatever the values are, so rows and basis carry over from
 """
 
 import copy
+import operator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -21,6 +23,11 @@ CUT = -1
 _IDLE_SOLVES = 12
 
 
+@dataclass
+class _Rest:
+    turns: int = 0
+
+
 class Relaxation:
     def __init__(self, catalogue: Catalogue, solver: Solver) -> None:
         self.catalogue = catalogue
@@ -34,10 +41,11 @@ class Relaxation:
         self.shares: Floats = np.zeros(0)  # how much of each column the last solution takes
         self.split: Ints = np.zeros(0, np.int64)  # the columns that it takes in part
         self.feasible = False  # whether it overdraws nothing
-        self.count_rest = 0  # how many more times to skip the search for count cuts
+        self.counting = _Rest()  # from the search for count cuts; forks share it
         self._held: Ints = np.zeros(0, np.int64)
         self._taken: Ints = np.zeros(0, np.int64)
         self._row_idle: Ints = np.zeros(0, np.int64)
+        self._certified: tuple[tuple[object, ...], Certificate] | None = None
         self._program = solver.linear_program()
 
     def fork(self) -> "Relaxation":
@@ -66,7 +74,10 @@ class Relaxation:
         return twin
 
     def certificate(self) -> Certificate:
-        return Certificate(self.values, self.rows, self.limits, self.duals)
+        parts = self.values, self.rows, self.limits, self.duals
+        if self._certified is None or any(map(operator.is_not, parts, self._certified[0])):
+            self._certified = parts, Certificate(*parts)
+        return self._certified[1]
 
     def capped_bidders(self) -> list[str]:
         """The bidders with a cap that holds the last solution back."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import TOLERANCE, Floats, Ints, Mask, entries
+from .arrays import TOLERANCE, Floats, Ints, Mask, entries, offsets, row_numbers
 from .catalogue import Catalogue
 
 _BATCH = 512
@@ -15,14 +15,29 @@ def _greedy(catalogue: Catalogue, room: Ints, order: Ints) -> Mask:
     for first in range(0, len(order), _BATCH):
         batch = order[first : first + _BATCH]
         places, starts = entries(usage, batch)
-        blocked = np.logical_or.reduceat(usage.data[places] > room[usage.indices[places]], starts[:-1])
-        for column in batch[~blocked].tolist():
-            span = slice(usage.indptr[column], usage.indptr[column + 1])
-            left = room[usage.indices[span]] - usage.data[span]
-            if left.min() >= 0:
-                room[usage.indices[span]] = left
-                chosen[column] = True
+        batch = batch[~np.logical_or.reduceat(usage.data[places] > room[usage.indices[places]], starts[:-1])]
+        places, starts = entries(usage, batch)
+        resources, amounts, bids = usage.indices[places], usage.data[places], row_numbers(starts)
+        short = np.bincount(resources, amounts)[resources] > room[resources]
+        fits = _in_turn(resources[short], amounts[short], offsets(short)[starts], room)
+        np.subtract.at(room, resources[fits[bids]], amounts[fits[bids]])
+        chosen[batch[fits]] = True
     return chosen
+
+
+def _in_turn(resources: Ints, amounts: Ints, starts: Ints, room: Ints) -> Mask:
+    """Which bids fit when their turn comes, given what each draws on the resources that will run short."""
+    left = dict(zip(resources.tolist(), room[resources].tolist(), strict=True))
+    draws, ends = list(zip(resources.tolist(), amounts.tolist(), strict=True)), starts.tolist()
+    fits = np.ones(len(starts) - 1, np.bool_)
+    for bid in np.flatnonzero(np.diff(starts)).tolist():
+        own = draws[ends[bid] : ends[bid + 1]]
+        if any(amount > left[resource] for resource, amount in own):
+            fits[bid] = False
+        else:
+            for resource, amount in own:
+                left[resource] -= amount
+    return fits
 
 
 def valid_part(catalogue: Catalogue, room: Ints, values: Ints, chosen: Mask) -> Mask:

@@ -49,10 +49,12 @@ class Search:
             self.certify()
         if not self.proven:
             self.tighten(deadline)
-        if not self.proven:
+        if not self.proven and not self.relaxation.capped_bidders():
             self._round()
         if not self.proven:
             self._branch(deadline)
+        if not self.proven:
+            self._round()
 
     def tighten(self, deadline: Deadline) -> None:
         """Add columns, rows and cuts until the bound meets an allocation or stops falling."""
@@ -83,8 +85,7 @@ class Search:
             relaxation.tidy()
             if stalled < patience and rounds < _MOST_CUT_ROUNDS and self._add_cuts(certificate):
                 continue
-            self._round()
-            if self.proven or counted or not add_count_cuts(relaxation, deadline):
+            if counted or not add_count_cuts(relaxation, deadline):
                 break
             counted, stalled = True, 0
         else:
@@ -97,6 +98,8 @@ class Search:
         return float(shares @ self.relaxation.values) / max(1, float(shares.sum()))
 
     def _add_cuts(self, certificate: Certificate) -> bool:
+        if len(self.relaxation.split) <= 2 * len(self.relaxation.capped_bidders()):
+            return False  # a cap alone splits that many bids
         return any([add_parity_cuts(self.relaxation), add_clique_cuts(self.relaxation, certificate)])
 
     def certify(self) -> Certificate:
@@ -124,6 +127,9 @@ class Search:
         """Ask for an allocation close to the bound first: that leaves few bids in doubt, and often is enough."""
         reach = max(1, int(_FIRST_REACH * self._typical_value()))
         recounts = _MOST_RECOUNTS
+        only_challengers = self._challengers is not None and self._bound_without_them <= self.value
+        if only_challengers and self.relaxation.capped_bidders():
+            reach = self.bound - self.value  # most lose, and one look at the whole gap shows it
         while not self.proven and not deadline.passed:
             certificate = self.certify()
             target = max(self.value + 1, self.bound - reach)
@@ -132,8 +138,9 @@ class Search:
             if chosen is not None:
                 self.offer(chosen)
             self.limit(bound)
-            if bound >= target:
+            if self.proven or bound >= target:
                 break
+            self._round()
             # Nothing near the bound suggests that the relaxation counts on one win too many.
             if self.bound - self.value > 4 * reach and recounts:
                 recounts -= 1
