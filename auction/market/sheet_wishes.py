@@ -9,7 +9,10 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+from django.conf import settings
+from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from auction.accounts.errors import Refusal
 from auction.accounts.models import User
@@ -23,6 +26,7 @@ from auction.market.services.checks import check_value
 from auction.market.sheets import MissionRow
 from auction.market.sheets.keys import minute_of, name_key
 
+EXAMPLE_NAME = gettext_noop("Example: replace this row")
 EXAMPLE_YEN = 1000
 HUBS_NAMED_IN_A_PROBLEM = 5
 
@@ -135,6 +139,23 @@ def examples(viewer: User, auction: Auction) -> list[MissionRow]:
     return []
 
 
+def left_in_example(row: MissionRow) -> list[Refusal]:
+    """The problem of a row that still has the example's name, whatever the template's language was."""
+    if name_key(row.name) not in _example_names():
+        return []
+    message = _("This is the template's example, so it is skipped. To bid the row, give it another name.")
+    return [Refusal("example_row", message, field="name")]
+
+
+@cache
+def _example_names() -> frozenset[str]:
+    names = set()
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            names.add(name_key(_(EXAMPLE_NAME)))
+    return frozenset(names)
+
+
 def _candidates(viewer: User, auction: Auction) -> Iterator[MissionRow]:
     value = typos.usual_value(viewer, auction) or EXAMPLE_YEN
     length = auction.ends_at - auction.starts_at
@@ -145,7 +166,7 @@ def _candidates(viewer: User, auction: Auction) -> Iterator[MissionRow]:
         latest = departure + timedelta(minutes=min(10, length // timedelta(minutes=4)))
         for lon, lat in around(hub.position, metres, sides=8).round(4).tolist():
             yield MissionRow(
-                name=_("Example: replace this row"),
+                name=_(EXAMPLE_NAME),
                 hub=label,
                 destination=Position(lon, lat),
                 departure=departure,

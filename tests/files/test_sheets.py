@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 from django.conf import settings
 from django.utils import timezone
-from openpyxl import Workbook
+from openpyxl import Workbook, load_workbook
 
 from auction.accounts.models import User
 from auction.airspace import Position
@@ -31,6 +31,16 @@ def numbered(cast, count):
     return as_csv([row(cast, f"Parcel {number}") for number in range(count)])
 
 
+def renamed(template, extension):
+    if extension == "csv":
+        headings, example = template.splitlines()
+        return headings + b"\nParcel," + example.partition(b",")[2]
+    book, out = load_workbook(io.BytesIO(template)), io.BytesIO()
+    book.active["A2"] = "Parcel"
+    book.save(out)
+    return out.getvalue()
+
+
 @pytest.fixture
 def half_bid(cast, monkeypatch):
     """Four rows, of which a worker has bid two."""
@@ -45,7 +55,7 @@ def half_bid(cast, monkeypatch):
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @pytest.mark.parametrize("language", ["en", "ja"])
-def test_the_template_imports_as_it_stands(cast, language, extension):
+def test_the_templates_example_is_skipped_until_it_is_renamed(cast, language, extension):
     Hub.objects.filter(company=cast.operator.company).update(name="=1+1")
     cast.open(buffer_seconds=20, buffer_m=30)
     User.objects.update(language=language)
@@ -54,7 +64,33 @@ def test_the_template_imports_as_it_stands(cast, language, extension):
     template = client.get(cast.path(f"sheets/template.{extension}")).content
     sheet = bid_sheet(cast, template)
     assert sheet.columns["hub"][1] == {"en": "Hub", "ja": "拠点"}[language]
-    assert states(sheet) == ["bid"] and Mission.objects.get().company == cast.operator.company
+    assert states(sheet) == ["problem"] and not Mission.objects.exists()
+    preview = client.post(cast.path("sheets/"), {"file": io.BytesIO(template)}, follow=True).text
+    assert {"en": "example, so it is skipped", "ja": "記入例のため"}[language] in preview
+
+    assert states(bid_sheet(cast, renamed(template, extension))) == ["bid"]
+    assert Mission.objects.get().company == cast.operator.company
+
+
+@pytest.mark.parametrize("name", ["Example: replace this row", "記入例：この行を書き換えてください"])
+def test_an_example_of_either_language_is_skipped_and_the_rest_is_bid(cast, name):
+    sheet = bid_sheet(cast, as_csv([row(cast, name), row(cast, "Example Street")]))
+    assert states(sheet) == ["problem", "bid"]
+    assert sheet.rows.first().problems[0]["column"] == "A"
+
+
+def test_an_unconfirmed_sheet_waits_through_a_pause_but_not_past_the_close(cast):
+    sheet = checked(cast, numbered(cast, 1))
+    client = cast.client(cast.operator)
+    lifecycle.pause_auction(cast.admin, cast.auction_id, reason="Wind")
+    assert "Waiting for you" in client.get(cast.path("sheets/")).text
+
+    lifecycle.close_auction(cast.admin, cast.auction_id)
+
+    listing, page = client.get(cast.path("sheets/")).text, page_of(cast, sheet)
+    assert "Waiting for you" not in listing and "Not confirmed in time" in listing
+    assert "Ready to bid" not in page and "Not confirmed in time" in page
+    assert "Not bid" in page_of(cast, sheet, "report.csv")
 
 
 def test_nothing_is_bid_until_the_sheet_is_confirmed(cast):

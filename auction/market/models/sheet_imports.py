@@ -2,6 +2,7 @@
 
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from auction.accounts.models import Company
@@ -33,6 +34,13 @@ class SheetImport(models.Model):
 
     class Meta:
         ordering = ["-pk"]
+
+    @property
+    def has_lapsed(self) -> bool:
+        """It was never confirmed, and now cannot be."""
+        auction = self.auction
+        is_open = auction.state == Auction.State.OPEN and timezone.now() < auction.closes_at
+        return self.state == self.State.CHECKED and not is_open and auction.state != Auction.State.PAUSED
 
 
 class SheetRow(models.Model):

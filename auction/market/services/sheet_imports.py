@@ -73,7 +73,7 @@ def _readable_rows(sheet: SheetImport, missions: Sequence[MissionRow]) -> Iterat
     usual_here = median_low([mission.value for mission in missions] or [0])
     for mission in missions:
         row = SheetRow(sheet=sheet, number=mission.row, name=_name(mission))
-        wish = reader.wish(mission)
+        wish = sheet_wishes.left_in_example(mission) or reader.wish(mission)
         if isinstance(wish, Wish):
             row.wish = sheet_wishes.wish_to_dict(wish) | {"by_place": isinstance(mission.destination, str)}
             row.value = wish.value

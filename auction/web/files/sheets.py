@@ -46,12 +46,13 @@ def upload(request: Request, auction_id: int) -> HttpResponse:
         else:
             hurry_if_short(sheet)
             return redirect("sheet", auction_id, sheet.pk)
+    recent = found.sheets(request.user, auction).prefetch_related("auction")
     context = {
         "auction": auction,
         "problem": problem,
         "shut": _why_shut(auction),
         "hubs": sheet_wishes.hubs_by_label(request.user, auction),
-        "sheets": found.sheets(request.user, auction).annotate(size=Count("rows")).order_by("-pk"),
+        "sheets": recent.annotate(size=Count("rows")).order_by("-pk"),
         "most_bytes": MAX_FILE_BYTES,
         "most_rows": f"{sheets.MAX_ROWS:,}",
     }
@@ -80,7 +81,10 @@ def preview(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
         return render(request, "files/sheet_busy.html", context)
     tally = found.tally(sheet)
     states = (SheetRow.State.NOT_BID, SheetRow.State.PROBLEM, SheetRow.State.READY, SheetRow.State.BID)
-    tabs = [(state.value, str(state.label), tally.rows[state]) for state in (*states, SheetRow.State.REPEAT)]
+    labels = {state: str(state.label) for state in (*states, SheetRow.State.REPEAT)}
+    if sheet.has_lapsed:
+        labels[SheetRow.State.READY] = labels[SheetRow.State.NOT_BID]
+    tabs = [(state.value, label, tally.rows[state]) for state, label in labels.items()]
     tabs.insert(2, ("doubtful", _("May be a mistake"), tally.warnings))
     tabs = [tab for tab in tabs if tab[2]]
     shown = next((key for key, _label, _count in tabs if key == request.GET.get("show")), tabs[0][0])
@@ -169,8 +173,10 @@ def _about(row: SheetRow, hubs: dict[int, str]) -> dict[str, Any]:
 
 def _report_rows(sheet: SheetImport) -> Iterator[list[object]]:
     yield [_("Row"), _("Mission"), _("Value (¥)"), _("Outcome"), _("Column"), _("Note")]
+    lapsed = sheet.has_lapsed
     for row in sheet.rows.defer("offers", "wish"):
+        state = SheetRow.State.NOT_BID if lapsed and row.state == SheetRow.State.READY else row.state
         notes = [(problem["column"], problem["message"]) for problem in row.problems]
         note = sheet.stop_reason if row.state == SheetRow.State.NOT_BID else row.warning
         for column, message in notes or [("", note)]:
-            yield [row.number, row.name, row.value, row.get_state_display(), column, message]
+            yield [row.number, row.name, row.value, str(SheetRow.State(state).label), column, message]
