@@ -8,13 +8,14 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import strip_tags
 
 from auction.airspace import fly
 from auction.market import tasks
 from auction.market.clearing import hindsight
 from auction.market.jobs import studies
-from auction.market.models import Cap
+from auction.market.models import Auction, Cap
 from auction.market.services import bidding, caps, lifecycle
 from auction.market.services.bidding import NewMission, Offer
 from auction.web.oversight.urls import urlpatterns
@@ -262,3 +263,25 @@ def test_queries_do_not_grow_with_missions_or_revisions(contest):
         contest.bid(contest.rival, 50, minute=minute)
         contest.catch_up()
     assert queries() == few
+
+
+def test_the_report_says_what_the_caps_became(cast, see):
+    both = [Cap(kind="cell_share", percent=5), Cap(kind="missions", limit=1200, company=cast.rival.company)]
+    caps.set_caps(cast.admin, cast.auction_id, both, reason="Fairness")
+    caps.set_caps(cast.admin, cast.auction_id, [], reason="No need")
+    cast.catch_up()
+    for page in (text(see("report/")), text(see("log/"))):
+        assert f"Share of all cells: at most 5% (each company); Missions won: at most 1,200 ({EAST})" in page
+        assert "Caps changed No cap is in force." in page
+
+
+@pytest.mark.parametrize("by_admin", [True, False])
+def test_the_report_lists_a_close_by_an_admin_but_not_one_by_the_clock(cast, see, by_admin):
+    if by_admin:
+        lifecycle.close_auction(cast.admin, cast.auction_id)
+    else:
+        Auction.objects.update(closes_at=timezone.now())
+        lifecycle.close_if_due(cast.auction_id)
+    assert cast.catch_up().state == "settled"
+    changes = text(see("report/")).partition("What the authority changed")[2]
+    assert ("Bidding closed admin" in changes, "Nothing:" in changes) == (by_admin, not by_admin)

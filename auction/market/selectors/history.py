@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Case, Count, QuerySet, Sum, TextField, Value, When
+from django.db.models import Case, Count, Q, QuerySet, Sum, TextField, Value, When
 from django.db.models.functions import Length
 from django.db.models.lookups import LessThanOrEqual
 
@@ -40,7 +40,10 @@ def described(numbers: Sequence[int], among: QuerySet[Event], *, whole: bool = F
 
 def interventions(viewer: User, study: Study, most: int) -> tuple[list[Row], int]:
     """The first `most` things that the authority had done by a revision, and how many there are."""
-    found = events(viewer, study.auction).filter(action__in=INTERVENTIONS, revision__lte=study.revision)
+    so_far = events(viewer, study.auction).filter(revision__lte=study.revision)
+    # A close is the authority's doing only if it has an actor: the clock's has none.
+    closes = [event.pk for event in so_far.filter(action="auction.closed") if event.content["actor"]]
+    found = so_far.filter(Q(action__in=INTERVENTIONS) | Q(pk__in=closes))
     numbers = list(found.values_list("number", flat=True)[:most])
     return described(numbers, found, whole=True), found.count()
 

@@ -45,7 +45,7 @@ class LogQuery(forms.Form):
 @overseeing
 def revisions(request: Request, auction: Auction) -> HttpResponse:
     page = Paginator(range(auction.revision, 0, -1), ROWS_A_PAGE).get_page(request.GET.get("page"))
-    rows = with_titles(history.revisions(request.user, auction, list(page)))
+    rows = with_titles(auction, history.revisions(request.user, auction, list(page)))
     return render(request, "oversight/revisions.html", {"auction": auction, "page": page, "rows": rows})
 
 
@@ -56,7 +56,7 @@ def log(request: Request, auction: Auction) -> HttpResponse:
     numbers = found.order_by("-number").values_list("number", flat=True)
     page = Paginator(numbers, ROWS_A_PAGE).get_page(request.GET.get("page"))
     context = {"auction": auction, "form": form, "page": page}
-    rows = with_titles(history.described(list(page), events))
+    rows = with_titles(auction, history.described(list(page), events))
     return render(request, "oversight/log.html", context | {"rows": rows})
 
 

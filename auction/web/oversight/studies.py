@@ -94,7 +94,7 @@ def report(request: Request, study: Study) -> HttpResponse:
     interventions, intervention_count = history.interventions(request.user, study, MOST_REPORTED)
     revocations = shares.revocations(request.user, study)
     context |= _charts(request, study, context["shares"]) | {
-        "interventions": with_titles(interventions),
+        "interventions": with_titles(auction, interventions),
         "more_interventions": intervention_count - len(interventions),
         "revocations": revocations.values(
             "at",

@@ -5,6 +5,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
+from auction.market.models import Auction, Cap
+
 ACTIONS = {
     "auction.created": gettext_lazy("Auction drafted"),
     "auction.edited": gettext_lazy("Draft edited"),
@@ -28,15 +30,16 @@ ACTIONS = {
 }
 
 
-def with_titles(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def with_titles(auction: Auction, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Gives each event a `title` and, where its data is at hand, a `summary`."""
+    companies = {str(pk): name for pk, name in auction.companies.values_list("pk", "name")}
     for row in rows:
         row["title"] = ACTIONS.get(row["action"], row["action"])
-        row["summary"] = _summary(row["action"], row["data"]) if row.get("data") else ""
+        row["summary"] = _summary(row["action"], row["data"], companies) if row.get("data") else ""
     return rows
 
 
-def _summary(action: str, data: dict[str, Any]) -> str:
+def _summary(action: str, data: dict[str, Any], companies: dict[str, str]) -> str:
     match action:
         case "bid.placed":
             return _bids([bid["value"] for bid in data["bids"]])
@@ -44,6 +47,10 @@ def _summary(action: str, data: dict[str, Any]) -> str:
             return _bids(list(data["values"].values()))
         case "bid.voided":
             return _("Bid numbers: %(bids)s") % {"bids": ", ".join(data["bids"])}
+        case "caps.changed":
+            return "; ".join(_cap(cap, companies) for cap in data["caps"].values()) or _(
+                "No cap is in force."
+            )
         case "cells.closed" | "zone.added":
             return ", ".join(zone["name"] for zone in data["zones"])
         case "hub.joined":
@@ -58,6 +65,14 @@ def _summary(action: str, data: dict[str, Any]) -> str:
             credit = sum(flight["credit"] for flight in data["flights"])
             return _("Credit of ¥%(credit)s") % {"credit": f"{credit:,}"}
     return ""
+
+
+def _cap(cap: dict[str, Any], companies: dict[str, str]) -> str:
+    return _("%(kind)s: at most %(limit)s (%(company)s)") % {
+        "kind": Cap.Kind(cap["kind"]).label,
+        "limit": f"{cap['percent']:g}%" if "percent" in cap else f"{cap['limit']:,}",
+        "company": companies[cap["bidder"]] if "bidder" in cap else _("each company"),
+    }
 
 
 def _bids(values: list[int]) -> str:
