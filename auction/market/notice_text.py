@@ -84,6 +84,9 @@ def _announcement(notice: Notice) -> NoticeText:
     facts = notice.facts
     kind = Announcement.Kind(facts["kind"])
     paragraphs = [Paragraph(_("Reason: %(reason)s") % facts)] if facts["reason"] else []
+    if missions := facts.get("missions"):
+        names = _shortened(missions["names"], missions["count"])
+        paragraphs.insert(0, Paragraph(_("Missions with a voided bid:"), names))
     if kind != Announcement.Kind.REVOKED:
         return NoticeText(
             str(kind.label), paragraphs, _("Open the desk"), urgent=kind == Announcement.Kind.ZONE

@@ -147,6 +147,19 @@ def test_announcements_go_at_once_to_those_addressed(cast):
     ]
 
 
+def test_each_notice_of_a_void_names_its_own_missions_and_no_rivals(cast):
+    soup, books = (cast.bid(cast.operator, 100, name=name).bids.get().pk for name in ("Soup", "Books"))
+    first, second = (cast.bid(cast.rival, 100, name="Secret cargo").bids.get().pk for _ in range(2))
+    for bids in ([first], [soup, second], [books]):
+        void_bids(cast.admin, cast.auction_id, bids, reason="Error")
+    named = [
+        [name for name in ("Soup", "Books", "Secret cargo") if name in letter.body]
+        for letter in told(cast.operator)
+    ]
+    assert named == [["Soup"], ["Books"]]
+    assert "Soup" in cast.client(cast.operator).get("/notices/").text
+
+
 def test_a_revoked_flight_is_urgent_and_mailed_even_with_mail_off(cast):
     cast.client(cast.operator).post("/account/mail/", {"mail": "off"})
     bid(cast, cast.operator, 100, to=NORTH, name="Medicine")

@@ -1,13 +1,14 @@
 """Finding what a company has not been told. Under its briefing's lock, so each piece of news is told once."""
 
 from datetime import datetime, timedelta
+from itertools import islice
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from auction.market.models import Announcement, Auction, Mission, Participant
+from auction.market.models import Announcement, Auction, Bid, Mission, Participant
 from auction.market.models.notices import Briefing, Notice
 from auction.market.selectors.access import addressed_to
 from auction.market.services.notices import publish
@@ -82,8 +83,26 @@ def _relay_announcements(briefing: Briefing) -> None:
         is_revocation = announcement.kind == Announcement.Kind.REVOKED
         if is_revocation:
             facts |= _newly_revoked(briefing)
+        elif announcement.kind == Announcement.Kind.VOIDED:
+            facts["missions"] = _named(_voided_missions(briefing, announcement))
         publish(participant, Notice.Kind.ANNOUNCEMENT, facts, always_mail=is_revocation)
         briefing.last_announcement = announcement.pk
+
+
+def _voided_missions(briefing: Briefing, announcement: Announcement) -> list[str]:
+    """Each voiding that touches a company makes one event and one announcement, so the two pair up in order."""
+    auction, missions = announcement.auction, _missions(briefing)
+    own = Bid.objects.filter(mission__in=missions).exclude(void_reason="")
+    mission_of = {str(bid): mission for bid, mission in own.values_list("pk", "mission")}
+    touched = (
+        {mission_of[bid] for bid in event.content["data"]["bids"] if bid in mission_of}
+        for event in auction.events.filter(action="bid.voided")
+    )
+    earlier = auction.announcements.filter(
+        kind=announcement.kind, company=announcement.company_id, pk__lt=announcement.pk
+    )
+    voided = next(islice(filter(None, touched), earlier.count(), None), set())
+    return list(missions.filter(pk__in=voided).order_by("pk").values_list("name", flat=True))
 
 
 def _newly_revoked(briefing: Briefing) -> dict[str, Any]:
