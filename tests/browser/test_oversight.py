@@ -93,3 +93,16 @@ def test_the_past_and_the_report_open_on_a_phone(live, visit):
     page.get_by_role("link", name="Event log").click()
     expect(page.locator("#events")).to_contain_text("Value ¥1,200, payments ¥700")
     assert_accessible(page)
+
+
+def test_a_regulator_reads_the_zones_and_is_offered_no_change(live, visit):
+    page = visit(live.regulator, "/auctions/")
+    page.get_by_role("link", name="No-fly zones").click()
+    zone = page.locator("[data-zone]").first
+    expect(zone).to_contain_text("until lifted")
+    zone.get_by_role("button", name="Show").click()
+    expect(page.locator(".leaflet-tooltip", has_text=zone.get_attribute("data-name"))).to_be_visible()
+    expect(page.locator("[data-lift], main form, [role=tab]")).to_have_count(0)
+    assert_accessible(page)
+    page.get_by_role("link", name="Morning").click()
+    expect(page.locator("#companies")).to_be_visible()

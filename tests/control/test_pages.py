@@ -74,9 +74,9 @@ def test_an_opened_auction_cannot_be_edited(cast):
     assert cast.client(cast.admin).get(cast.path("control/edit/")).status_code == 409
 
 
-def test_every_route_refuses_everyone_but_admins(cast):
+def test_every_route_but_the_zones_on_view_refuses_everyone_but_admins(cast):
     paths = ["/" + re.sub(r"<[^>]+>", str(cast.auction_id), str(route.pattern)) for route in urlpatterns]
     for user, status in ((None, 302), (cast.operator, 403), (cast.regulator, 403)):
         client = cast.client(user)
-        for path in paths:
+        for path in set(paths) - ({"/zones/", "/zones/outlines"} if user == cast.regulator else set()):
             assert {client.get(path).status_code, client.post(path).status_code} - {405} == {status}, path

@@ -97,7 +97,8 @@ THE_DESK = [
 
 CONTROL = [
     *get(ADMIN, "new-auction control control-health control-mission control-preview"),
-    *get(ADMIN, "schedules zones zone-outlines"),
+    *get(ADMIN, "schedules"),
+    *get(AUTHORITY, "zones zone-outlines"),
     *get(ADMIN, "control-edit", states=["draft"]),
     *write(ADMIN, "new-auction control-edit", send.auction_form, "draft"),
     *write(ADMIN, "control-open", state="draft"),

@@ -17,7 +17,7 @@ from auction.market.services.zones import add_zones, checked_zones, lift_zone
 from auction.web.control.fields import posted_reason
 from auction.web.control.zone_forms import GROUND_SETTINGS, DrawnZoneForm, ZoneFileForm
 from auction.web.forms import cleaned
-from auction.web.viewing import Request, for_admins, viewed_auction
+from auction.web.viewing import Request, for_admins, for_authority, viewed_auction
 
 ZONES_A_PAGE = 30
 
@@ -43,7 +43,7 @@ def _posted_form(request: Request) -> DrawnZoneForm | ZoneFileForm:
 
 
 @require_safe
-@for_admins
+@for_authority
 def zone_page(request: Request) -> HttpResponse:
     near = _nearby_auction(request)
     context = {
@@ -56,7 +56,7 @@ def zone_page(request: Request) -> HttpResponse:
 
 
 @require_safe
-@for_admins
+@for_authority
 @gzip_page
 def outlines(request: Request) -> JsonResponse:
     zones = city_zones(request.user).filter(lifted_at=None)

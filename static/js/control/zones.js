@@ -15,7 +15,7 @@ const map = cityMap();
 const renderer = map.drawing;
 const sketch = new OutlineSketch(map);
 const reviewed = L.featureGroup().addTo(map);
-const drawn = byId("draw").querySelector("form").elements;
+const drawn = byId("draw")?.querySelector("form").elements; // a regulator's page has no forms
 const clock = clockFor(timeZone);
 const day = new Intl.DateTimeFormat(document.documentElement.lang, { timeZone, dateStyle: "medium" });
 
@@ -138,17 +138,20 @@ function drawSketch() {
   sketch.show(byId("draw").hidden ? null : drawn.points, circle ? Number(drawn.radius_m.value) || 0 : null);
 }
 
-const forgetters = [...document.querySelectorAll("[role=tabpanel] form")].map(reviewBeforeAdding);
-const showTab = tabs(document.querySelector("[role=tablist]"), () => {
-  for (const forget of forgetters) forget();
-  drawSketch();
-});
-byId("draw").addEventListener("input", drawSketch);
-byId("id_file").addEventListener("change", ({ target }) => target.files.length && target.form.requestSubmit());
-map.on("click", ({ latlng }) => byId("draw").hidden || OutlineSketch.type(drawn.points, latlng, { replace: drawn.shape.value === "circle" }));
-for (const button of document.querySelectorAll("[data-lift]")) button.addEventListener("click", () => lift(button.closest("li").dataset));
+function offerChanges() {
+  const forgetters = [...document.querySelectorAll("[role=tabpanel] form")].map(reviewBeforeAdding);
+  const showTab = tabs(document.querySelector("[role=tablist]"), () => {
+    for (const forget of forgetters) forget();
+    drawSketch();
+  });
+  byId("draw").addEventListener("input", drawSketch);
+  byId("id_file").addEventListener("change", ({ target }) => target.files.length && target.form.requestSubmit());
+  map.on("click", ({ latlng }) => byId("draw").hidden || OutlineSketch.type(drawn.points, latlng, { replace: drawn.shape.value === "circle" }));
+  for (const button of document.querySelectorAll("[data-lift]")) button.addEventListener("click", () => lift(button.closest("li").dataset));
+  showTab(location.hash === "#draw" ? "draw" : "list");
+}
 
 if (region) map.fitBounds(JSON.parse(region), { animate: false });
-showTab(location.hash === "#draw" ? "draw" : "list");
+if (drawn) offerChanges();
 noteBlankMap(map);
 showZonesInForce().catch((refusal) => toast(refusal.message, "error"));
