@@ -56,6 +56,7 @@ def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated:
         NEWCOMER: "yours"
     }
     closes = timezone.localtime(auction.closes_at, auction.zone)
+    mail_folder = getattr(settings, "EMAIL_FILE_PATH", None)
     lines = [
         "",
         f"The auction is at {url}/",
@@ -66,6 +67,7 @@ def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated:
             for name, password in passwords.items()
         ),
         "",
+        *([f"Mail is not sent, but written to {mail_folder}."] if mail_folder else []),
         f"Sign in as {NEWCOMER} and click the map. Ctrl-C stops everything; data stays in {settings.DATA_DIR}.",
     ]
     return "\n".join(lines)

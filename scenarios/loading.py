@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from decimal import Decimal
+from itertools import chain, count
 
 from django.db import transaction
 from django.utils import timezone
@@ -16,7 +17,7 @@ from scenarios.generator import Spec
 
 # The study calls its operators A, B and C.
 COMPANY_NAMES = {letter: f"Operator {letter}" for letter in sendai.OPERATORS}
-# Mail to the demo's simulated operators would bury the newcomer's own in the console.
+# Mail to the demo's simulated operators would bury the newcomer's own in the mail folder.
 UNMAILED = ("operator-a", "operator-b")
 
 
@@ -90,11 +91,17 @@ def _stored_hub(hub: sendai.Hub, owner: User) -> Hub:
     return found or Hub.objects.create(**place, radius_m=round(hub.radius_m), status=Hub.Status.APPROVED)
 
 
+def _unused_name(stem: str) -> str:
+    taken = set(Auction.objects.values_list("name", flat=True))
+    names = chain([stem], (f"{stem} ({number})" for number in count(2)))
+    return next(name for name in names if name not in taken)
+
+
 def _create(spec: Spec, starts: datetime, closes_at: datetime, owners: Iterable[User]) -> Auction:
     return lifecycle.create_auction(
         None,
         companies=[owner.company for owner in owners if owner.company],
-        name=f"Sendai, Model {spec.model}",
+        name=_unused_name(f"Sendai, Model {spec.model}"),
         time_zone=sendai.TIME_ZONE,
         **dict(zip(("west", "south", "east", "north"), sendai.REGION, strict=True)),
         cell_m=spec.cell_m,

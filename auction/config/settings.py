@@ -150,11 +150,13 @@ LOGIN_REDIRECT_URL = "home"
 REQUIRE_ADMIN_TOTP = environment.choice("AUCTION_REQUIRE_ADMIN_TOTP", ("no", "yes")) == "yes"
 
 _smtp = environment.smtp("AUCTION_SMTP_URL")
-EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if _smtp.scheme else 'console'}.EmailBackend"
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if _smtp.scheme else 'filebased'}.EmailBackend"
 if _smtp.scheme:
     EMAIL_HOST, EMAIL_PORT = _smtp.hostname, _smtp.port or environment.SMTP_PORTS[_smtp.scheme]
     EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
     EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp.scheme == "smtp+starttls", _smtp.scheme == "smtps"
+else:
+    EMAIL_FILE_PATH = DATA_DIR / "mail"  # on the console it would scroll the demo's sign-ins away
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = environment.sender("AUCTION_MAIL_FROM", f"airspace-auction@{ALLOWED_HOSTS[-1]}")
 
