@@ -88,7 +88,7 @@ def test_a_bid_in_another_auction_cannot_be_voided_from_this_one(cast):
 
 
 def test_only_accepted_bids_extend_a_soft_close_and_only_to_its_limit(cast):
-    closes = timezone.now() + timedelta(minutes=10)
+    closes = timezone.now().replace(microsecond=0) + timedelta(minutes=10)
     latest = closes + timedelta(seconds=80)
     cast.open(closes_at=closes, soft_close_seconds=60, latest_close=latest)
     mission = cast.bid(cast.operator, 100)

@@ -12,7 +12,7 @@ from django.core.management import call_command
 from django.core.management.base import CommandError
 from django.utils import timezone
 
-from auction.market.models import Cap
+from auction.market.models import Auction, Cap
 from auction.market.record import files
 from auction.market.services import caps, lifecycle, voiding
 from tests.cast import MIDDLE, NORTH, SOUTH
@@ -252,7 +252,9 @@ def test_only_a_settled_auction_is_exported_and_nothing_is_left_behind(cast, tmp
 
 def test_a_start_between_two_milliseconds_is_recorded_exactly(cast, tmp_path):
     starts = cast.auction.starts_at + timedelta(days=1, microseconds=700)
-    cast.open(starts_at=starts, ends_at=starts + timedelta(hours=1))
+    cast.auction_id = cast.draft().pk
+    Auction.objects.filter(pk=cast.auction_id).update(starts_at=starts, ends_at=starts + timedelta(hours=1))
+    lifecycle.open_auction(cast.admin, cast.auction_id)
     cast.bid(cast.operator, 500, minute=3 - 0.0005 / 60)  # just inside the first slot
     cast.settle()
     assert Forgery(cast, tmp_path).verify() == []

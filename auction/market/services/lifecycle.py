@@ -70,7 +70,7 @@ def _configure(auction: Auction, companies: Iterable[Company], settings: dict[st
     for name, value in settings.items():
         if name not in SETTINGS:
             raise TypeError(f"{name} is not a setting of an auction")
-        setattr(auction, name, value)
+        setattr(auction, name, _as_printed(value) if isinstance(value, datetime) else value)
     auction.name = checked_text(auction.name, field="name", longest=100)
     with as_refusals():
         auction.full_clean()
@@ -78,6 +78,11 @@ def _configure(auction: Auction, companies: Iterable[Company], settings: dict[st
         auction.grid.outline()  # refuses a region that is inside out or too large
     auction.save()
     auction.companies.set(companies)
+
+
+def _as_printed(moment: datetime) -> datetime:
+    """JSON replies stop at milliseconds, and a start that a client sends back must not fall before the real one."""
+    return moment.replace(microsecond=moment.microsecond // 1000 * 1000)
 
 
 def _check_settings(auction: Auction) -> None:
