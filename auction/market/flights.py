@@ -1,5 +1,7 @@
 """From a flight's geometry to what the market stores about it."""
 
+from collections.abc import Iterable
+
 from django.utils.translation import gettext as _
 from shapely import LineString, Point, shortest_line
 
@@ -7,7 +9,7 @@ from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.airspace import Claim, Flight, Position, Trajectory
 from auction.market.errors import as_refusals
-from auction.market.flyable import check_flyable
+from auction.market.flyable import check_flyable, check_quotable
 from auction.market.models import Auction
 from auction.market.skies import sky_of
 
@@ -55,3 +57,10 @@ def starts_near(auction: Auction, flight: Flight, hub: Position) -> bool:
         nearest = shortest_line(first.outline, Point(hub)).coords[0]
         start = Position(nearest[0], nearest[1])
     return auction.grid.distance_m(start, hub) <= auction.cell_m
+
+
+def require_quotable(auction: Auction, hubs: Iterable[Position], flight: Flight) -> None:
+    """Raises `Refusal` for a flight from none of these hubs, and `AirspaceError` for one too large to quote."""
+    if not any(starts_near(auction, flight, hub) for hub in hubs):
+        raise Refusal("not_from_hub", _("Quotes are only for flights that take off from one of your hubs."))
+    check_quotable(auction.grid, flight)

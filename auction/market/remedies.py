@@ -7,9 +7,9 @@ from datetime import timedelta
 
 from auction.accounts.errors import Refusal
 from auction.accounts.models import User
-from auction.airspace import AirspaceError, Flight, Position, Trajectory, VolumeFlight
-from auction.market.flights import claim, starts_near
-from auction.market.flyable import check_quotable
+from auction.airspace import Flight, Position, Trajectory, VolumeFlight
+from auction.market.errors import as_refusals
+from auction.market.flights import claim, require_quotable
 from auction.market.models import Auction, Bid, Mission
 from auction.market.planning import less_delay
 from auction.market.selectors import access
@@ -26,7 +26,7 @@ class WinningValue:
     value: int | None  # None if no value would win, or if `unquoted`
     bill: int | None
     proven: bool
-    unquoted: bool = False  # it might win, but by a flight that no quote is given for
+    unquoted: Refusal | None = None  # why no quote is given for the flight by which it might still win
 
 
 def values_to_win(actor: User, auction: Auction, missions: Sequence[Mission]) -> list[WinningValue]:
@@ -34,15 +34,19 @@ def values_to_win(actor: User, auction: Auction, missions: Sequence[Mission]) ->
 
     A flight that cannot be quoted is passed over, unless there is no other to price.
     """
+    if not missions:
+        return []
     each = max(1, quoting.MOST_PATHS // len(missions))
     hubs = [hub.position for hub in access.hubs(actor, auction)]
     asked, passed_over, best = [], [], {}
     for mission in missions:
         flyable = _flyable(actor, auction, mission)
-        quotable = [bid for bid in flyable if _can_quote(auction, hubs, bid.flight)]
+        refusals = {bid: why for bid in flyable if (why := _why_unquotable(auction, hubs, bid.flight))}
+        quotable = [bid for bid in flyable if bid not in refusals]
         asked += [(mission, bid) for bid in quotable[:each]]
-        passed_over += [(mission, bid) for bid in flyable if bid not in quotable]
-        best[mission.pk] = WinningValue(mission, None, None, proven=True, unquoted=quotable != flyable)
+        passed_over += [(mission, bid) for bid in refusals]
+        unquoted = next(iter(refusals.values()), None)
+        best[mission.pk] = WinningValue(mission, None, None, proven=True, unquoted=unquoted)
     asked = asked or passed_over[:1]  # refused, with the reason
     paths = [(bid.flight, mission.pk) for mission, bid in asked]
     quotes = quoting.quote(actor, auction.pk, paths) if paths else []
@@ -83,11 +87,13 @@ def _can_fly(actor: User, auction: Auction, flight: Flight) -> bool:
     return False
 
 
-def _can_quote(auction: Auction, hubs: Sequence[Position], flight: Flight) -> bool:
-    with suppress(AirspaceError):
-        check_quotable(auction.grid, flight)
-        return any(starts_near(auction, flight, hub) for hub in hubs)
-    return False
+def _why_unquotable(auction: Auction, hubs: Sequence[Position], flight: Flight) -> Refusal | None:
+    try:
+        with as_refusals():
+            require_quotable(auction, hubs, flight)
+    except Refusal as refusal:
+        return refusal
+    return None
 
 
 def _delayed(flight: Flight, delay: timedelta) -> Flight:

@@ -1,14 +1,17 @@
 import json
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 from implicitdict import ImplicitDict
+from shapely import Point
 from uas_standards.astm.f3548.v21.api import OperationalIntentDetails
 
-from auction.market.models import Bid, Mission
+from auction.airspace import Volume, fly
+from auction.market.models import Bid, Cap, Mission
 from auction.market.selectors import heat
+from auction.market.services import bidding, caps
 from tests.api.program import refusal, square, volume
-from tests.cast import IN_A_ZONE, MIDDLE, NORTH, SOUTH
+from tests.cast import IN_A_ZONE, MIDDLE, NORTH, SOUTH, WEST_HUB
 
 
 def test_a_bid_by_api_claims_the_same_cells_as_by_the_service(cast, operator):
@@ -137,6 +140,31 @@ def test_a_quote_is_the_least_winning_bid_and_uses_the_quota(cast, operator, quo
     mission = cast.bid(cast.operator, 100)
     assert operator.write(f"missions/{mission.pk}/quote") == {"price": 501, "bill": 500, "proven": True}
     assert operator.read("status")["account"]["quotes_left"] == cast.auction.quote_quota - 3
+
+
+def test_a_mission_that_only_an_unquotable_bid_could_win_is_refused_with_the_cause(
+    cast, operator, quote_worker
+):
+    cap = Cap(kind="area_cells", limit=0, area=Volume(Point(MIDDLE).buffer(0.0005)).to_dict())
+    caps.set_caps(cast.admin, cast.auction_id, [cap], reason="Festival")
+    barred = cast.bid(cast.operator, 100)
+    assert operator.write(f"missions/{barred.pk}/quote")["price"] is None
+
+    away = fly((NORTH, WEST_HUB), cast.auction.starts_at, height_m=75)
+    bidding.add_bids(cast.operator, cast.auction_id, {barred.pk: [bidding.Offer(away, 5)]})
+    assert refusal(operator.send(f"missions/{barred.pk}/quote"))[:2] == (422, "not_from_hub")
+
+
+@pytest.mark.parametrize("buffer_seconds", [0, 20])
+def test_the_start_as_printed_can_be_sent_back_as_a_departure(cast, operator, buffer_seconds):
+    starts = cast.auction.starts_at + timedelta(days=1, microseconds=123_700)
+    cast.open(starts_at=starts, ends_at=starts + timedelta(hours=1), buffer_seconds=buffer_seconds)
+    printed = operator.read(f"/auctions/{cast.auction_id}")["starts_at"]
+    [planned, *_others] = operator.write("plans", operator.wish(departure=printed))["bids"]
+    operator.write("missions", {"missions": [{"name": "Planned", "bids": [planned]}]})
+    earliest = datetime.fromisoformat(printed) + timedelta(seconds=buffer_seconds)
+    own = {"flight": operator.flight() | {"departure": earliest}, "value": 5}
+    operator.write("missions", {"missions": [{"name": "Own", "bids": [own]}]})
 
 
 def test_quotes_past_the_quota_or_from_another_hub_are_refused(cast, operator, rival):

@@ -1,6 +1,7 @@
 import pytest
 
 from auction.accounts.errors import NotFound, Refusal, TooMany, Unavailable
+from auction.market import remedies
 from auction.market.services import bidding, quoting
 from tests.cast import NORTH
 
@@ -60,3 +61,7 @@ def test_a_quote_that_no_worker_answers_costs_nothing(cast, monkeypatch):
     with pytest.raises(Unavailable):
         quoting.quote(cast.operator, cast.auction_id, [(cast.flight(cast.operator), None)])
     assert cast.auction.participants.get(company=cast.operator.company).quotes_used == 0
+
+
+def test_no_missions_need_no_values(cast):
+    assert remedies.values_to_win(cast.operator, cast.auction, []) == []

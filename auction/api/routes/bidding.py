@@ -192,10 +192,13 @@ def quote_paths(request: Call, auction_id: int, body: schemas.Paths) -> Any:
 def quote_mission(request: Call, auction_id: int, mission_id: int) -> Any:
     """The least value to raise a losing mission to, for it to win
 
-    Each of its bids uses one of the company's quotes.
+    Each of its bids uses one of the company's quotes. One that cannot be quoted is passed over; if no other
+    can win, the request is refused with the cause.
     """
     auction = access.auction(request.user, auction_id)
     mission = access.one(access.missions(request.user, auction), mission_id)
     require_bidding(auction)
     [found] = remedies.values_to_win(request.user, auction, [mission])
+    if found.unquoted:
+        raise found.unquoted
     return {"price": found.value, "bill": found.bill, "proven": found.proven}

@@ -15,8 +15,7 @@ from auction.accounts.roles import company_of
 from auction.airspace import AirspaceError, Flight
 from auction.market import broker
 from auction.market.errors import sentence
-from auction.market.flights import claim, starts_near
-from auction.market.flyable import check_quotable
+from auction.market.flights import claim, require_quotable
 from auction.market.models import Auction, Enquiry
 from auction.market.selectors import access
 from auction.market.services.acceptance import require_bidding
@@ -56,12 +55,8 @@ def ask(actor: User, auction_id: int, flights: Sequence[tuple[Flight, int | None
     paths = []
     for flight, mission_id in flights:
         claimed = claim(actor, auction, flight)
-        if not any(starts_near(auction, flight, hub) for hub in hubs):
-            raise Refusal(
-                "not_from_hub", _("Quotes are only for flights that take off from one of your hubs.")
-            )
         try:
-            check_quotable(auction.grid, flight)
+            require_quotable(auction, hubs, flight)
         except AirspaceError as error:
             raise TooLarge(error.code, sentence(error)) from error
         paths.append({"cells": sorted(claimed.cells), "pads": list(claimed.pads), "mission": mission_id})
