@@ -9,7 +9,7 @@ from auction.api.paging import Paging
 from auction.api.routes.auctions import AUCTION, InAuction
 from auction.api.schemas import authority as schemas
 from auction.market.models import NoFlyZone, Participant
-from auction.market.selectors import access, listings, zones
+from auction.market.selectors import access, history, listings, zones
 from auction.market.services import settlement
 
 routes = Routes("Admins and regulators")
@@ -63,4 +63,4 @@ def list_events(request: Call, auction_id: int, query: Query[Paging]) -> Any:
 
     `after` is an event's number.
     """
-    return query.of(listings.events(request.user, access.auction(request.user, auction_id)), by="number")
+    return query.of(history.events(request.user, access.auction(request.user, auction_id)), by="number")

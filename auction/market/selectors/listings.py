@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 
 from auction.accounts.models import Company, User
 from auction.accounts.roles import require_authority
-from auction.market.models import Auction, Event, Mission, Participant, Result
+from auction.market.models import Auction, Mission, Participant, Result
 from auction.market.selectors import access, awards
 
 Standing = Mission.Standing
@@ -71,8 +71,3 @@ def billed(viewer: User, auction: Auction) -> QuerySet[Participant]:
     require_authority(viewer)
     rows = auction.participants.exclude(bill=None).select_related("bill__result")
     return rows.defer("bill__result__gained", "bill__result__lost")
-
-
-def events(viewer: User, auction: Auction) -> QuerySet[Event]:
-    require_authority(viewer)
-    return auction.events.all()
