@@ -166,3 +166,20 @@ def test_zones_from_a_phone_revoke_a_flight_and_show_where_a_ring_crosses(live, 
     press(page, "Put in force")
     confirm(page, "Put in force", "Match day")
     expect(page.get_by_role("listitem").filter(has_text="Match day")).to_contain_text("Stadium")
+
+
+def test_the_cap_chart_has_room_for_large_amounts_and_labels_its_last_level(live, visit):
+    for minute in (0, 15, 30):
+        live.bid(live.operator, 9_000_000, minute=minute)
+    page = visit(live.admin, live.path())
+    page.get_by_role("tab", name="Caps").click()
+    press(page, "Add a cap")
+    page.get_by_label("Limit on").select_option("cell_share")
+    page.get_by_label("At most").locator("visible=true").fill("0.01")
+    press(page, "Preview")
+    expect(page.locator(".plot")).to_contain_text("¥27,000,000")
+    expect(page.locator("#preview .loading")).to_have_count(0)
+    labels = page.locator(".plot text")
+    assert min(labels.evaluate_all("all => all.map((label) => label.getBBox().x)")) >= 0
+    last = page.locator(".plot circle").last.get_attribute("cx")
+    assert last in labels.evaluate_all("all => all.map((label) => label.getAttribute('x'))")
