@@ -14,9 +14,19 @@ from .certificate import Certificate
 from .cliques import add_clique_cuts
 from .deadline import Deadline
 from .parity import add_parity_cuts
-from .relaxation import Relaxation
+from .relaxation import LARGE_LIMIT, Relaxation
 
 _CUT_ROUNDS = 8
+
+
+def uncoupled(relaxation: Relaxation, deadline: Deadline) -> Relaxation:
+    """One ban barely moves the price of a large cap, but that little would tie all bans together."""
+    large = np.flatnonzero(relaxation.limits > LARGE_LIMIT)
+    if not len(large):
+        return relaxation
+    relaxation = relaxation.at_fixed_prices(large)
+    _solve(relaxation, deadline)
+    return relaxation
 
 
 def bounds_under_bans(

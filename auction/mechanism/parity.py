@@ -10,12 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from .arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
-from .relaxation import Relaxation
+from .relaxation import LARGE_LIMIT, Relaxation
 
 _MOST_LOSS = 0.9
 _MOST_ODD_COLUMNS = 5
 _MOST_OVERLAP = 0.7
-_LARGEST_ROW = 100  # cuts made of cuts would grow without end, and those made of a large cap gain nothing
 
 
 def add_parity_cuts(relaxation: Relaxation) -> bool:
@@ -28,7 +27,8 @@ def add_parity_cuts(relaxation: Relaxation) -> bool:
     whole = (shares > 1 - TOLERANCE).astype(np.int64)
     slacks = np.maximum(limits - rows @ shares, 0).round(5)
     inside = rows[:, split]
-    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0) & (limits <= _LARGEST_ROW))
+    # Cuts made of cuts would grow without end, and those made of a large cap gain nothing.
+    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0) & (limits <= LARGE_LIMIT))
     # The tightest rows first; among them the plainest, and then those that reach the most bids.
     usable = usable[np.lexsort((-np.diff(rows.indptr)[usable], limits[usable], slacks[usable]))]
     sums = _odd_sums(inside[usable], (limits - rows @ whole)[usable], slacks[usable], shares[split])

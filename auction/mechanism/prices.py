@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 
 from .arrays import TOLERANCE, Floats, Ints, Mask, entries, row_numbers
-from .bans import bounds_under_bans
+from .bans import bounds_under_bans, uncoupled
 from .book import Book
 from .catalogue import Catalogue
 from .deadline import Deadline
@@ -48,7 +48,7 @@ def heatmap(
         prices[numbers[asked]] = allocation.value - _rough_bounds(relaxation, numbers[asked])
         if not rough:
             _refine(
-                relaxation,
+                uncoupled(relaxation, deadline),
                 _first_questions(catalogue, won, numbers[asked]),
                 allocation.value,
                 prices,

@@ -20,12 +20,20 @@ from .sifting import most_contested, most_wanted, overdrawn, ranked, worth_holdi
 from .solvers import Solver
 
 CUT = -1
+LARGE_LIMIT = 100  # only a cap, or a count of wins, has more
 _IDLE_SOLVES = 12
 
 
 @dataclass
 class _Rest:
     turns: int = 0
+
+
+@dataclass(frozen=True)
+class _Tolls:
+    rows: Ints
+    prices: Floats
+    charges: Floats  # for each column
 
 
 class Relaxation:
@@ -45,6 +53,7 @@ class Relaxation:
         self._held: Ints = np.zeros(0, np.int64)
         self._taken: Ints = np.zeros(0, np.int64)
         self._row_idle: Ints = np.zeros(0, np.int64)
+        self._tolls: _Tolls | None = None
         self._certified: tuple[tuple[object, ...], Certificate] | None = None
         self._program = solver.linear_program()
 
@@ -60,7 +69,7 @@ class Relaxation:
             self._widen()
         changed = np.flatnonzero(values[self._held] != self.values[self._held])
         if len(changed):
-            self._program.set_values(changed, values[self._held[changed]])
+            self._program.set_values(changed, self._net(values, self._held[changed]))
         self.values = values
 
     def within(self, room: Ints) -> "Relaxation":
@@ -71,6 +80,17 @@ class Relaxation:
         twin.limits = np.where(self.sources == CUT, self.limits, twin.room[self.sources])
         changed = np.flatnonzero(twin.limits != self.limits)
         twin._program.set_limits(changed, twin.limits[changed])
+        return twin
+
+    def at_fixed_prices(self, rows: Ints) -> "Relaxation":
+        """A fork that charges for these rows at their present prices and no longer enforces them.
+
+        It serves this revision only, and must not be tidied.
+        """
+        twin, prices = self.fork(), self.duals[rows]
+        twin._tolls = _Tolls(rows, prices, prices @ self.rows[rows])
+        twin._program.set_limits(rows, self.rows[rows].sum(axis=1))
+        twin._program.set_values(np.arange(len(self._held)), twin._net(self.values, self._held))
         return twin
 
     def certificate(self) -> Certificate:
@@ -93,6 +113,8 @@ class Relaxation:
         if solution is None:
             return False
         held_shares, self.duals = solution
+        if self._tolls is not None:
+            self.duals[self._tolls.rows] = self._tolls.prices
         taken = held_shares > TOLERANCE
         self._taken = self._held[taken]
         self.split = self._held[taken & (held_shares < 1 - TOLERANCE)]
@@ -125,6 +147,9 @@ class Relaxation:
             kept = np.flatnonzero(~idle)
             self.rows, self.limits, self.sources = self.rows[kept], self.limits[kept], self.sources[kept]
             self.duals, self._row_idle = self.duals[kept], self._row_idle[kept]
+
+    def _net(self, values: Ints, columns: Ints) -> Ints | Floats:
+        return values[columns] if self._tolls is None else values[columns] - self._tolls.charges[columns]
 
     def _widen(self) -> None:
         """New columns join their resources' rows. They stay out of the cuts, which keeps those valid."""
@@ -176,5 +201,5 @@ class Relaxation:
 
     def _add_columns(self, columns: Ints) -> None:
         if len(columns):
-            self._program.add_columns(self.values[columns], self.rows[:, columns].T.tocsr())
+            self._program.add_columns(self._net(self.values, columns), self.rows[:, columns].T.tocsr())
             self._held = np.concatenate([self._held, columns])

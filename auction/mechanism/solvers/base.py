@@ -9,15 +9,15 @@ from ..arrays import Floats, Ints, Mask, Matrix
 class LinearProgram(Protocol):
     """A linear program that restarts from its last basis after each change."""
 
-    def add_columns(self, values: Ints, columns: Matrix) -> None:
+    def add_columns(self, values: Ints | Floats, columns: Matrix) -> None:
         """`columns` has a row for each new column, and a column for each row of the program."""
 
     def add_rows(self, rows: Matrix, limits: Ints) -> None: ...
 
     def delete_rows(self, places: Ints) -> None: ...
 
-    def set_values(self, places: Ints, values: Ints) -> None:
-        """A column worth 0 is also held at 0."""
+    def set_values(self, places: Ints, values: Ints | Floats) -> None:
+        """A column worth 0 or less is also held at 0."""
 
     def set_limits(self, places: Ints, limits: Ints) -> None: ...
 

@@ -61,7 +61,7 @@ class GurobiLinearProgram:
     def __init__(self, model: gp.Model) -> None:
         self.model = model
 
-    def add_columns(self, values: Ints, columns: Matrix) -> None:
+    def add_columns(self, values: Ints | Floats, columns: Matrix) -> None:
         rows = self.model.getConstrs()
         for place, value in enumerate(values.tolist()):
             span = slice(columns.indptr[place], columns.indptr[place + 1])
@@ -77,7 +77,7 @@ class GurobiLinearProgram:
         self.model.remove(self._rows(places))
         self.model.update()
 
-    def set_values(self, places: Ints, values: Ints) -> None:
+    def set_values(self, places: Ints, values: Ints | Floats) -> None:
         self.model.setAttr("UB", self._columns(places), (values > 0).astype(float).tolist())
         self.model.setAttr("Obj", self._columns(places), values.astype(float).tolist())
 

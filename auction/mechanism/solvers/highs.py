@@ -52,7 +52,7 @@ class HighsLinearProgram:
     def __init__(self) -> None:
         self.highs = _new(_LP_OPTIONS)
 
-    def add_columns(self, values: Ints, columns: Matrix) -> None:
+    def add_columns(self, values: Ints | Floats, columns: Matrix) -> None:
         lower, upper = np.zeros(len(values)), (values > 0).astype(float)
         _checked(self.highs.addCols(len(values), -values.astype(float), lower, upper, *_packed(columns)))
 
@@ -63,7 +63,7 @@ class HighsLinearProgram:
     def delete_rows(self, places: Ints) -> None:
         _checked(self.highs.deleteRows(len(places), places.astype(np.int32)))
 
-    def set_values(self, places: Ints, values: Ints) -> None:
+    def set_values(self, places: Ints, values: Ints | Floats) -> None:
         where, allowed = places.astype(np.int32), values > 0
         _checked(self.highs.changeColsBounds(len(where), where, np.zeros(len(where)), allowed.astype(float)))
         # A column held at 0 keeps its cost, so that the basis stays dual feasible.
