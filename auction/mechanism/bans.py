@@ -9,66 +9,87 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import TOLERANCE, Floats, Ints, entries, padded, pieces, row_numbers
+from .arrays import (
+    TOLERANCE,
+    Floats,
+    Ints,
+    entries,
+    padded,
+    pieces,
+    row_numbers,
+    rows_of_ones,
+    some_rows,
+    stacked,
+)
 from .certificate import Certificate
 from .cliques import add_clique_cuts
 from .deadline import Deadline
 from .parity import add_parity_cuts
 from .relaxation import LARGE_LIMIT, Relaxation
 
-_CUT_ROUNDS = 8
+_CUT_ROUNDS = 6
+_MOST_SPARE_CUTS = 10_000
+_LEAST_EXCESS = 0.01
 
 
-def uncoupled(relaxation: Relaxation, deadline: Deadline) -> Relaxation:
-    """One ban barely moves the price of a large cap, but that little would tie all bans together."""
-    large = np.flatnonzero(relaxation.limits > LARGE_LIMIT)
-    if not len(large):
-        return relaxation
-    relaxation = relaxation.at_fixed_prices(large)
-    _solve(relaxation, deadline)
-    return relaxation
+class Bans:
+    """Serves one revision. Cuts hold whatever is banned, so those that helped one ban are tried on the next."""
 
+    def __init__(self, base: Relaxation, deadline: Deadline) -> None:
+        self._base, self._deadline = base, deadline
+        self._cuts, self._cut_limits = rows_of_ones([], len(base.values)), np.zeros(0, np.int64)
+        # One ban barely moves the price of a large cap, but that little would tie all bans together.
+        if len(large := np.flatnonzero(base.limits > LARGE_LIMIT)):
+            self._base = base.at_fixed_prices(large)
+            self._solve(self._base)
 
-def bounds_under_bans(
-    base: Relaxation, bans: Sequence[Ints], deadline: Deadline
-) -> tuple[list[int | None], Floats]:
-    """A bound for each ban, and the linear solution under them all."""
-    joint = base.fork()
-    joint.set_values(_without(base.values, np.concatenate(bans)))
-    _solve(joint, deadline)
+    def bounds(self, bans: Sequence[Ints]) -> tuple[list[int | None], Floats]:
+        """A bound for each ban, and the linear solution under them all."""
+        base, joint = self._base, self._base.fork()
+        joint.set_values(_without(base.values, np.concatenate(bans)))
+        self._solve(joint)
 
-    before = padded(base.duals, len(joint.duals))
-    moved = np.flatnonzero(np.abs(joint.duals - before) > TOLERANCE)
-    ban_pieces, row_pieces = _share_out(base, joint, bans, moved, (joint.duals - before)[moved])
-    crowding = np.bincount(ban_pieces)
-    bounds: list[int | None] = []
-    for ban, piece in zip(bans, ban_pieces.tolist(), strict=True):
-        if crowding[piece] > 1:
-            bounds.append(None)
-            continue
-        duals, own = before.copy(), moved[row_pieces == piece]
-        duals[own] = joint.duals[own]
-        bounds.append(Certificate(_without(base.values, ban), joint.rows, joint.limits, duals).bound)
-    return bounds, joint.shares
+        before = padded(base.duals, len(joint.duals))
+        moved = np.flatnonzero(np.abs(joint.duals - before) > TOLERANCE)
+        ban_pieces, row_pieces = _share_out(base, joint, bans, moved, (joint.duals - before)[moved])
+        crowding = np.bincount(ban_pieces)
+        bounds: list[int | None] = []
+        for ban, piece in zip(bans, ban_pieces.tolist(), strict=True):
+            if crowding[piece] > 1:
+                bounds.append(None)
+                continue
+            duals, own = before.copy(), moved[row_pieces == piece]
+            duals[own] = joint.duals[own]
+            bounds.append(Certificate(_without(base.values, ban), joint.rows, joint.limits, duals).bound)
+        return bounds, joint.shares
+
+    def _solve(self, relaxation: Relaxation) -> None:
+        rounds = 0
+        found: list[int] = []
+        while relaxation.solve(self._deadline):
+            certificate = relaxation.certificate()
+            incomplete = relaxation.complete(certificate)
+            rounds += not incomplete
+            if rounds > _CUT_ROUNDS:
+                break
+            broken = np.flatnonzero(self._cuts @ relaxation.shares > self._cut_limits + _LEAST_EXCESS)
+            if len(broken):
+                relaxation.add_cuts(some_rows(self._cuts, broken), self._cut_limits[broken])
+            first_new = len(relaxation.limits)
+            if add_clique_cuts(relaxation, certificate) or (not incomplete and add_parity_cuts(relaxation)):
+                found += range(first_new, len(relaxation.limits))
+            elif not incomplete and not len(broken):
+                break
+        useful = np.array(found, np.int64)[relaxation.duals[found] > TOLERANCE]
+        if len(useful) and len(self._cut_limits) < _MOST_SPARE_CUTS:
+            self._cuts = stacked(self._cuts, some_rows(relaxation.rows, useful))
+            self._cut_limits = np.concatenate([self._cut_limits, relaxation.limits[useful]])
 
 
 def _without(values: Ints, columns: Ints) -> Ints:
     values = values.copy()
     values[columns] = 0
     return values
-
-
-def _solve(relaxation: Relaxation, deadline: Deadline) -> None:
-    rounds = 0
-    while relaxation.solve(deadline):
-        certificate = relaxation.certificate()
-        incomplete = relaxation.complete(certificate)
-        rounds += not incomplete
-        if rounds > _CUT_ROUNDS:
-            return
-        cut = add_clique_cuts(relaxation, certificate) or (not incomplete and add_parity_cuts(relaxation))
-        if not incomplete and not cut:
-            return
 
 
 def _share_out(

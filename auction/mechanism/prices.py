@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 
 from .arrays import TOLERANCE, Floats, Ints, Mask, entries, row_numbers
-from .bans import bounds_under_bans, uncoupled
+from .bans import Bans
 from .book import Book
 from .catalogue import Catalogue
 from .deadline import Deadline
@@ -48,7 +48,7 @@ def heatmap(
         prices[numbers[asked]] = allocation.value - _rough_bounds(relaxation, numbers[asked])
         if not rough:
             _refine(
-                uncoupled(relaxation, deadline),
+                relaxation,
                 _first_questions(catalogue, won, numbers[asked]),
                 allocation.value,
                 prices,
@@ -118,7 +118,7 @@ def _first_questions(catalogue: Catalogue, won: Mask, cells: Ints) -> list[_Ques
 def _refine(
     base: Relaxation, questions: list[_Question], value: int, prices: Ints, deadline: Deadline
 ) -> None:
-    waiting, size = deque(questions), _FIRST_BATCH
+    bans, waiting, size = Bans(base, deadline), deque(questions), _FIRST_BATCH
     while waiting and not deadline.passed:
         batch: dict[int, _Question] = {}
         for _ in range(min(size, len(waiting))):
@@ -130,7 +130,7 @@ def _refine(
                 batch[question.winner] = question
         if not batch:
             continue
-        bounds, shares = bounds_under_bans(base, [question.ban for question in batch.values()], deadline)
+        bounds, shares = bans.bounds([question.ban for question in batch.values()])
         for question, bound in zip(batch.values(), bounds, strict=True):
             if bound is None:
                 waiting.append(question)

@@ -10,7 +10,7 @@ from .bench import LARGE_BOOKS, SOLVER, Bench, Row, timed
 
 _LEAST_SHARE = 95
 _MOST_COLD_SOLVES = 100
-_UNCAPPED_CELLS_PER_SAMPLE = 5
+_CELLS_PER_SAMPLE = 5
 
 
 def heatmaps(bench: Bench) -> Iterator[Row]:
@@ -29,7 +29,7 @@ def _measure(bench: Bench, name: str, book: Book) -> Row:
 
     # Only a cell that is sold can cost anything, so the sample is drawn from those.
     sold = sorted(cell for bid in book.bids if bid.id in allocation.winners for cell in bid.cells)
-    size = bench.samples * (1 if book.caps else _UNCAPPED_CELLS_PER_SAMPLE)
+    size = bench.samples * _CELLS_PER_SAMPLE
     exact = {}
     for cell in bench.sampled(Random(bench.seed).sample(sold, min(size, len(sold)))):
         quoted = quote(book, allocation, Path(frozenset({cell})), memory=memory, time_limit=limit)
