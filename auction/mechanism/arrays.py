@@ -21,7 +21,7 @@ def padded(array: NDArray[Any], length: int, fill: int = 0) -> NDArray[Any]:
     return np.concatenate([array, np.full(length - len(array), fill, array.dtype)])
 
 
-def offsets(lengths: Sequence[int] | Ints) -> Ints:
+def offsets(lengths: Sequence[int] | Ints | Mask) -> Ints:
     starts = np.zeros(len(lengths) + 1, np.int32)
     np.cumsum(lengths, out=starts[1:])
     return starts
@@ -77,5 +77,10 @@ def pieces(count: int, nodes: Ints, links: Ints) -> Ints:
     """A label for each of `count` nodes, shared by those that a chain of common links joins."""
     order = np.argsort(links, kind="stable")
     nodes, same = nodes[order], np.flatnonzero(np.diff(links[order]) == 0)
-    graph = csr_array((np.ones(len(same)), (nodes[same], nodes[same + 1])), shape=(count, count))
+    return components(count, nodes[same], nodes[same + 1])
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    """A label for each of `count` nodes, shared by those that a chain of these pairs joins."""
+    graph = csr_array((np.ones(len(first)), (first, second)), shape=(count, count))
     return connected_components(graph, directed=False)[1]

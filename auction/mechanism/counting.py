@@ -37,7 +37,7 @@ def add_count_cuts(relaxation: Relaxation, deadline: Deadline, ceiling: int | No
     groups = [live & relaxation.catalogue.owned_by(bidder) for bidder in bidders]
     groups = [group for group in groups if not np.array_equal(group, live)]
     if ceiling is None:  # a whole count is one that the relaxation can reach
-        groups = [group for group in [live, *groups] if not _is_whole(relaxation.shares @ group)]
+        groups = [group for group in [live, *groups] if not _is_whole(relaxation.shares[group].sum())]
     else:
         groups.append(live)
     if not groups:

@@ -16,12 +16,14 @@ from .arrays import TOLERANCE, Floats, Ints, Matrix, entries, matrix, offsets, p
 from .catalogue import Catalogue
 from .certificate import Certificate
 from .deadline import Deadline
+from .patches import patched
 from .sifting import most_contested, most_wanted, overdrawn, ranked, worth_holding
 from .solvers import Solver
 
 CUT = -1
 LARGE_LIMIT = 100  # only a cap, or a count of wins, has more
 _IDLE_SOLVES = 12
+_MANY_ROWS = 3000
 
 
 @dataclass
@@ -109,7 +111,9 @@ class Relaxation:
         """Solve over what is held. False if time ran out, or no column can win."""
         if not len(self._held):
             self._seed()
-        solution = None if deadline.passed or not len(self._held) else self._program.solve(deadline.remaining)
+        if deadline.passed or not len(self._held):
+            return False
+        solution = self._patched(deadline) or self._program.solve(deadline.remaining)
         if solution is None:
             return False
         held_shares, self.duals = solution
@@ -147,6 +151,15 @@ class Relaxation:
             kept = np.flatnonzero(~idle)
             self.rows, self.limits, self.sources = self.rows[kept], self.limits[kept], self.sources[kept]
             self.duals, self._row_idle = self.duals[kept], self._row_idle[kept]
+
+    def _patched(self, deadline: Deadline) -> tuple[Floats, Floats] | None:
+        if len(self.limits) < _MANY_ROWS or self.limits.max() > LARGE_LIMIT:  # a cap joins all the parts
+            return None
+        held = self._held
+        old = self.shares[held], self.duals
+        return patched(
+            self.solver, self.rows[:, held], self.limits, self.values[held], old, deadline.remaining
+        )
 
     def _net(self, values: Ints, columns: Ints) -> Ints | Floats:
         return values[columns] if self._tolls is None else values[columns] - self._tolls.charges[columns]

@@ -1,0 +1,77 @@
+"""Shortcuts that only a large book would call on, forced on books small enough to judge."""
+
+from random import Random
+
+import numpy as np
+import pytest
+
+from auction.mechanism import Memory, bans, heatmap, patches, payment, relaxation, winners
+from auction.mechanism.certificate import Certificate
+from auction.mechanism.deadline import Deadline
+from auction.mechanism.doubt import settle
+from auction.mechanism.memory import recalled
+from auction.mechanism.residual import solve_residual
+
+from .books import (
+    brute_force,
+    capped_book,
+    closing,
+    is_valid,
+    random_book,
+    textbook_optimum,
+    value_of,
+    without,
+)
+
+NO_HURRY = Deadline(None)
+
+
+def test_the_residual_finds_the_optimum_from_any_prices_and_any_target_below_it(solver):
+    settled = 0
+    for seed in range(150):
+        rng = Random(seed)
+        book = random_book(rng, bids=12, cells=14)
+        best = brute_force(book)
+        with recalled(Memory(solver), book) as knowledge:
+            catalogue = knowledge.catalogue
+            relaxed = knowledge.tight_relaxation(catalogue.chosen([]), NO_HURRY)
+            blur = np.array([rng.choice([1, 1, 1, 0.9, 1.1, 0]) for _ in relaxed.duals])
+            certificate = Certificate(relaxed.values, relaxed.rows, relaxed.limits, relaxed.duals * blur)
+            for target in {best, best - 1, best // 2} - {0, -1}:
+                chosen, bound = solve_residual(relaxed, certificate, target, None, NO_HURRY)
+                assert is_valid(book, catalogue.ids(chosen))
+                assert value_of(book, catalogue.ids(chosen)) == bound == best
+                sure, doubtful = settle(relaxed, certificate, target)
+                settled += len(doubtful) < (certificate.bounds_with() >= target).sum() and len(sure) > 0
+            assert solve_residual(relaxed, certificate, best + 1, None, NO_HURRY)[1] == best
+    assert settled > 100
+
+
+def test_solving_only_the_changed_parts_gives_the_same_answers(solver, monkeypatch):
+    answers = []
+    monkeypatch.setattr(relaxation, "_MANY_ROWS", 1)
+    monkeypatch.setattr(patches, "_LARGEST_PATCH", 1)
+    monkeypatch.setattr(
+        relaxation, "patched", lambda *given: answers.append(patches.patched(*given)) or answers[-1]
+    )
+    for seed in range(12):
+        memory = Memory(solver)
+        book = random_book(Random(seed), bids=60, cells=90)
+        if max(bid.value for bid in book.bids) > 100:
+            continue
+        allocation = winners(book, memory=memory)
+        assert (allocation.value, allocation.status) == (textbook_optimum(book), "optimal")
+        paid = payment(book, allocation, "A", memory=memory)
+        assert (paid.value_without, paid.proven) == (textbook_optimum(without(book, "A")), True)
+    assert sum(answer is not None for answer in answers) > 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_heatmap_with_the_caps_held_at_their_prices_is_never_above_a_price(solver, monkeypatch, seed):
+    monkeypatch.setattr(bans, "LARGE_LIMIT", 1)
+    book, memory = capped_book(Random(seed)), Memory(solver)
+    allocation = winners(book, memory=memory)
+    bounds = heatmap(book, allocation, memory=memory)
+    assert bounds
+    for cell, bound in list(bounds.items())[:6]:
+        assert bound <= allocation.value - textbook_optimum(closing(book, cell))
