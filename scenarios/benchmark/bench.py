@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 # Gurobi's trial licence forbids publishing its timings.
 SOLVER = "highs"
-_SECONDS_FOR_SAMPLES = 10
+_SECONDS_FOR_SAMPLES = 30
 PAPER_BOOKS = ("model1-1h-150m", "model2-1h-150m")
 CHAINED_BOOKS = ("model1-timed", "model2-flexible", "many-bidders")
 CAPPED_BOOKS = ("model1-1h-150m-capped", "model2-1h-150m-capped", "dense-capped")
@@ -98,6 +98,11 @@ class Cleared:
     @property
     def values_without(self) -> dict[str, int]:
         return {bidder: paid.value_without for bidder, paid in self.payments.items()}
+
+    @property
+    def values(self) -> tuple[int, dict[str, int]]:
+        """All that two optimal clearings of a book must agree on."""
+        return self.allocation.value, self.values_without
 
 
 def timed(work: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[Result, float]:

@@ -1,5 +1,6 @@
 """The work of an open auction: clearing again after one change, and quoting."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
@@ -15,30 +16,33 @@ _LARGEST_RAISE = 0.25
 
 def updates(bench: Bench) -> Iterator[Row]:
     for name, book in bench.books(LARGE_BOOKS):
-        cleared, cold = bench.median_time(bench.clear, book)
-        rng, times, changed, proven = Random(bench.seed), [], 0, cleared.proven
+        cleared, first_cold = bench.median_time(bench.clear, book)
+        rng, times, changed, revisions = Random(bench.seed), [], 0, []
         for step in bench.sampled(range(bench.samples)):
             book = _raised(book, rng) if step % 2 else _with_new_bid(book, rng)
             before = cleared
             cleared, seconds = timed(bench.clear, book, before)
             times.append(seconds)
-            proven &= cleared.proven
+            revisions.append((book, cleared))
             changed += (
                 cleared.allocation.value != before.allocation.value or cleared.payments != before.payments
             )
-        afresh = bench.clear(book)
-        agree = (afresh.allocation.value, afresh.values_without) == (
-            cleared.allocation.value,
-            cleared.values_without,
-        )
+        # Changes can make a book harder, so the cold clearings to beat are those of the same revisions.
+        colds, wrong = [], False
+        for book, cleared in revisions[:: -math.ceil(len(revisions) / bench.repeats)]:
+            afresh, seconds = timed(bench.clear, book)
+            colds.append(seconds)
+            wrong |= cleared.proven and afresh.proven and afresh.values != cleared.values
+        cold = float(np.median(colds))
         figures = {
-            "cold clearing s": cold,
+            "cold s, before the changes": first_cold,
+            "cold s": cold,
             **_spread(times, cold),
             "changed a result %": 100 * changed / len(times),
         }
         share = 10 if name in PAPER_BOOKS else 3
-        met = proven and float(np.median(times)) * share <= cold
-        yield Row(name, {**figures}, f"1/{share}", met, wrong=proven and afresh.proven and not agree)
+        proven = all(cleared.proven for _, cleared in revisions)
+        yield Row(name, {**figures}, f"1/{share}", proven and float(np.median(times)) * share <= cold, wrong)
 
 
 def quotes(bench: Bench) -> Iterator[Row]:

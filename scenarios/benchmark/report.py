@@ -14,7 +14,7 @@ _PANELS = {
     "cold": ("Cold winners", ("baseline s", 1, "baseline"), ("winners s", 1, "mechanism")),
     "updates": (
         "Winners and all payments",
-        ("cold clearing s", 1, "cold"),
+        ("cold s", 1, "cold"),
         ("median ms", 1e-3, "one change"),
     ),
     "quotes": ("A quote", ("cold winners s", 1, "cold winners"), ("median ms", 1e-3, "quote")),

@@ -35,10 +35,7 @@ def scenario_rows(bench: Bench, spec: Spec) -> Iterator[Row]:
         _, winners_seconds = bench.median_time(bench.cold_winners, book)
         cleared, seconds = timed(bench.clear, book)
         free = free or cleared
-        binds = (cleared.allocation.value, cleared.values_without) != (
-            free.allocation.value,
-            free.values_without,
-        )
+        binds = cleared.values != free.values
         figures: dict[str, float | str] = {
             "cap": cap,
             "binds": yes_no(binds) if book.caps else "",
