@@ -8,7 +8,7 @@ from auction.accounts.models import User
 from auction.airspace import AirspaceError
 from auction.market.models import Auction, Mission
 from auction.market.selectors import access
-from auction.market.services import bidding
+from auction.market.services import bidding, raising
 from auction.market.skies import sky_of
 from scenarios import generator, sendai
 from scenarios.loading import new_mission
@@ -27,7 +27,7 @@ def act(operator: User, auction: Auction, rng: Random) -> None:
     with suppress(Refusal, AirspaceError):
         if candidates and rng.random() >= NEW_MISSION_SHARE:
             mission_id, value = rng.choice(candidates)
-            bidding.raise_missions(operator, auction.pk, {mission_id: value + rng.randint(*RAISE_YEN)})
+            raising.raise_missions(operator, auction.pk, {mission_id: value + rng.randint(*RAISE_YEN)})
         elif hubs := list(access.hubs(operator, auction)):
             hub = rng.choice(hubs)
             site = sendai.Hub(

@@ -4,18 +4,21 @@ import hashlib
 import secrets
 from collections.abc import Collection
 from datetime import timedelta
+from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Conflict, NotFound, Refusal
-from auction.accounts.models import Role, User
-from auction.accounts.models.keys import ApiKey, Scope
+from auction.accounts.models import Company, Role, User
+from auction.accounts.models.keys import ApiKey, Scope, StoredReply
+from auction.accounts.prepared import columns, instance, prepared
 
 PREFIX = "sky_"  # lets a secret scanner spot a key
 MOST_KEYS = 20
 USE_NOTED_EVERY = timedelta(minutes=10)
+REPLIES_KEPT_FOR = timedelta(days=7)
 _SCOPES = {
     Role.OPERATOR: (Scope.READ, Scope.QUOTE, Scope.BID),
     Role.ADMIN: (Scope.READ, Scope.ADMIN),
@@ -38,7 +41,7 @@ def create_key(
     """The key and its secret, which cannot be had again."""
     if not scopes or not set(scopes) <= set(scopes_open_to(user)):
         raise Refusal("invalid", _("Choose at least one thing that your role allows."), field="scopes")
-    if _working().filter(user=user).count() >= MOST_KEYS:
+    if sum(not key.expired for key in _unrevoked().filter(user=user)) >= MOST_KEYS:
         message = _("You have %(most)s keys already. Revoke one first.") % {"most": MOST_KEYS}
         raise Conflict("too_many_keys", message)
     secret = PREFIX + secrets.token_hex(32)
@@ -69,17 +72,35 @@ def bearer_secret(authorization: str) -> str | None:
 
 def recognise(secret: str) -> ApiKey | None:
     """The working key with this secret."""
-    key = _working().select_related("user__company").filter(digest=_digest(secret)).first()
+    found = _with_holder(_digest(secret))
+    if not found:
+        return None
+    values = iter(found[0])
+    key, user, company = instance(ApiKey, values), instance(User, values), instance(Company, values)
+    if key.expired:
+        return None
+    key.user, user.company = user, company if user.company_id else None
     now = timezone.now()
     # Noting every use would make each read wait for SQLite's write lock.
-    if key and (key.used_at is None or now - key.used_at > USE_NOTED_EVERY):
+    if key.used_at is None or now - key.used_at > USE_NOTED_EVERY:
         ApiKey.objects.filter(pk=key.pk).update(used_at=now)
     return key
 
 
-def _working() -> QuerySet[ApiKey]:
-    in_date = Q(expires_at=None) | Q(expires_at__gt=timezone.now())
-    return ApiKey.objects.filter(in_date, revoked_at=None, user__is_active=True)
+@prepared
+def _with_holder(digest: str) -> QuerySet[Any, Any]:
+    holder = *columns(User, "user__"), *columns(Company, "user__company__")
+    return _unrevoked().filter(digest=digest).values_list(*columns(ApiKey), *holder)
+
+
+def forget_old_replies() -> None:
+    old = StoredReply.objects.filter(created_at__lt=timezone.now() - REPLIES_KEPT_FOR)
+    if ids := list(old.values_list("pk", flat=True)[:5000]):  # a look first, which takes no lock on SQLite
+        StoredReply.objects.filter(pk__in=ids).delete()
+
+
+def _unrevoked() -> QuerySet[ApiKey]:
+    return ApiKey.objects.filter(revoked_at=None, user__is_active=True)
 
 
 def _digest(secret: str) -> str:

@@ -9,22 +9,21 @@ import json
 import re
 from collections.abc import Callable
 from contextvars import ContextVar
-from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 from django.dispatch import receiver
 from django.http import HttpResponse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from pydantic import BaseModel
 
 from auction.accounts.errors import Refusal
 from auction.accounts.models.keys import StoredReply
+from auction.accounts.prepared import prepared
 from auction.api import bodies
 from auction.api.schemas.bidding import Receipt
-from auction.market import broker
 from auction.market.models import Auction
 from auction.market.selectors import listings
 from auction.market.services import acceptance
@@ -34,7 +33,6 @@ if TYPE_CHECKING:
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = "^[!-~]{1,255}$"
-KEPT_FOR = timedelta(days=7)
 PARAMETER = {
     "in": "header",
     "name": HEADER,
@@ -97,7 +95,6 @@ def _at_most_once(call: "Call", attempt: Callable[[Keep], HttpResponse], status:
         StoredReply.objects.create(user=call.user, key=key, fingerprint=fingerprint, status=status, body=body)
         return _response(body, status)
 
-    _forget_old_replies()
     if replayed := _replay(call, key, fingerprint):
         return replayed
     try:
@@ -109,27 +106,27 @@ def _at_most_once(call: "Call", attempt: Callable[[Keep], HttpResponse], status:
 
 
 def _replay(call: "Call", key: str, fingerprint: str) -> HttpResponse | None:
-    stored = StoredReply.objects.filter(user=call.user, key=key).first()
-    if stored is None:
+    found = _stored(call.user.pk, key)
+    if not found:
         return None
-    if stored.fingerprint != fingerprint:
+    [(first_fingerprint, body, status)] = found
+    if first_fingerprint != fingerprint:
         message = _("This idempotency key was used for a different request. Use a new one.")
         raise Refusal("idempotency_key_reused", message, field=HEADER)
-    response = _response(stored.body, stored.status)
+    response = _response(body, status)
     response["Idempotent-Replayed"] = "true"
     return response
+
+
+@prepared
+def _stored(user_id: int, key: str) -> QuerySet[Any, Any]:
+    return StoredReply.objects.filter(user=user_id, key=key).values_list("fingerprint", "body", "status")
 
 
 def _fingerprint(call: "Call") -> str:
     """Blind to spacing and the order of names, which a client may not keep between tries."""
     request = [call.user.company_id, call.method, call.path, bodies.document(call) if call.body else None]
     return hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
-
-
-def _forget_old_replies() -> None:
-    if broker.first_in(60, "forget-replies"):
-        old = StoredReply.objects.filter(created_at__lt=timezone.now() - KEPT_FOR)
-        StoredReply.objects.filter(pk__in=list(old.values_list("pk", flat=True)[:5000])).delete()
 
 
 def _text(reply: BaseModel) -> str:

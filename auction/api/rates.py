@@ -4,7 +4,6 @@ import math
 import time
 from dataclasses import dataclass
 
-from django.core.cache import cache
 from django.utils.translation import gettext as _
 
 from auction.accounts.errors import TooMany
@@ -21,12 +20,9 @@ class Rate:
         window, elapsed = divmod(time.time(), self.seconds)
         key = f"rate:{self.name}:{who}:{window:.0f}"
         with broker.tolerating_outage():
-            try:
-                spent = cache.incr(key, amount)
-            except ValueError:  # the first in this window
-                spent = amount if cache.add(key, amount, 2 * self.seconds) else cache.incr(key, amount)
-            if spent > self.most:
-                cache.decr(key, amount)  # a refused batch must not use up what smaller ones could have
+            if broker.tally(key, amount, 2 * self.seconds) > self.most:
+                # A refused batch must not use up what smaller ones could have.
+                broker.tally(key, -amount, 2 * self.seconds)
                 wait = math.ceil(self.seconds - elapsed)
                 message = _("That is too much too fast. Try again in %(seconds)s s.") % {"seconds": wait}
                 raise TooMany("rate_limited", message, retry_after=wait)

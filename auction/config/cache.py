@@ -24,6 +24,14 @@ class SharedPoolRedisCache(RedisCache):
     _servers: list[str]
     _options: dict[str, Any]
 
+    def tally(self, key: str, amount: int, seconds: int) -> int:
+        """`add` and `incr` in one exchange with the broker, where they would take three."""
+        key = self.make_and_validate_key(key)
+        together = self._cache.get_client(write=True).pipeline()
+        together.incrby(key, amount)
+        together.expire(key, seconds)
+        return together.execute()[0]
+
     @cached_property
     def _cache(self) -> RedisCacheClient:
         servers = tuple(self._servers)

@@ -39,6 +39,13 @@ def first_in(seconds: int, key: str) -> bool:
     return False
 
 
+def tally(key: str, amount: int, seconds: int) -> int:
+    """Add to a count that all processes share, and that is forgotten after this long."""
+    if hasattr(cache, "tally"):
+        return cache.tally(key, amount, seconds)
+    return amount if cache.add(key, amount, seconds) else cache.incr(key, amount)
+
+
 @contextmanager
 def lease(key: str, seconds: int) -> Iterator[bool]:
     """Saves two workers from doing the same solve. Nothing depends on it for being right."""

@@ -3,9 +3,12 @@
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
+from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 
+from auction.accounts.prepared import columns, instance, prepared
 from auction.market.models import Auction
 
 CITY_LOCK_ID = 0x534B59
@@ -26,8 +29,17 @@ def _transaction() -> Iterator[None]:
 def locked_auction(auction_id: int) -> Iterator[Auction]:
     """A transaction, and the auction as it is once the lock is held. SQLite locks at BEGIN."""
     with _transaction():
-        no_key = connection.features.has_select_for_no_key_update  # lets rows that refer to it be inserted
-        yield Auction.objects.select_for_update(no_key=no_key).get(pk=auction_id)
+        found = _lock(auction_id)
+        if not found:
+            raise Auction.DoesNotExist
+        yield instance(Auction, iter(found[0]))
+
+
+@prepared
+def _lock(auction_id: int) -> QuerySet[Any, Any]:
+    no_key = connection.features.has_select_for_no_key_update  # lets rows that refer to it be inserted
+    locking = Auction.objects.select_for_update(no_key=no_key)
+    return locking.filter(pk=auction_id).order_by().values_list(*columns(Auction))
 
 
 @contextmanager

@@ -6,9 +6,11 @@ from datetime import datetime
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from auction.accounts.models import User
+from auction.accounts.prepared import prepared
 from auction.market.ledger import FIRST_HASH, chain
 from auction.market.models import Auction, Event
 
@@ -17,7 +19,7 @@ def record(
     auction: Auction, action: str, actor: User | None, *, at: datetime | None = None, **data: Any
 ) -> Event:
     """Append an event. The caller holds the auction's lock, in the transaction that makes the change."""
-    number, previous_hash = auction.events.values_list("number", "hash").last() or (0, FIRST_HASH)
+    number, previous_hash = _last_link(auction.pk)
     now = at or timezone.now()
     content = {
         "auction": auction.uid,
@@ -41,3 +43,14 @@ def record(
         body=body,
         hash=chain(previous_hash, body),
     )
+
+
+def _last_link(auction_id: int) -> tuple[int, str]:
+    """The number and hash of the newest event."""
+    [(number, digest)] = _newest(auction_id) or [(0, FIRST_HASH)]
+    return number, digest
+
+
+@prepared
+def _newest(auction_id: int) -> QuerySet[Any, Any]:
+    return Event.objects.filter(auction=auction_id).order_by("-number").values_list("number", "hash")[:1]

@@ -15,7 +15,6 @@ from auction.market import broker
 from auction.market.models import Auction
 from auction.market.selectors import feed
 
-MOST_MISSIONS_PUSHED = 300
 SEND_SECONDS = 3
 
 
@@ -37,7 +36,7 @@ def update(auction: Auction) -> None:
 
     def send_updates() -> None:
         for company_id in [*auction.participants.values_list("company", flat=True), None]:
-            message = feed.update(auction, company_id, since, most_missions=MOST_MISSIONS_PUSHED)
+            message = feed.update(auction, company_id, since, push=True)
             send(group(auction.pk, company_id), message)
 
     transaction.on_commit(send_updates, robust=True)

@@ -8,6 +8,7 @@ from django.db import close_old_connections
 from django.db.models import Q
 from django.utils import timezone
 
+from auction.accounts import keys, throttle
 from auction.market import broker
 from auction.market.clearing import heat, winners
 from auction.market.jobs import notices, previews, schedules, sheet_imports, spoilers, studies
@@ -56,6 +57,11 @@ def wake_enquiries() -> None:
         broker.wake("quote", enquiry_id)
 
 
+def tidy_accounts() -> None:
+    throttle.forget_old_tries()
+    keys.forget_old_replies()
+
+
 def ask_for_heartbeat() -> None:
     if broker.first_in(2, "heartbeat"):
         broker.wake("heartbeat")
@@ -65,6 +71,7 @@ CHORES: list[Callable[[], None]] = [
     close_due_auctions,
     wake_solvers,
     wake_enquiries,
+    tidy_accounts,
     ask_for_heartbeat,
     *(
         chore

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from .book import Bid, Book
 from .results import Allocation
 
-_LEAST_OBSTRUCTED_FIRST = ("cap", "pad", "own_flight", "outbid", "zone")
+_OBSTRUCTION = {"cap": 0, "pad": 1, "own_flight": 2, "outbid": 3, "zone": 4}
 
 
 class _Ledger:
@@ -28,7 +28,7 @@ class _Ledger:
             self.pad_use[bid.bidder, pad] += 1
 
     def obstacle(self, bid: Bid) -> str | None:
-        if not self.book.is_open_to(bid):
+        if self.book.closed and not self.book.is_open_to(bid):
             return "zone"
         if clashes := self.sold & bid.cells:
             return "own_flight" if clashes <= self.sold_to[bid.bidder] else "outbid"
@@ -52,13 +52,17 @@ def loss_reasons(book: Book, allocation: Allocation) -> dict[tuple[str, str], st
         if bid.id in allocation.winners:
             ledger.take(bid)
             flown.add((bid.bidder, bid.mission))
+    may_be_limited = book.caps or book.pad_movements is not None
+    least = "cap" if may_be_limited else "own_flight"
     reasons: dict[tuple[str, str], str] = {}
     for bid in book.bids:
         mission = bid.bidder, bid.mission
-        if mission not in flown:
+        known = reasons.get(mission)
+        if known != least and mission not in flown:
             # Only an allocation from elsewhere can leave out a bid that nothing obstructs.
             reason = ledger.obstacle(bid) or "outbid"
-            reasons[mission] = min(reason, reasons.get(mission, reason), key=_LEAST_OBSTRUCTED_FIRST.index)
+            if known is None or _OBSTRUCTION[reason] < _OBSTRUCTION[known]:
+                reasons[mission] = reason
     return reasons
 
 

@@ -113,7 +113,7 @@ class AuctionConsumer(AsyncWebsocketConsumer):
             self.stamp, self.last_update = max(self.stamp, json.loads(self.last_update)["stamp"]), None
         if auction.pushed_stamp > self.stamp:
             missed = await database_sync_to_async(feed.update)(
-                auction, self.viewer.company_id, self.stamp, most_missions=push.MOST_MISSIONS_PUSHED
+                auction, self.viewer.company_id, self.stamp, push=True
             )
             await self._relay(json.dumps(missed, cls=DjangoJSONEncoder, separators=(",", ":")))
 

@@ -4,14 +4,15 @@ from datetime import timedelta
 from threading import Barrier
 
 import pytest
-from django.core.cache import cache
 from django.db import connection
 from django.utils import timezone
 
+from auction.accounts import keys
 from auction.accounts.models.keys import StoredReply
 from auction.airspace import Sky
 from auction.api import idempotency
 from auction.market.models import Bid, Mission, NoFlyZone
+from auction.market.sweep import sweep
 from tests.api.program import Program, refusal, square
 from tests.cast import NORTH, Cast
 
@@ -120,7 +121,7 @@ def test_a_refusal_leaves_the_key_free_and_old_replies_are_forgotten(operator, a
     body = {"missions": [operator.mission()]}
     assert operator.send("missions", body, key="k").status_code == 409
     admin.write("resume", {"reason": "Calm"})
-    StoredReply.objects.update(created_at=timezone.now() - idempotency.KEPT_FOR - timedelta(minutes=1))
-    cache.delete("forget-replies")
+    StoredReply.objects.update(created_at=timezone.now() - keys.REPLIES_KEPT_FOR - timedelta(minutes=1))
     operator.write("missions", body, key="k")
+    sweep()
     assert list(StoredReply.objects.values_list("key", flat=True)) == ["k"]

@@ -3,7 +3,7 @@ from datetime import timedelta
 from playwright.sync_api import expect
 
 from auction.airspace import Position
-from auction.market.services import bidding
+from auction.market.services import bidding, raising
 from auction.market.services.bidding import NewMission, Offer
 from tests.browsing import PHONE, assert_accessible, map_point
 from tests.cast import MIDDLE, NORTH
@@ -193,7 +193,7 @@ def test_an_idle_socket_stays_up_and_a_dropped_one_ends_on_the_true_state(live, 
     network["up"] = False
     links[0][0].close()
     expect(page.locator("#connection")).to_contain_text("Reconnecting")
-    bidding.raise_missions(live.operator, live.auction_id, {rival.pk - 1: 151})
+    raising.raise_missions(live.operator, live.auction_id, {rival.pk - 1: 151})
     live.until_cleared()
     expect(badge(page, "Parcel")).to_have_text("Losing")
     network["up"] = True

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from auction.market.services import bidding
+from auction.market.services import raising
 from tests.browsing import PHONE, assert_accessible, map_point
 from tests.cast import MIDDLE, NORTH, SOUTH, eventually
 
@@ -34,7 +34,7 @@ def test_a_regulator_follows_the_auction_and_has_a_payment_explained(live, visit
 
     page.mouse.click(*map_point(page, MIDDLE))
     expect(page.locator("#holders")).to_contain_text("East to the middle · ¥700")
-    bidding.raise_missions(live.operator, live.auction_id, {middle.pk: 900})
+    raising.raise_missions(live.operator, live.auction_id, {middle.pk: 900})
     expect(page.locator("#holders")).to_contain_text("West to the middle · ¥900")
     expect(account(page, WEST)).to_have_text(["1", "¥900", "¥700"])
 
@@ -68,7 +68,7 @@ def test_a_regulator_follows_the_auction_and_has_a_payment_explained(live, visit
 def test_the_past_and_the_report_open_on_a_phone(live, visit):
     middle = live.bid(live.operator, 500, name="West to the middle")
     live.bid(live.rival, 700, name="East to the middle")
-    bidding.raise_missions(live.operator, live.auction_id, {middle.pk: 900})
+    raising.raise_missions(live.operator, live.auction_id, {middle.pk: 900})
     live.bid(live.operator, 300, NORTH, minute=20)
     live.settle()
     page = visit(live.regulator, live.path("oversight/revisions/"), **PHONE)

@@ -7,7 +7,7 @@ from django.utils import timezone
 from auction.market import sweep
 from auction.market.models import Auction
 from auction.market.selectors import access, feed, monitoring
-from auction.market.services import bidding, lifecycle, settlement, voiding
+from auction.market.services import bidding, lifecycle, raising, settlement, voiding
 from tests.cast import NORTH, REGION, SOUTH
 from tests.control.helpers import at_time, leave_unproven, post, refused, standing
 
@@ -94,13 +94,13 @@ def test_only_accepted_bids_extend_a_soft_close_and_only_to_its_limit(cast):
     mission = cast.bid(cast.operator, 100)
     with at_time(closes - timedelta(seconds=10)):
         with refused("not_higher"):
-            bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 90})
+            raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 90})
         assert cast.auction.closes_at == closes
         cast.bid(cast.rival, 10)
     assert cast.auction.closes_at == closes + timedelta(seconds=50)
     with at_time(closes + timedelta(seconds=45)):
         sweep.close_due_auctions()
-        bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 110})
+        raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 110})
     assert cast.auction.closes_at == latest
     with at_time(latest):
         sweep.close_due_auctions()

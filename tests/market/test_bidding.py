@@ -10,7 +10,7 @@ from auction.accounts.errors import Forbidden, NotFound, Refusal
 from auction.airspace import Position
 from auction.market.ledger import FIRST_HASH, chain
 from auction.market.models import Auction, Bid, Event
-from auction.market.services import bidding
+from auction.market.services import bidding, raising
 from auction.market.services.bidding import NewMission, Offer
 from tests.cast import IN_A_ZONE, NORTH, Cast
 
@@ -40,7 +40,7 @@ def test_a_bid_is_stored_with_its_cells_its_event_and_a_receipt(cast):
 
 def test_the_log_is_one_chain_that_cannot_be_edited(cast):
     mission = cast.bid(cast.operator, 120)
-    bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 130})
+    raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 130})
 
     previous = FIRST_HASH
     for event in cast.auction.events.all():
@@ -79,7 +79,7 @@ def test_a_late_bid_is_refused_even_before_the_sweep_has_closed_the_auction(cast
 
     assert "next auction" in refusal(cast, lambda: cast.bid(cast.operator, 100)).message
     assert (
-        refusal(cast, lambda: bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 200})).code
+        refusal(cast, lambda: raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 200})).code
         == "closed"
     )
 
@@ -89,7 +89,7 @@ def test_a_bid_cannot_be_lowered(cast, value):
     bid = cast.bid(cast.operator, 100).bids.get()
     assert (
         "more than its present ¥100"
-        in refusal(cast, lambda: bidding.raise_bids(cast.operator, cast.auction_id, {bid.pk: value})).message
+        in refusal(cast, lambda: raising.raise_bids(cast.operator, cast.auction_id, {bid.pk: value})).message
     )
 
 
@@ -97,7 +97,7 @@ def test_raising_a_mission_lifts_every_alternative_alike(cast):
     offers = [Offer(cast.flight(cast.operator, minute=minute), 100 - minute) for minute in (0, 6)]
     [mission] = bidding.place_missions(cast.operator, cast.auction_id, [NewMission("Two times", offers)])
 
-    bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 150})
+    raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 150})
 
     assert cast.auction.missions.get().value == 150
     assert [bid.value for bid in mission.bids.all()] == [150, 144]
@@ -136,8 +136,8 @@ def test_only_an_admitted_operator_bids_and_only_for_itself(cast):
 
     theirs = cast.bid(cast.rival, 100)
     for change in (
-        lambda: bidding.raise_missions(cast.operator, cast.auction_id, {theirs.pk: 50}),
-        lambda: bidding.raise_bids(cast.operator, cast.auction_id, {theirs.bids.get().pk: 50}),
+        lambda: raising.raise_missions(cast.operator, cast.auction_id, {theirs.pk: 50}),
+        lambda: raising.raise_bids(cast.operator, cast.auction_id, {theirs.bids.get().pk: 50}),
         lambda: bidding.add_bids(cast.operator, cast.auction_id, {theirs.pk: new.offers}),
     ):
         assert refusal(cast, change).code == "not_found"
@@ -151,7 +151,7 @@ def test_the_exposure_limit_counts_each_missions_highest_bid(cast):
 
     assert refusal(cast, lambda: cast.bid(cast.operator, 1, NORTH)).code == "exposure_limit"
     assert (
-        refusal(cast, lambda: bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 151})).code
+        refusal(cast, lambda: raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 151})).code
         == "exposure_limit"
     )
 

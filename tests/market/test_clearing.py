@@ -11,7 +11,7 @@ from auction.market.clearing import heat, replica, winners
 from auction.market.models import Auction, Bid, Cap, Result
 from auction.market.selectors import feed
 from auction.market.selectors import heat as heat_selectors
-from auction.market.services import bidding, caps, lifecycle, voiding
+from auction.market.services import caps, lifecycle, raising, voiding
 from tests.cast import NORTH, SOUTH, eventually
 
 
@@ -155,7 +155,7 @@ def test_the_live_result_is_always_that_of_a_cold_solve_of_the_stored_bids(cast,
             cast.bid(user, rng.randint(1, 30), rng.choice([*places, SOUTH]), minute=rng.randint(0, 12))
         elif move < 0.8:
             bid = rng.choice(own)
-            bidding.raise_bids(user, cast.auction_id, {bid.pk: bid.value + rng.randint(1, 9)})
+            raising.raise_bids(user, cast.auction_id, {bid.pk: bid.value + rng.randint(1, 9)})
         elif move < 0.9:
             voiding.void_bids(cast.admin, cast.auction_id, [rng.choice(own).pk], reason="Test")
         else:

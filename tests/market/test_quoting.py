@@ -2,7 +2,7 @@ import pytest
 
 from auction.accounts.errors import NotFound, Refusal, TooMany, Unavailable
 from auction.market import remedies
-from auction.market.services import bidding, quoting
+from auction.market.services import quoting, raising
 from tests.cast import NORTH
 
 
@@ -22,7 +22,7 @@ def test_bidding_the_quote_wins_at_the_bill_foretold_and_one_yen_less_does_not(c
     assert priced.revision == revision == cast.auction.revision
     mission = cast.bid(cast.operator, 150)
     assert not cast.catch_up().missions.get(pk=mission.pk).winning_bid
-    bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: 151})
+    raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 151})
     assert cast.catch_up().missions.get(pk=mission.pk).winning_bid
     assert cast.bill(cast.operator) == 150
 

@@ -3,7 +3,7 @@ from shapely import Point
 
 from auction.airspace import Volume, Zone
 from auction.market.jobs import studies
-from auction.market.services import bidding, zones
+from auction.market.services import raising, zones
 from tests.cast import NORTH, SOUTH
 
 
@@ -30,5 +30,5 @@ def contest(cast):
     cast.outbid = cast.bid(cast.rival, 700, name="East to the middle")
     cast.north = cast.bid(cast.operator, 300, NORTH, minute=20, name="North")
     cast.south = cast.bid(cast.rival, 200, SOUTH, minute=20, name="South")
-    bidding.raise_missions(cast.operator, cast.auction_id, {cast.middle.pk: 900})
+    raising.raise_missions(cast.operator, cast.auction_id, {cast.middle.pk: 900})
     return cast

@@ -2,7 +2,7 @@
 
 from auction.market.jobs import spoilers
 from auction.market.selectors.spoilers import report
-from auction.market.services import bidding, quoting
+from auction.market.services import quoting, raising
 
 MINUTES = (0, 10, 20, 30)
 
@@ -28,7 +28,7 @@ def bid_under_quotes(cast, name="Shadow", minutes=MINUTES):
 def creep(cast, values):
     missions = [cast.bid(cast.operator, values[0], minute=minute) for minute in MINUTES]
     for value in values[1:]:
-        bidding.raise_missions(cast.operator, cast.auction_id, {mission.pk: value for mission in missions})
+        raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: value for mission in missions})
 
 
 def checked(cast):

@@ -20,7 +20,7 @@ from auction.market import planning, remedies
 from auction.market.flights import starts_near
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access, feed, listings
-from auction.market.services import bidding, quoting
+from auction.market.services import bidding, quoting, raising
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.checks import checked_text
 
@@ -63,7 +63,7 @@ def place_missions(request: Call, auction_id: int, body: schemas.NewMissions) ->
     def place() -> None:
         auction = access.auction(user, auction_id)
         offers = batches.offers_of(user, auction, body.missions)
-        known_hubs = {None, *access.hubs(user, auction).values_list("pk", flat=True)}
+        known_hubs = {None, *access.hub_reach(user, auction)}
         missions = []
         for index, sent in enumerate(body.missions):
             hub_id = sent.hub or (sent.wish and sent.wish.hub) or None
@@ -131,7 +131,7 @@ def raise_values(request: Call, auction_id: int, body: schemas.Raises) -> Any:
 
     All are accepted or none.
     """
-    kind, service = ("bids", bidding.raise_bids) if body.bids else ("missions", bidding.raise_missions)
+    kind, service = ("bids", raising.raise_bids) if body.bids else ("missions", raising.raise_missions)
     values = {item.id: item.value for item in getattr(body, kind)}
 
     def raise_all() -> None:

@@ -26,15 +26,18 @@ def bill(auction_id: int, company_id: int, time_limit: float) -> None:
         if auction.state not in Auction.RUNNING or not _improves(participant.bill, result.pk, payment):
             return
         figures = ("amount", "value_without", "bound_without", "others_value", "proven")
-        participant.bill, _created = Bill.objects.update_or_create(
-            result=result, company_id=company_id, defaults={name: getattr(payment, name) for name in figures}
+        bill = Bill(
+            result=result, company_id=company_id, **{name: getattr(payment, name) for name in figures}
         )
+        if participant.bill and participant.bill.result_id == result.pk:
+            bill.pk = participant.bill.pk
+        bill.save()
+        participant.bill = bill
         participant.save(update_fields=["bill"])
         auction.stamp += 1
         auction.save(update_fields=["stamp"])
-        if (
-            result.revision == auction.revision
-        ):  # or else a new result is on its way, and brings the bill along
+        # Otherwise a new result is on its way, and brings the bill along.
+        if result.revision == auction.revision:
             push.account(auction, company_id)
     if auction.state == Auction.State.CLOSED:
         settle_if_proven(auction_id)

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
+from django.db.models import QuerySet
 
+from auction.accounts.prepared import columns, instance, prepared
 from auction.market.ledger import Ledger
 from auction.market.models import Auction, Event, Result
 from auction.mechanism import Allocation, Book, Memory
@@ -65,4 +68,17 @@ def _replica(uid: UUID, auction_id: int) -> Replica:
 
 
 def newest(auction_id: int) -> Auction:
-    return Auction.objects.select_related("result").get(pk=auction_id)
+    """The auction with its result."""
+    found = _with_result(auction_id)
+    if not found:
+        raise Auction.DoesNotExist
+    values = iter(found[0])
+    auction, result = instance(Auction, values), instance(Result, values)
+    auction.result = result if auction.result_id else None
+    return auction
+
+
+@prepared
+def _with_result(auction_id: int) -> QuerySet[Any, Any]:
+    rows = Auction.objects.filter(pk=auction_id).order_by()
+    return rows.values_list(*columns(Auction), *columns(Result, "result__"))

@@ -6,7 +6,7 @@ from time import monotonic
 from celery import shared_task
 from django.utils import timezone
 
-from auction.accounts import mail, throttle
+from auction.accounts import mail
 from auction.market import broker
 from auction.market.services import briefing
 
@@ -35,4 +35,4 @@ def wake_mail() -> None:
         broker.wake("mail")
 
 
-CHORES: list[Callable[[], None]] = [write_notices, wake_mail, throttle.forget_old_tries]
+CHORES: list[Callable[[], None]] = [write_notices, wake_mail]

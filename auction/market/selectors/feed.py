@@ -3,35 +3,75 @@
 `company_id` is the audience: one company, or None for admins and regulators.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from auction.market.models import Auction, Mission, Participant
+from auction.accounts.prepared import prepared
+from auction.market.models import Announcement, Auction, Mission, Participant
 from auction.market.selectors.access import addressed_to, missions_seen_by
 
 ANNOUNCEMENTS_SHOWN = 10
+MOST_MISSIONS_PUSHED = 300
+_ANNOUNCEMENT = ("kind", "reason", "at")
+_MISSION = (
+    "id",
+    "name",
+    "company",
+    "hub",
+    "standing",
+    "loss_reason",
+    "value",
+    "revision",
+    "stamp",
+    "winning_bid",
+)
+_FLIGHT = ("departure", "arrival", "track")
+_MISSION_COLUMNS = (
+    *_MISSION,
+    *(f"{bid}__{field}" for bid in ("winning_bid", "first_bid") for field in _FLIGHT),
+    "winning_bid__value",
+)
+_BILL = ("amount", "result__revision", "proven", "value_without", "others_value")
+_PARTICIPANT = ("company", "company__name", "winnings", "quotes_used", *(f"bill__{field}" for field in _BILL))
 
 
-def update(
-    auction: Auction, company_id: int | None, since: int = 0, *, most_missions: int | None = None
-) -> dict[str, Any]:
-    """All that changed after the stamp `since`. Past `most_missions` it shows a gap, so that clients fetch."""
-    changed = missions_seen_by(auction, company_id).filter(stamp__gt=since)
-    rows = mission_rows(changed if most_missions is None else changed[: most_missions + 1])
-    if most_missions is not None and len(rows) > most_missions:
+def update(auction: Auction, company_id: int | None, since: int = 0, *, push: bool = False) -> dict[str, Any]:
+    """All that changed after the stamp `since`. A push of too many missions shows a gap, so that clients fetch."""
+    rows = (_first_changed if push else _all_changed)(auction.pk, company_id, since)
+    if push and len(rows) > MOST_MISSIONS_PUSHED:
         since, rows = auction.stamp, []
-    announcements = auction.announcements.filter(addressed_to(company_id))[:ANNOUNCEMENTS_SHOWN]
     return {
         "type": "update",
         "since": since,
         "stamp": auction.stamp,
         "auction": status(auction),
         "account": account(auction, company_id),
-        "missions": rows,
-        "announcements": list(announcements.values("kind", "reason", "at")),
+        "missions": list(map(_mission, rows)),
+        "announcements": [
+            dict(zip(_ANNOUNCEMENT, row, strict=True)) for row in _announcements(auction.pk, company_id)
+        ],
     }
+
+
+def _changed(auction_id: int, company_id: int | None, since: int) -> QuerySet[Any, Any]:
+    return missions_seen_by(auction_id, company_id).filter(stamp__gt=since).values_list(*_MISSION_COLUMNS)
+
+
+_all_changed = prepared(_changed)
+
+
+@prepared
+def _first_changed(auction_id: int, company_id: int | None, since: int) -> QuerySet[Any, Any]:
+    return _changed(auction_id, company_id, since)[: MOST_MISSIONS_PUSHED + 1]
+
+
+@prepared
+def _announcements(auction_id: int, company_id: int | None) -> QuerySet[Any, Any]:
+    rows = Announcement.objects.filter(addressed_to(company_id), auction=auction_id)
+    return rows.values_list(*_ANNOUNCEMENT)[:ANNOUNCEMENTS_SHOWN]
 
 
 def status(auction: Auction) -> dict[str, Any]:
@@ -48,59 +88,61 @@ def status(auction: Auction) -> dict[str, Any]:
 
 
 def account(auction: Auction, company_id: int | None) -> dict[str, Any]:
-    participants = auction.participants.select_related("company", "bill__result")
+    participants = [
+        dict(zip(_PARTICIPANT, row, strict=True)) for row in _participants(auction.pk, company_id)
+    ]
     if company_id is not None:
-        return _own_account(auction, participants.get(company=company_id))
+        [own] = participants
+        return _own_account(auction, own)
     return {
         "value": auction.result.value if auction.result else 0,
         "companies": [
             {
-                "id": participant.company_id,
-                "name": participant.company.name,
-                "value_without": participant.bill and participant.bill.value_without,
-                "others_value": participant.bill and participant.bill.others_value,
+                "id": participant["company"],
+                "name": participant["company__name"],
+                "value_without": participant["bill__value_without"],
+                "others_value": participant["bill__others_value"],
                 **_own_account(auction, participant),
             }
-            for participant in participants.order_by("company__name")
+            for participant in participants
         ],
     }
 
 
-def _own_account(auction: Auction, participant: Participant) -> dict[str, Any]:
+@prepared
+def _participants(auction_id: int, company_id: int | None) -> QuerySet[Any, Any]:
+    rows = Participant.objects.filter(auction=auction_id).order_by("company__name")
+    return (rows if company_id is None else rows.filter(company=company_id)).values_list(*_PARTICIPANT)
+
+
+def _own_account(auction: Auction, participant: dict[str, Any]) -> dict[str, Any]:
     """The bill without its two optima, from which the total value would follow."""
-    bill = participant.bill
+    bill = {
+        "amount": participant["bill__amount"],
+        "revision": participant["bill__result__revision"],
+        "proven": participant["bill__proven"],
+    }
+    winnings = participant["winnings"]
     return {
-        "bill": bill and {"amount": bill.amount, "revision": bill.result.revision, "proven": bill.proven},
-        "missions_won": participant.winnings.get("missions", 0),
-        "value_won": participant.winnings.get("value", 0),
-        "cells_won": participant.winnings.get("cells", 0),
-        "caps": participant.winnings.get("caps", []),
-        "quotes_left": max(0, auction.quote_quota - participant.quotes_used),
+        "bill": None if bill["amount"] is None else bill,
+        "missions_won": winnings.get("missions", 0),
+        "value_won": winnings.get("value", 0),
+        "cells_won": winnings.get("cells", 0),
+        "caps": winnings.get("caps", []),
+        "quotes_left": max(0, auction.quote_quota - participant["quotes_used"]),
     }
 
 
 def mission_rows(missions: QuerySet[Mission]) -> list[dict[str, Any]]:
-    """Each mission with the flight that it is winning, or else its first."""
-    own = (
-        "id",
-        "name",
-        "company",
-        "hub",
-        "standing",
-        "loss_reason",
-        "value",
-        "revision",
-        "stamp",
-        "winning_bid",
+    return list(map(_mission, missions.values_list(*_MISSION_COLUMNS)))
+
+
+def _mission(row: Sequence[Any]) -> dict[str, Any]:
+    """A mission with the flight that it is winning, or else its first."""
+    found = dict(zip(_MISSION_COLUMNS, row, strict=True))
+    shown = "winning_bid" if found["winning_bid"] else "first_bid"
+    return (
+        {field: found[field] for field in _MISSION}
+        | {field: found[f"{shown}__{field}"] for field in _FLIGHT}
+        | {"winning_value": found["winning_bid__value"]}
     )
-    flight = ("departure", "arrival", "track")
-    rows = []
-    joined = [f"{bid}__{field}" for bid in ("winning_bid", "first_bid") for field in flight]
-    for found in missions.values(*own, *joined, "winning_bid__value"):
-        shown = "winning_bid" if found["winning_bid"] else "first_bid"
-        rows.append(
-            {field: found[field] for field in own}
-            | {field: found[f"{shown}__{field}"] for field in flight}
-            | {"winning_value": found["winning_bid__value"]}
-        )
-    return rows

@@ -3,16 +3,19 @@
 import hashlib
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from django.core.cache import cache
+from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from auction.accounts.errors import NotFound
 from auction.accounts.models import User
+from auction.accounts.prepared import prepared
 from auction.airspace import Grid, Position
 from auction.market import broker
-from auction.market.models import Auction
+from auction.market.models import Auction, HeatSlot
 from auction.market.selectors import access
 
 WATCH_SECONDS = 30
@@ -34,14 +37,19 @@ def layer(viewer: User, auction: Auction, slot: int, layer: int) -> HeatLayer:
     grid = auction.grid
     if not (0 <= slot < grid.slots and 0 <= layer < grid.layers):
         raise NotFound
-    stored = auction.heat_slots.filter(slot=slot).first()
+    [(revision, stored)] = _slot_row(auction.pk, slot) or [(None, [])]
     visible = service_area(viewer, auction)
     prices = np.zeros((grid.rows, grid.columns), dtype=np.int64)
-    for cell, price in _shown(viewer, auction, visible, stored.prices if stored else []).items():
+    for cell, price in _shown(viewer, auction, visible, stored).items():
         _slot, cell_layer, row, column = grid.locate(cell)
         if cell_layer == layer:
             prices[row, column] = price
-    return HeatLayer(stored.revision if stored else None, prices, visible)
+    return HeatLayer(revision, prices, visible)
+
+
+@prepared
+def _slot_row(auction_id: int, slot: int) -> QuerySet[Any, Any]:
+    return HeatSlot.objects.filter(auction=auction_id, slot=slot).values_list("revision", "prices")
 
 
 def prices(viewer: User, auction: Auction, slots: range) -> dict[int, int]:
@@ -65,7 +73,7 @@ def service_area(viewer: User, auction: Auction) -> NDArray[np.bool_]:
     grid = auction.grid
     if not viewer.is_operator:
         return np.ones((grid.rows, grid.columns), dtype=bool)
-    return _within(grid, tuple(access.hubs(viewer, auction).values_list("lon", "lat", "radius_m")))
+    return _within(grid, tuple(access.hub_reach(viewer, auction).values()))
 
 
 @lru_cache(maxsize=256)

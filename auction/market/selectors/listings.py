@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Subquery
 
 from auction.accounts.models import Company, User
+from auction.accounts.prepared import prepared
 from auction.accounts.roles import require_authority
-from auction.market.models import Auction, Mission, Participant, Result
+from auction.market.models import Auction, Event, Mission, Participant, Result
 from auction.market.selectors import access, awards
 
 Standing = Mission.Standing
 CLEARED = (Standing.WINNING, Standing.LOSING)
+RECEIPTED = ("id", "value", "departure", "arrival")
 
 
 def missions(viewer: User, auction: Auction, standing: str | None) -> QuerySet[Mission]:
@@ -40,21 +42,21 @@ def awarded(viewer: User, auction: Auction) -> QuerySet[Mission]:
 
 def receipt(viewer: User, auction: Auction) -> dict[str, Any]:
     """What the viewer's change to the book did. Call it under the lock that made that change."""
-    placed = auction.events.filter(revision=auction.revision, action__startswith="bid.")
-    link = placed.values_list("hash", flat=True).last()
-    bids = access.bids(viewer, auction).filter(mission__stamp=auction.stamp, receipt=link)
     by_id: dict[int, dict[str, Any]] = {}
-    for bid in bids.values(
-        "id", "value", "departure", "arrival", "mission", "mission__name", "mission__value"
-    ):
-        mission = {
-            "id": bid["mission"],
-            "name": bid["mission__name"],
-            "value": bid["mission__value"],
-            "bids": [],
-        }
-        by_id.setdefault(bid["mission"], mission)["bids"].append(bid)
-    return {"revision": auction.revision, "receipt": link, "missions": [by_id[pk] for pk in sorted(by_id)]}
+    rows = _just_bid(auction.pk, viewer.company_id, auction.revision, auction.stamp)
+    for _link, mission_id, name, value, *bid in rows:
+        mission = by_id.setdefault(mission_id, {"id": mission_id, "name": name, "value": value, "bids": []})
+        mission["bids"].append(dict(zip(RECEIPTED, bid, strict=True)))
+    missions = [by_id[pk] for pk in sorted(by_id)]
+    return {"revision": auction.revision, "receipt": rows[0][0], "missions": missions}
+
+
+@prepared
+def _just_bid(auction_id: int, company_id: int | None, revision: int, stamp: int) -> QuerySet[Any, Any]:
+    placed = Event.objects.filter(auction=auction_id, revision=revision, action__startswith="bid.")
+    link = Subquery(placed.order_by("-number").values("hash")[:1])
+    bids = access.bids_seen_by(auction_id, company_id).filter(mission__stamp=stamp, receipt=link)
+    return bids.values_list("receipt", "mission", "mission__name", "mission__value", *RECEIPTED)
 
 
 def companies(viewer: User, auction: Auction | None) -> QuerySet[Company]:

@@ -1,6 +1,6 @@
 """What every bid and raise goes through: the lock, the deadline, the limits, and a new revision."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
@@ -13,7 +13,7 @@ from auction.accounts.errors import Conflict, Refusal
 from auction.accounts.models import User
 from auction.market import broker, log, push
 from auction.market.locking import locked_auction
-from auction.market.models import Auction
+from auction.market.models import Auction, Mission
 from auction.market.selectors import access
 
 # Sent last in the transaction of each accepted change, for whoever has to commit with it.
@@ -64,3 +64,13 @@ def _extend_soft_close(auction: Auction) -> None:
         if wanted > auction.closes_at:
             auction.closes_at = wanted
             log.record(auction, "auction.extended", None, closes_at=wanted.isoformat())
+
+
+def ids_in(wanted: Mapping[int, object]) -> list[int]:
+    if not wanted:
+        raise Refusal("nothing_chosen", _("Choose at least one mission."))
+    return [pk for pk in wanted if 0 < pk <= access.LARGEST_ID]
+
+
+def restate(auction: Auction, mission_id: int, value: int) -> None:
+    Mission.objects.filter(pk=mission_id).update(value=value, revision=auction.revision, stamp=auction.stamp)

@@ -153,7 +153,7 @@ def _mission(row: SheetRow) -> NewMission:
 
 def _finish(sheet: SheetImport, reason: str) -> bool:
     """The missions say what was bid: a worker may have died between placing rows and noting that it had."""
-    placed = access.missions_seen_by(sheet.auction, sheet.company_id).values("key")
+    placed = access.missions_seen_by(sheet.auction_id, sheet.company_id).values("key")
     ready = sheet.rows.filter(state=SheetRow.State.READY)
     with transaction.atomic():
         ready.filter(key__in=placed).update(state=SheetRow.State.BID, offers=[])

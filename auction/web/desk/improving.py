@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 from auction.accounts.errors import Refusal
 from auction.market import remedies, typos
 from auction.market.selectors import access
-from auction.market.services import bidding
+from auction.market.services import bidding, raising
 from auction.market.services.acceptance import require_bidding
 from auction.web.desk.forms import LaterForm, MissionChoice
 from auction.web.forms import YenField, cleaned
@@ -55,7 +55,7 @@ def raise_values(request: Request, auction_id: int) -> JsonResponse:
     ]
     if any(warnings) and "confirmed" not in request.POST:
         return JsonResponse({"raised": 0, "warning": next(filter(None, warnings))})
-    bidding.raise_missions(request.user, auction_id, values)
+    raising.raise_missions(request.user, auction_id, values)
     return JsonResponse({"raised": len(values)})
 
 

@@ -4,12 +4,12 @@ import time
 from ipaddress import ip_address, ip_network
 
 from django.conf import settings
-from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 from redis import RedisError
 
+from auction.market import broker
 from auction.web.guards.headers import Handler
 from auction.web.viewing import is_from_script
 
@@ -55,9 +55,7 @@ class RateLimit:
         if time.monotonic() < self.paused_until:
             return 0
         try:
-            return 1 if cache.add(key, 1, 2 * RATE_WINDOW_SECONDS) else cache.incr(key)
-        except ValueError:  # flushed between the two calls
-            return 1
+            return broker.tally(key, 1, 2 * RATE_WINDOW_SECONDS)
         except RedisError:  # or each bid would wait for a broker that hangs
             self.paused_until = time.monotonic() + OUTAGE_PAUSE_SECONDS
             return 0

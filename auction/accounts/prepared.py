@@ -1,0 +1,79 @@
+"""Queries that are compiled once. Django takes several times longer to build a small query than to run it.
+
+Only for those that every bid, push or tile makes.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, wraps
+from itertools import count
+from typing import Any, ParamSpec, TypeVar
+
+from django.db import DEFAULT_DB_ALIAS, connection
+from django.db.models import Expression, Field, Model, QuerySet
+
+Arguments = ParamSpec("Arguments")
+Row = TypeVar("Row", bound=Model)
+
+_LONGEST_LIST = 8  # each length is compiled for itself, so longer ones take the usual way
+_SINGLE = -1
+
+
+class _Blank(Expression):
+    def __init__(self, place: int) -> None:
+        super().__init__(output_field=Field())
+        self.place = place
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
+
+
+def prepared(build: Callable[Arguments, QuerySet[Any, Any]]) -> Callable[Arguments, list[Sequence[Any]]]:
+    """Turns a function that builds a `values_list` into one that fetches its rows.
+
+    It takes integers, strings, lists of them and None, by position. It is called with stand-ins for all but
+    None, so it may only put them in filters.
+    """
+
+    @cache
+    def compiled(shape: tuple[int | None, ...]) -> tuple[Any, str, Sequence[Any], Any]:
+        blanks = map(_Blank, count())
+        stand_ins: list[Any] = [_stand_in(size, blanks) for size in shape]
+        compiler = build(*stand_ins).query.get_compiler(DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
+        sql, parameters = compiler.as_sql()
+        return compiler, sql, parameters, compiler.get_converters([column for column, *_ in compiler.select])
+
+    @wraps(build)
+    def fetch(*arguments: Any, **_none: Any) -> list[Sequence[Any]]:
+        if any(isinstance(each, list) and not 0 < len(each) <= _LONGEST_LIST for each in arguments):
+            return list(build(*arguments))  # type: ignore[call-arg]
+        compiler, sql, parameters, converters = compiled(tuple(map(_size, arguments)))
+        given = [one for each in arguments if each is not None for one in _listed(each)]
+        with connection.cursor() as cursor:
+            cursor.execute(sql, [given[p.place] if isinstance(p, _Blank) else p for p in parameters])
+            rows = cursor.fetchall()
+        return list(compiler.apply_converters(rows, converters)) if converters else rows
+
+    return fetch
+
+
+def _size(argument: Any) -> int | None:
+    return None if argument is None else len(argument) if isinstance(argument, list) else _SINGLE
+
+
+def _listed(argument: Any) -> list[Any]:
+    return argument if isinstance(argument, list) else [argument]
+
+
+def _stand_in(size: int | None, blanks: Iterator[_Blank]) -> Any:
+    return None if size is None else next(blanks) if size == _SINGLE else [next(blanks) for _ in range(size)]
+
+
+def columns(model: type[Model], through: str = "") -> list[str]:
+    """The names to ask for, for `instance` to build a whole row from."""
+    return [through + field.attname for field in model._meta.concrete_fields]
+
+
+def instance(model: type[Row], values: Iterator[Any]) -> Row:
+    """Takes as many values as the model has columns, and leaves the rest."""
+    names = columns(model)
+    return model.from_db(DEFAULT_DB_ALIAS, names, [next(values) for _ in names])
