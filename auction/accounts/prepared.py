@@ -1,14 +1,14 @@
-"""Queries that are compiled once. Django takes several times longer to build a small query than to run it.
+"""Queries that need no building. Django takes several times longer to build a small query than to run it.
 
 Only for those that every bid, push or tile makes.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, wraps
 from itertools import count
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
-from django.db import DEFAULT_DB_ALIAS, connection
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Expression, Field, Model, QuerySet
 
 Arguments = ParamSpec("Arguments")
@@ -48,7 +48,7 @@ def prepared(build: Callable[Arguments, QuerySet[Any, Any]]) -> Callable[Argumen
             return list(build(*arguments))  # type: ignore[call-arg]
         compiler, sql, parameters, converters = compiled(tuple(map(_size, arguments)))
         given = [one for each in arguments if each is not None for one in _listed(each)]
-        with connection.cursor() as cursor:
+        with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
             cursor.execute(sql, [given[p.place] if isinstance(p, _Blank) else p for p in parameters])
             rows = cursor.fetchall()
         return list(compiler.apply_converters(rows, converters)) if converters else rows
@@ -77,3 +77,20 @@ def instance(model: type[Row], values: Iterator[Any]) -> Row:
     """Takes as many values as the model has columns, and leaves the rest."""
     names = columns(model)
     return model.from_db(DEFAULT_DB_ALIAS, names, [next(values) for _ in names])
+
+
+def update_each(model: type[Model], names: Sequence[str], changes: Mapping[int, Sequence[Any]]) -> None:
+    """Set these fields of each row, given by id, to its own values."""
+    fields = [cast("Field[Any, Any]", model._meta.get_field(name)) for name in names]
+    settings = ", ".join(f'"{field.column}" = %s' for field in fields)
+    sql = f'UPDATE "{model._meta.db_table}" SET {settings} WHERE "id" = %s'
+    database = connections[DEFAULT_DB_ALIAS]
+    rows = [
+        [*(field.get_db_prep_save(value, database) for field, value in zip(fields, values, strict=True)), pk]
+        for pk, values in changes.items()
+    ]
+    with database.cursor() as cursor:
+        if len(rows) == 1:  # which is quicker by itself
+            cursor.execute(sql, rows[0])
+        elif rows:
+            cursor.executemany(sql, rows)

@@ -35,6 +35,7 @@ def update(auction: Auction) -> None:
     auction.save()
 
     def send_updates() -> None:
+        broker.first_in(1, f"status:{auction.pk}")  # an update says all that a status would
         for company_id in [*auction.participants.values_list("company", flat=True), None]:
             message = feed.update(auction, company_id, since, push=True)
             send(group(auction.pk, company_id), message)

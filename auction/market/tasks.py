@@ -45,9 +45,7 @@ def clear(auction_id: int) -> None:
 @shared_task(name="market.bill")
 def bill(auction_id: int, company_id: int) -> None:
     broker.started("bill", auction_id, company_id)
-    result = newest(auction_id).result
-    if result and not result.bills.filter(company=company_id).exists():
-        bills.bill(auction_id, company_id, LIVE_SECONDS)
+    bills.bill(auction_id, company_id, LIVE_SECONDS, first_only=True)
 
 
 @shared_task(name="market.prove")

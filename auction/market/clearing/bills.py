@@ -1,20 +1,22 @@
 """VCG payments. Each company's is a solve of its own, so they spread over workers."""
 
 from auction import mechanism
+from auction.accounts.prepared import update_each
 from auction.market import push
 from auction.market.clearing.replica import newest, replica_of
 from auction.market.locking import locked_auction
-from auction.market.models import Auction, Bill
+from auction.market.models import Auction, Bill, Participant
 from auction.market.services.settlement import settle_if_proven
 
 
-def bill(auction_id: int, company_id: int, time_limit: float) -> None:
-    """Work out a company's bill under the newest result, or go on with its proof."""
+def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: bool = False) -> None:
+    """Work out a company's bill under the newest result, or, unless `first_only`, go on with its proof."""
     seen = newest(auction_id)
     result = seen.result
     if result is None or seen.state not in Auction.RUNNING:
         return
-    if result.bills.filter(company=company_id, proven=True).exists():
+    proven = result.bills.filter(company=company_id).values_list("proven", flat=True).first()
+    if proven or (first_only and proven is not None):
         return
     replica = replica_of(seen)
     book, allocation = replica.state_of(result)
@@ -32,10 +34,9 @@ def bill(auction_id: int, company_id: int, time_limit: float) -> None:
         if participant.bill and participant.bill.result_id == result.pk:
             bill.pk = participant.bill.pk
         bill.save()
-        participant.bill = bill
-        participant.save(update_fields=["bill"])
+        update_each(Participant, ["bill"], {participant.pk: [bill.pk]})
         auction.stamp += 1
-        auction.save(update_fields=["stamp"])
+        update_each(Auction, ["stamp"], {auction.pk: [auction.stamp]})
         # Otherwise a new result is on its way, and brings the bill along.
         if result.revision == auction.revision:
             push.account(auction, company_id)

@@ -1,17 +1,18 @@
 """Clearing the newest revision and publishing its winners."""
 
-from collections import defaultdict
 from typing import Any
 
 from auction import mechanism
+from auction.accounts.prepared import update_each
 from auction.market import broker, push
 from auction.market.clearing.replica import Replica, newest, replica_of
 from auction.market.locking import locked_auction
-from auction.market.models import Auction, Mission, Result
+from auction.market.models import Auction, Mission, Participant, Result
 from auction.mechanism import Allocation, Bid, Book
 
-Standing = tuple[str, str, int | None]  # standing, loss reason, winning bid
-UPDATES_A_QUERY = 500
+BILLING_SECONDS = 1
+_STANDING = ("standing", "loss_reason", "winning_bid")
+Standing = tuple[str, str, int | None]
 
 
 def is_behind(auction: Auction) -> bool:
@@ -48,6 +49,9 @@ def _publish(
 ) -> None:
     won = [replica.ledger.bids[bid_id] for bid_id in allocation.winners]
     changes = _changed_standings(solved, book, allocation, won)
+    companies = dict(solved.participants.values_list("pk", "company"))
+    cap_ids = replica.ledger.cap_ids
+    winnings = {pk: [_winnings(book, cap_ids, str(company), won)] for pk, company in companies.items()}
     with locked_auction(solved.pk) as auction:
         # A result stored meanwhile has other standing winners, which a tie must not disturb.
         overtaken = auction.result_id != solved.result_id or solved.revision < auction.oldest_safe_revision
@@ -63,39 +67,27 @@ def _publish(
             solver=allocation.solver,
             seconds=allocation.seconds,
         )
-        _store_standings(changes, auction.stamp + 1)
-        participants = list(auction.participants.all())
-        for participant in participants:
-            winnings = _winnings(book, replica.ledger.cap_ids, str(participant.company_id), won)
-            if winnings != participant.winnings:
-                auction.participants.filter(pk=participant.pk).update(winnings=winnings)
+        stamped = {pk: (*standing, auction.stamp + 1) for pk, standing in changes.items()}
+        update_each(Mission, [*_STANDING, "stamp"], stamped)
+        update_each(Participant, ["winnings"], winnings)
         push.update(auction)
-        for participant in participants:
-            broker.wake("bill", auction.pk, participant.company_id)
-        broker.wake("heat", auction.pk)
+    # While bids keep coming every bill is out of date at once, so not each result gets its own.
+    if auction.revision == solved.revision or broker.first_in(BILLING_SECONDS, f"billing:{auction.pk}"):
+        for company_id in companies.values():
+            broker.wake("bill", auction.pk, company_id)
+    broker.wake("heat", auction.pk)
 
 
 def _changed_standings(
     auction: Auction, book: Book, allocation: Allocation, won: list[Bid]
-) -> dict[Standing, list[int]]:
+) -> dict[int, Standing]:
     reasons = mechanism.loss_reasons(book, allocation)
     wanted: dict[int, Standing] = {
         int(mission): ("losing", why, None) for (_, mission), why in reasons.items()
     }
     wanted |= {int(bid.mission): ("winning", "", int(bid.id)) for bid in won}
-    changes = defaultdict(list)
-    for row in auction.missions.order_by().values_list("pk", "standing", "loss_reason", "winning_bid"):
-        standing = wanted.get(row[0])
-        if standing and standing != row[1:]:
-            changes[standing].append(row[0])
-    return changes
-
-
-def _store_standings(changes: dict[Standing, list[int]], stamp: int) -> None:
-    for (standing, reason, bid_id), mission_ids in changes.items():
-        for start in range(0, len(mission_ids), UPDATES_A_QUERY):
-            missions = Mission.objects.filter(pk__in=mission_ids[start : start + UPDATES_A_QUERY])
-            missions.update(standing=standing, loss_reason=reason, winning_bid=bid_id, stamp=stamp)
+    stored = {row[0]: row[1:] for row in auction.missions.order_by().values_list("pk", *_STANDING)}
+    return {pk: standing for pk, standing in wanted.items() if standing != stored[pk]}
 
 
 def _winnings(book: Book, cap_ids: list[str], bidder: str, won: list[Bid]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Conflict, Refusal
 from auction.accounts.models import User
+from auction.accounts.prepared import update_each
 from auction.market import broker, log, push
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Mission
@@ -42,7 +43,8 @@ def accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]:
         yield auction, now
         _check_exposure(actor, auction)
         _extend_soft_close(auction)
-        auction.save(update_fields=["revision", "stamp", "closes_at"])
+        moved = auction.revision, auction.stamp, auction.closes_at
+        update_each(Auction, ["revision", "stamp", "closes_at"], {auction.pk: moved})
         accepted.send(Auction, auction=auction)
         broker.wake("clear", auction.pk)
         push.status(auction)
@@ -72,5 +74,7 @@ def ids_in(wanted: Mapping[int, object]) -> list[int]:
     return [pk for pk in wanted if 0 < pk <= access.LARGEST_ID]
 
 
-def restate(auction: Auction, mission_id: int, value: int) -> None:
-    Mission.objects.filter(pk=mission_id).update(value=value, revision=auction.revision, stamp=auction.stamp)
+def restate(auction: Auction, values: Mapping[int, int]) -> None:
+    """Give missions, by id, the values of their highest bids."""
+    changes = {pk: (value, auction.revision, auction.stamp) for pk, value in values.items()}
+    update_each(Mission, ["value", "revision", "stamp"], changes)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Conflict, NotFound, Refusal
 from auction.accounts.models import User
-from auction.accounts.prepared import columns, instance, prepared
+from auction.accounts.prepared import columns, instance, prepared, update_each
 from auction.accounts.roles import company_of
 from auction.airspace import Flight
 from auction.market import log
@@ -115,7 +115,7 @@ def _store_missions(actor: User, auction: Auction, entries: Entries, now: dateti
     _store_bids(actor, auction, entries, now)
     for mission, bids in entries:
         mission.first_bid = bids[0]
-    Mission.objects.bulk_update(missions, ["first_bid"], batch_size=200)
+    update_each(Mission, ["first_bid"], {mission.pk: [mission.first_bid_id] for mission in missions})
 
 
 def require_as_sent(mission: Mission, new: NewMission) -> None:
@@ -148,9 +148,10 @@ def add_bids(
             )
         _store_bids(actor, auction, entries, now)
         live = Bid.objects.filter(mission__in=list(offers), void_reason="").order_by().values("mission")
-        for row in live.annotate(highest=Max("value"), count=Count("pk")):
+        rows = live.annotate(highest=Max("value"), count=Count("pk"))
+        for row in rows:
             _check_bid_count(row["count"])
-            restate(auction, row["mission"], row["highest"])
+        restate(auction, {row["mission"]: row["highest"] for row in rows})
         chosen.filter(standing=Mission.Standing.VOID).update(standing=Mission.Standing.PENDING)
 
 
@@ -194,7 +195,4 @@ def _store_bids(actor: User, auction: Auction, entries: Entries, now: datetime) 
         for bid in stored
     ]
     event = log.record(auction, "bid.placed", actor, at=now, bidder=str(actor.company_id), bids=logged)
-    for start in range(0, len(stored), ROWS_A_QUERY):
-        Bid.objects.filter(pk__in=[bid.pk for bid in stored[start : start + ROWS_A_QUERY]]).update(
-            receipt=event.hash
-        )
+    update_each(Bid, ["receipt"], {bid.pk: [event.hash] for bid in stored})

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -87,6 +87,8 @@ def answers_to(enquiry: Enquiry) -> list[Priced]:
             raise Unavailable(
                 "quotes_busy", _("Prices are not available just now. Try again, or bid without one.")
             )
+        if getattr(connection, "pool", None):
+            connection.close()  # gives it back, or a crowd of waiting enquiries would leave none for bids
         time.sleep(min(0.02 + waited / 10, 0.25))
     answers, revision = found
     return [

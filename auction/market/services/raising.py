@@ -1,6 +1,5 @@
 """The paper's second operation: raise a bid."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.errors import Conflict, NotFound, Refusal
 from auction.accounts.models import User
-from auction.accounts.prepared import prepared
+from auction.accounts.prepared import prepared, update_each
 from auction.accounts.roles import company_of
 from auction.market import log
 from auction.market.models import Auction, Bid
@@ -76,13 +75,8 @@ def _store_raises(
 ) -> None:
     values = {str(bid_id): value for bid_id, value in raised.items()}
     event = log.record(auction, "bid.raised", actor, at=now, bidder=str(actor.company_id), values=values)
-    by_value = defaultdict(list)
-    for bid_id, value in raised.items():
-        by_value[value].append(bid_id)
-    for value, bid_ids in by_value.items():
-        Bid.objects.filter(pk__in=bid_ids).update(value=value, receipt=event.hash)
-    for mission_id, value in _highest(live, raised).items():
-        restate(auction, mission_id, value)
+    update_each(Bid, ["value", "receipt"], {pk: (value, event.hash) for pk, value in raised.items()})
+    restate(auction, _highest(live, raised))
 
 
 def _check_raise(present: int, value: int) -> None:
