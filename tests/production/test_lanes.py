@@ -1,0 +1,77 @@
+import asyncio
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from asgiref.testing import ApplicationCommunicator
+from django.http import HttpResponse
+from django.urls import path
+from django.utils import translation
+
+from auction.web.guards.lanes import Lane
+
+pytestmark = pytest.mark.django_db  # each request begins by tidying the connections
+
+
+def answer(request, name):
+    request.scope["answered"].append(name)
+    request.scope["gate"].wait(30)
+    language = translation.get_language()
+    translation.activate("ja")
+    return HttpResponse(f"{name} {language} {request.body.decode()}".strip())
+
+
+urlpatterns = [path("<name>", answer)]
+
+
+class Crowd:
+    """Clients of a lane with one thread, which answers nobody until the gate opens."""
+
+    def __init__(self):
+        self.lane, self.gate, self.answered = Lane(1), threading.Event(), []
+
+    async def ask(self, name, more_body=False):
+        shared = {"gate": self.gate, "answered": self.answered}
+        client = ApplicationCommunicator(self.lane, {"method": "POST", "path": f"/{name}", **shared})
+        await client.send_input({"type": "http.request", "more_body": more_body})
+        assert await client.receive_nothing(0.01) or self.gate.is_set()
+        return client
+
+
+async def reply(client):
+    await client.receive_output(30)
+    return (await client.receive_output(30))["body"].decode()
+
+
+def run(story):
+    with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop in this one
+        return thread.submit(asyncio.run, story()).result()
+
+
+@pytest.fixture
+def crowd(settings):
+    settings.ROOT_URLCONF, settings.MIDDLEWARE = __name__, []
+    return Crowd()
+
+
+def test_a_client_that_hangs_up_gives_up_its_turn_and_no_language_is_inherited(crowd):
+    async def story():
+        first, gone, last = [await crowd.ask(name) for name in ("first", "gone", "last")]
+        await gone.send_input({"type": "http.disconnect"})
+        await gone.wait(30)
+        crowd.gate.set()
+        return await reply(first), await reply(last)
+
+    assert run(story) == ("first en", "last en")
+    assert crowd.answered == ["first", "last"]
+
+
+def test_a_slow_sender_holds_up_nobody(crowd):
+    async def story():
+        crowd.gate.set()
+        slow = await crowd.ask("slow", more_body=True)
+        quick = await reply(await crowd.ask("quick"))
+        await slow.send_input({"type": "http.request", "body": b"at last"})
+        return quick, await reply(slow)
+
+    assert run(story) == ("quick en", "slow en at last")
