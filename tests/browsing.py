@@ -9,7 +9,7 @@ from django.conf import settings
 from playwright.sync_api import expect, sync_playwright
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 expect.set_options(timeout=30_000)
@@ -74,7 +74,8 @@ def assert_accessible(page):
 
 
 def map_point(page, position):
-    """Where a position is on the screen."""
+    """Where a position is on the screen, once the map is at rest and no dialog covers it."""
+    expect(page.locator("dialog, .leaflet-zoom-anim, .leaflet-pan-anim")).to_have_count(0)
     return page.evaluate(
         """([lon, lat]) => {
             const box = map_city.getContainer().getBoundingClientRect();

@@ -1,9 +1,12 @@
 """The real settings, on a scratch folder and a broker of the tests' own. Children inherit the variables."""
 
+import gc
 import os
 import tempfile
 
 from auction.config.launcher import free_port
+
+gc.set_threshold(10_000)  # as the commands do
 
 if os.environ.get("AUCTION_TEST_PROCESS") != os.environ.get("PYTEST_XDIST_WORKER", "main"):
     os.environ["AUCTION_TEST_PROCESS"] = os.environ.get("PYTEST_XDIST_WORKER", "main")

@@ -1,5 +1,6 @@
 """The entry point behind both `manage.py` and the `airspace-auction` command."""
 
+import gc
 import logging
 import os
 import sys
@@ -15,6 +16,7 @@ DEMO_COMMANDS = ("demo", "scenario", "simulate")
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auction.config.settings")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS pools would only slow the solves
+    gc.set_threshold(10_000)  # at the default, a fifth of start-up goes on looking for garbage
     logging.captureWarnings(True)
     command = sys.argv[1] if len(sys.argv) > 1 else ""
     try:
