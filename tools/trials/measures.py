@@ -39,7 +39,9 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
     quotes = list(
         islice(moves(auction, callers, seed=2, quotes=True), round(options.quotes * options.seconds))
     )
-    stack.start(*(launcher.worker(f"second-{queue}", queue, niceness=3) for queue in options.second_worker))
+    for queue in options.second_worker:
+        first = next(program for program in launcher.service_programs(0) if queue in program.arguments)
+        stack.start(launcher.worker(f"second-{queue}", queue, niceness=first.niceness))
     _warm_up(stack, auction, callers)
 
     before: dict[str, Any] = {

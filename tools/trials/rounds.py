@@ -28,7 +28,11 @@ OPENING_MISSIONS = 300
 
 @contextmanager
 def optional_browser() -> Iterator[Browser | None]:
-    program = os.environ.get("AUCTION_CHROMIUM") or shutil.which("chromium")
+    program = (
+        os.environ.get("AUCTION_CHROMIUM")
+        or shutil.which("chromium-headless-shell")
+        or shutil.which("chromium")
+    )
     if program is None:
         print("No Chromium was found, so only programs follow the auction.")
         yield None

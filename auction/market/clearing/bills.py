@@ -1,7 +1,11 @@
 """VCG payments. Each company's is a solve of its own, so they spread over workers."""
 
+from typing import Any
+
+from django.db.models import QuerySet
+
 from auction import mechanism
-from auction.accounts.prepared import update_each
+from auction.accounts.prepared import columns, instance, prepared, update_each
 from auction.market import push
 from auction.market.clearing.replica import newest, replica_of
 from auction.market.locking import locked_auction
@@ -23,18 +27,17 @@ def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: boo
     payment = mechanism.payment(
         book, allocation, str(company_id), memory=replica.memory, time_limit=time_limit
     )
+    figures = ("amount", "value_without", "bound_without", "others_value", "proven")
+    bill = Bill(result=result, company_id=company_id, **{name: getattr(payment, name) for name in figures})
     with locked_auction(auction_id) as auction:
-        participant = auction.participants.select_related("bill").get(company=company_id)
-        if auction.state not in Auction.RUNNING or not _improves(participant.bill, result.pk, payment):
+        [(participant_id, *values)] = _with_bill(auction_id, company_id)
+        stored = instance(Bill, iter(values))
+        if auction.state not in Auction.RUNNING or (stored.pk and not _improves(stored, bill)):
             return
-        figures = ("amount", "value_without", "bound_without", "others_value", "proven")
-        bill = Bill(
-            result=result, company_id=company_id, **{name: getattr(payment, name) for name in figures}
-        )
-        if participant.bill and participant.bill.result_id == result.pk:
-            bill.pk = participant.bill.pk
+        if stored.result_id == result.pk:
+            bill.pk = stored.pk
         bill.save()
-        update_each(Participant, ["bill"], {participant.pk: [bill.pk]})
+        update_each(Participant, ["bill"], {participant_id: [bill.pk]})
         auction.stamp += 1
         update_each(Auction, ["stamp"], {auction.pk: [auction.stamp]})
         # Otherwise a new result is on its way, and brings the bill along.
@@ -44,7 +47,13 @@ def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: boo
         settle_if_proven(auction_id)
 
 
-def _improves(stored: Bill | None, result_id: int, payment: mechanism.Payment) -> bool:
-    if stored is None or stored.result_id != result_id:
-        return stored is None or stored.result_id < result_id
-    return payment.bound_without - payment.value_without < stored.bound_without - stored.value_without
+@prepared
+def _with_bill(auction_id: int, company_id: int) -> QuerySet[Any, Any]:
+    rows = Participant.objects.filter(auction=auction_id, company=company_id)
+    return rows.values_list("pk", *columns(Bill, "bill__"))
+
+
+def _improves(stored: Bill, new: Bill) -> bool:
+    if stored.result_id != new.result_id:
+        return stored.result_id < new.result_id
+    return new.bound_without - new.value_without < stored.bound_without - stored.value_without

@@ -13,7 +13,7 @@ from auction.market.selectors import heat
 
 SLOT_SECONDS = 2
 # While bids keep coming, every slot is always behind; these rests keep that from using a whole core.
-WATCHED_REST = timedelta(seconds=0.8)
+WATCHED_REST = timedelta(seconds=0.5)
 UNWATCHED_REST = timedelta(seconds=60)
 QUIET_AFTER = timedelta(seconds=5)
 
