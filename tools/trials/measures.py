@@ -39,9 +39,14 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
     quotes = list(
         islice(moves(auction, callers, seed=2, quotes=True), round(options.quotes * options.seconds))
     )
-    for queue in options.second_worker:
-        first = next(program for program in launcher.service_programs(0) if queue in program.arguments)
-        stack.start(launcher.worker(f"second-{queue}", queue, niceness=first.niceness))
+    stack.start(
+        *(
+            launcher.worker(f"second-{queue}", queue, niceness=first.niceness)
+            for queue in options.second_worker
+            for first in stack.others.values()
+            if queue in first.arguments
+        )
+    )
     _warm_up(stack, auction, callers)
 
     before: dict[str, Any] = {
