@@ -41,7 +41,8 @@ class Traffic:
         self.reply_seconds: dict[str, list[float]] = {"bid": [], "quote": [], "tile": []}
         self.update_bytes: list[int] = []
         self.last_revision = 0
-        self._threads = ThreadPoolExecutor(200)
+        # A pool for each kind, or a queue of bids would keep the others from being sent.
+        self._threads = {kind: ThreadPoolExecutor(200) for kind in self.reply_seconds}
 
     async def run(self, bids: Sequence[Move], quotes: Sequence[Move], viewers: int, seconds: float) -> None:
         opened = [asyncio.Event() for _ in self.listeners]
@@ -75,7 +76,9 @@ class Traffic:
         for index, move in enumerate(moves):
             await asyncio.sleep(started + index * seconds / len(moves) - time.monotonic())
             sent.append(
-                asyncio.wrap_future(self._threads.submit(self._move, move, kind, index, time.monotonic()))
+                asyncio.wrap_future(
+                    self._threads[kind].submit(self._move, move, kind, index, time.monotonic())
+                )
             )
         await asyncio.gather(*sent)
 
@@ -143,7 +146,7 @@ class Traffic:
         started = time.monotonic()
         try:
             status, content = await asyncio.wrap_future(
-                self._threads.submit(listener.caller.call, port, path)
+                self._threads["tile"].submit(listener.caller.call, port, path)
             )
         except NETWORK_ERRORS as error:
             self.errors[f"tile: {type(error).__name__}"] += 1

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from time import monotonic
 
 from celery import shared_task
+from django.urls import get_resolver
 from django.utils import timezone
 
 from auction.accounts import mail
@@ -25,6 +26,8 @@ def send_mail() -> None:
 def write_notices() -> None:
     turn_ends = monotonic() + BRIEFING_TURN_SECONDS
     for participant_id in briefing.due(timezone.now()):
+        # The first link loads every view, which takes seconds. In a transaction it would stop SQLite's bids.
+        get_resolver().reverse_dict  # noqa: B018
         briefing.brief(participant_id)
         if monotonic() > turn_ends:  # the sweep also has auctions to close
             return

@@ -88,11 +88,15 @@ def watch(auction: Auction, slot: int) -> None:
     """Note that someone is looking at a slot, so that it is refreshed first."""
     with broker.tolerating_outage():
         cache.set(f"watched:{auction.pk}:{slot}", slot, WATCH_SECONDS)
-    if (
-        auction.result_id
-        and not auction.heat_slots.filter(slot=slot, result=auction.result_id, rough=False).exists()
-    ):
+    if auction.result_id and not _refined(auction.pk, slot, auction.result_id):
         broker.wake("heat", auction.pk)
+
+
+@prepared
+def _refined(auction_id: int, slot: int, result_id: int) -> QuerySet[Any, Any]:
+    return HeatSlot.objects.filter(auction=auction_id, slot=slot, result=result_id, rough=False).values_list(
+        "pk"
+    )
 
 
 def watched(auction: Auction) -> set[int]:

@@ -15,6 +15,7 @@ from typing import IO, Any
 from django.core import signals
 from django.core.exceptions import RequestAborted
 from django.core.handlers.asgi import ASGIHandler
+from django.db import connection
 from django.http import HttpResponseBase
 
 Application = Callable[[Any, Any, Any], Awaitable[None]]
@@ -33,7 +34,7 @@ class Lane(ASGIHandler):
 
     def __init__(self, width: int) -> None:
         self.load_middleware(is_async=False)
-        self._threads = ThreadPoolExecutor(width, "lane")
+        self._threads = ThreadPoolExecutor(width, "lane", _keep_sqlite_open)
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         try:
@@ -59,6 +60,12 @@ class Lane(ASGIHandler):
             assert response is not None
             response.close()  # which gives back the database's connection
         return response
+
+
+def _keep_sqlite_open() -> None:
+    """It has no pool, and reads the whole schema on each new connection."""
+    if connection.vendor == "sqlite":
+        connection.settings_dict = connection.settings_dict | {"CONN_MAX_AGE": None}
 
 
 def in_lanes(application: Application) -> Application:
