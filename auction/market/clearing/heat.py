@@ -14,7 +14,7 @@ from auction.market.selectors import heat
 SLOT_SECONDS = 2
 # While bids keep coming, every slot is always behind; these rests keep that from using a whole core.
 WATCHED_REST = timedelta(seconds=0.5)
-UNWATCHED_REST = timedelta(seconds=60)
+UNWATCHED_REST = timedelta(seconds=10)
 QUIET_AFTER = timedelta(seconds=5)
 
 
@@ -39,16 +39,24 @@ def refresh(auction_id: int) -> None:
 
 
 def due_slots(auction: Auction, watched: set[int]) -> list[int]:
+    """Watched ones first. Until bidding falls quiet, the others take turns, the stalest first."""
     assert auction.result is not None
     now = timezone.now()
     quiet = now - auction.result.created_at > QUIET_AFTER
-    behind = auction.heat_slots.exclude(result=auction.result, rough=False).order_by("computed_at", "slot")
-    due = [
-        slot
-        for slot, rough, computed_at in behind.values_list("slot", "rough", "computed_at")
-        if quiet or rough or now - computed_at > (WATCHED_REST if slot in watched else UNWATCHED_REST)
-    ]
-    return sorted(due, key=lambda slot: slot not in watched)
+    rows = auction.heat_slots.order_by("computed_at", "slot").values_list(
+        "slot", "result", "rough", "computed_at"
+    )
+    first, others, others_rest = [], [], False
+    for slot, result_id, rough, computed_at in rows:
+        behind = rough or result_id != auction.result_id
+        if slot not in watched:
+            others += [slot] if behind else []
+            others_rest |= not rough and now - computed_at < UNWATCHED_REST
+        elif behind and (rough or now - computed_at > WATCHED_REST):
+            first.append(slot)
+    if quiet:
+        return first + others
+    return first if others_rest else first + others[:1]
 
 
 def _store_first_bounds(auction: Auction, result: Result) -> None:
