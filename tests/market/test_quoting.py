@@ -2,6 +2,7 @@ import pytest
 
 from auction.accounts.errors import NotFound, Refusal, TooMany, Unavailable
 from auction.market import remedies
+from auction.market.clearing import quotes
 from auction.market.services import quoting, raising
 from tests.cast import NORTH
 
@@ -25,6 +26,22 @@ def test_bidding_the_quote_wins_at_the_bill_foretold_and_one_yen_less_does_not(c
     raising.raise_missions(cast.operator, cast.auction_id, {mission.pk: 151})
     assert cast.catch_up().missions.get(pk=mission.pk).winning_bid
     assert cast.bill(cast.operator) == 150
+
+
+def test_waiting_enquiries_share_a_revision_but_none_misses_a_bid_made_before_it(cast):
+    def ask():
+        return quoting.ask(cast.operator, cast.auction_id, [(cast.flight(cast.operator), None)])
+
+    def price(enquiry):
+        quotes.answer(enquiry.pk)
+        return quoting.answers_to(enquiry)[0].price
+
+    mission = cast.bid(cast.rival, 150)
+    first, second = ask(), ask()
+    assert price(first) == 151
+    raising.raise_missions(cast.rival, cast.auction_id, {mission.pk: 300})
+    third = ask()
+    assert (price(second), price(third)) == (151, 301)
 
 
 def test_an_alternative_has_to_beat_its_own_mission(cast):

@@ -1,11 +1,11 @@
-"""Answering enquiries, always on the newest revision: bidding the quote has to win."""
+"""Answering enquiries, on a revision no older than the enquiry: bidding the quote has to win."""
 
 import time
 from typing import Any
 
 from auction import mechanism
 from auction.market.clearing.replica import newest, replica_of
-from auction.market.models import Enquiry
+from auction.market.models import Auction, Enquiry
 
 ENQUIRY_SECONDS = 20
 LEAST_SOLVE_SECONDS = 0.02
@@ -17,7 +17,7 @@ def answer(enquiry_id: int) -> None:
     if enquiry is None:
         return
     deadline = time.monotonic() + ENQUIRY_SECONDS
-    auction = newest(enquiry.auction_id)
+    auction = _new_enough_for(enquiry)
     replica = replica_of(auction)
 
     def within(share: int) -> dict[str, Any]:
@@ -36,3 +36,16 @@ def answer(enquiry_id: int) -> None:
         bill = None if quote.price is None else max(0, payment.value_without - quote.others_value)
         answers.append({"price": quote.price, "bill": bill, "proven": quote.proven and payment.proven})
     unanswered.update(answers=answers, revision=auction.revision)
+
+
+def _new_enough_for(enquiry: Enquiry) -> Auction:
+    """Those that wait together share a revision, or each would pay for a clearing and a queue never drain."""
+    last_asked = Enquiry.objects.values_list("pk", flat=True).order_by("-pk").first() or 0
+    auction = newest(enquiry.auction_id)  # read second, so it has every bid made before those enquiries
+    replica = replica_of(auction)
+    if replica.quoting_on:
+        serves_up_to, earlier = replica.quoting_on
+        if enquiry.pk <= serves_up_to and earlier.revision == replica.revision:
+            return earlier
+    replica.quoting_on = last_asked, auction
+    return auction
