@@ -6,8 +6,6 @@ import tempfile
 
 from auction.config.launcher import free_port
 
-gc.set_threshold(10_000)  # as the commands do
-
 if os.environ.get("AUCTION_TEST_PROCESS") != os.environ.get("PYTEST_XDIST_WORKER", "main"):
     os.environ["AUCTION_TEST_PROCESS"] = os.environ.get("PYTEST_XDIST_WORKER", "main")
     os.environ["AUCTION_DATA_DIR"] = tempfile.mkdtemp(prefix="auction-test-")
@@ -18,6 +16,8 @@ if os.environ.get("AUCTION_TEST_PROCESS") != os.environ.get("PYTEST_XDIST_WORKER
 
 from auction.config.settings import *  # noqa: F403
 from auction.config.settings import DATA_DIR, DATABASES
+
+gc.set_threshold(10_000)  # as the commands do
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 RATE_LIMIT = 20_000  # a test client is faster than any browser
