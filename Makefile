@@ -1,7 +1,9 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+# pip would compile on one core. Like pip, this passes over files that do not compile.
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
 
 .PHONY: run setup test lint pins
 
@@ -32,9 +34,11 @@ $(BIN)/pip:
 .venv/installed: requirements.txt | $(BIN)/pip
 	@echo "Installing into .venv; the first time takes a minute or two."
 	@$(INSTALL) -r requirements.txt
+	@$(COMPILE)
 	@touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	@echo "Installing the test tools."
 	@$(INSTALL) -r requirements-dev.txt
+	@$(COMPILE)
 	@touch $@
