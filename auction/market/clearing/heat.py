@@ -42,21 +42,17 @@ def due_slots(auction: Auction, watched: set[int]) -> list[int]:
     """Watched ones first. Until bidding falls quiet, the others take turns, the stalest first."""
     assert auction.result is not None
     now = timezone.now()
-    quiet = now - auction.result.created_at > QUIET_AFTER
-    rows = auction.heat_slots.order_by("computed_at", "slot").values_list(
-        "slot", "result", "rough", "computed_at"
-    )
-    first, others, others_rest = [], [], False
-    for slot, result_id, rough, computed_at in rows:
-        behind = rough or result_id != auction.result_id
-        if slot not in watched:
-            others += [slot] if behind else []
-            others_rest |= not rough and now - computed_at < UNWATCHED_REST
-        elif behind and (rough or now - computed_at > WATCHED_REST):
-            first.append(slot)
-    if quiet:
+    stalest_first = auction.heat_slots.order_by("computed_at", "slot")
+    rows = list(stalest_first.values_list("slot", "result", "rough", "computed_at"))
+    ages = {slot: now - computed_at for slot, _result, rough, computed_at in rows if not rough}
+    behind = [slot for slot, result_id, rough, _at in rows if rough or result_id != auction.result_id]
+    first = [slot for slot in behind if slot in watched and (slot not in ages or ages[slot] > WATCHED_REST)]
+    others = [slot for slot in behind if slot not in watched]
+    if now - auction.result.created_at > QUIET_AFTER:
         return first + others
-    return first if others_rest else first + others[:1]
+    if any(age < UNWATCHED_REST for slot, age in ages.items() if slot not in watched):
+        return first
+    return first + others[:1]
 
 
 def _store_first_bounds(auction: Auction, result: Result) -> None:
