@@ -39,14 +39,7 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
     quotes = list(
         islice(moves(auction, callers, seed=2, quotes=True), round(options.quotes * options.seconds))
     )
-    stack.start(
-        *(
-            launcher.worker(f"second-{queue}", queue, niceness=first.niceness)
-            for queue in options.second_worker
-            for first in stack.others.values()
-            if queue in first.arguments
-        )
-    )
+    stack.start(*(_second_worker(stack, queue) for queue in options.second_worker))
     _warm_up(stack, auction, callers)
 
     before: dict[str, Any] = {
@@ -100,6 +93,13 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
         "pages before (ms, queries, kB)": before["pages"],
         "pages after (ms, queries, kB)": _pages(auction, callers[0].user),
     }
+
+
+def _second_worker(stack: Stack, queue: str) -> launcher.Program:
+    for first in stack.others.values():
+        if queue in first.arguments:
+            return launcher.worker(f"second-{queue}", queue, niceness=first.niceness)
+    raise SystemExit(f"There is no queue named {queue}.")
 
 
 def _warm_up(stack: Stack, auction: Auction, callers: list[Caller]) -> None:
