@@ -1,4 +1,4 @@
-"""Large reference files that are not ours to ship, read from a folder beside the checkout."""
+"""Sample files. The large ones are not ours to ship, and are read from a folder beside the checkout."""
 
 import os
 from pathlib import Path
@@ -13,3 +13,8 @@ def reference_file(relative_path):
     if not path.exists():
         pytest.skip(f"{relative_path} is not shipped; set AUCTION_REFERENCE_DIR to a folder that holds it")
     return path
+
+
+def field_sample(name):
+    """A small file as people really save it. tests/field-samples/README.md gives the right result of each."""
+    return (Path(__file__).parent / "field-samples" / name).read_bytes()

@@ -5,6 +5,7 @@ from typing import Any
 
 from auction.airspace.formats.heights import Reference
 from auction.airspace.formats.model import Kind, Point, Refusal, RouteFile
+from auction.airspace.formats.unused import grouped
 from auction.airspace.shapes import Position
 
 
@@ -24,6 +25,7 @@ def describe(route: RouteFile) -> dict[str, Any]:
         "circles": sum(area.radius_m is not None for area in outlines),
         "volumes": len(outlines) if route.kind in (Kind.VOLUMES, Kind.ZONES) else 0,
         "refusal": _reason(route.refusal or only_line),
+        "unused": grouped(route.unused),
         "lines": [
             {
                 "name": line.name,

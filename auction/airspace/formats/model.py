@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from auction.airspace.errors import AirspaceError
 from auction.airspace.formats.heights import Height, Reference
+from auction.airspace.formats.unused import Unused
 from auction.airspace.shapes import Position
 
 Ring = tuple[Position, ...]
@@ -96,6 +97,7 @@ class RouteFile:
     lines: tuple[Line, ...] = ()
     areas: tuple[Area, ...] = ()
     refusal: Refusal | None = None
+    unused: tuple[Unused, ...] = ()
 
     @property
     def points(self) -> list[Point]:

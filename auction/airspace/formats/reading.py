@@ -68,6 +68,7 @@ def _read_archive(data: bytes) -> RouteFile:
         lines=tuple(line for route in routes for line in route.lines),
         areas=tuple(area for route in routes for area in route.areas),
         refusal=next((route.refusal for route in routes if route.refusal), None),
+        unused=tuple(part for route in routes for part in route.unused),
     )
 
 

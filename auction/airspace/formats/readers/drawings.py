@@ -11,6 +11,7 @@ from auction.airspace.errors import AirspaceError
 from auction.airspace.formats import limits, values
 from auction.airspace.formats.heights import NO_HEIGHT, Height, Reference
 from auction.airspace.formats.model import Area, Ending, Kind, Line, Point, Ring, RouteFile, Stop
+from auction.airspace.formats.unused import Unused
 
 Coordinates = Sequence[Sequence[Any]]
 _DATUMS = {"agl": Reference.GROUND, "amsl": Reference.SEA, "wgs84": Reference.ELLIPSOID}
@@ -23,6 +24,7 @@ class Drawing:
     lines: list[Line] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
     volumes: dict[str, list[Area]] = field(default_factory=lambda: defaultdict(list))
+    unused: list[Unused] = field(default_factory=list)
     point_count: int = 0
 
     def add_line(
@@ -65,7 +67,9 @@ class Drawing:
     def finish(self, format_name: str) -> RouteFile:
         declared = [Line(name=areas[0].name, volumes=tuple(areas)) for areas in self.volumes.values()]
         kind = Kind.ROUTE if self.lines else Kind.VOLUMES if declared else Kind.AREA
-        return RouteFile(format_name, kind, (*self.lines, *declared), tuple(self.areas))
+        return RouteFile(
+            format_name, kind, (*self.lines, *declared), tuple(self.areas), unused=tuple(self.unused)
+        )
 
     def _count(self, points: int) -> None:
         self.point_count += points
