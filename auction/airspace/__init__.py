@@ -5,9 +5,10 @@ from .errors import AirspaceError
 from .flying import fly
 from .grid import Grid
 from .overlap import cells_sold_elsewhere, grids_overlap
+from .pads import reserved_pads
 from .reach import Reach
 from .shapes import Flight, Position, Trajectory, Volume, VolumeFlight, Waypoint, Zone, flight_from_dict
-from .sky import Claim, Route, Sky, reserved_pads
+from .sky import Claim, Route, Sky
 
 __all__ = [
     "AirspaceError",

@@ -30,6 +30,7 @@ GRID_LIMITS = {
     "slot_seconds": (5, 86_400),
     "buffer_m": (0, 1_000),
     "buffer_seconds": (0, 3_600),
+    "lowest_cruise_m": (0, 20_000),
     "columns × cell_m": (0, 100_000),
     "rows × cell_m": (0, 100_000),
     "columns × rows": (1, 250_000),

@@ -19,6 +19,8 @@ from .squares import Mask, Point, Square, squares_under
 
 # Positions travel as rounded longitudes and latitudes, so nothing finer than this can be trusted.
 TOLERANCE_M = 0.05
+# Routes keep a little more room than claims ask for, so rounding their positions cannot spoil them.
+ROUTE_MARGIN_M = 2 * TOLERANCE_M
 DECIMALS = 7  # about a centimetre
 WGS84 = pyproj.Geod(ellps="WGS84")
 
@@ -51,6 +53,8 @@ class Grid:
     slot_seconds: int
     buffer_m: float = 0
     buffer_seconds: float = 0
+    lowest_cruise_m: float = 0
+    pad_columns: bool = False  # reserved pads reach through all layers, not just the first
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "centre", Position(*self.centre))
@@ -89,6 +93,11 @@ class Grid:
     @property
     def size(self) -> int:
         return self.slots * self.layers * self.rows * self.columns
+
+    @property
+    def cruise_layers(self) -> list[int]:
+        """The layers whose middle is not under the lowest cruise height."""
+        return [layer for layer in range(self.layers) if self.cruise_height(layer) >= self.lowest_cruise_m]
 
     def cruise_height(self, layer: int) -> float:
         if not 0 <= layer < self.layers:

@@ -12,13 +12,12 @@ import numpy as np
 from .airways import Airways, Line
 from .checks import check_position, check_time, check_volume
 from .errors import N_, AirspaceError
-from .grid import TOLERANCE_M, Grid
+from .grid import ROUTE_MARGIN_M, Grid
+from .low_flying import check_cruise_height
+from .pads import Owners, in_turn, turn_slots
 from .shapes import Flight, Position, Zone
 from .squares import Mask, Point, Square, steps_reached
 from .tracing import trace
-
-# Routes keep a little more room than claims ask for, so rounding their positions cannot spoil them.
-ROUTE_MARGIN_M = 2 * TOLERANCE_M
 
 Route = tuple[Position, ...]
 
@@ -35,15 +34,6 @@ class _Closure(NamedTuple):
     slots: range
 
 
-def reserved_pads(grid: Grid, hubs: Iterable[tuple[str, Position]]) -> dict[Square, str]:
-    """Each square that holds hubs of one company only, with that company."""
-    companies = defaultdict(set)
-    for company, position in hubs:
-        if square := grid.square_at(position):
-            companies[square].add(company)
-    return {square: owners.pop() for square, owners in companies.items() if len(owners) == 1}
-
-
 class Sky:
     """A grid less its no-fly zones, reserved pads and cells already sold. Threads may share one."""
 
@@ -51,7 +41,7 @@ class Sky:
         self,
         grid: Grid,
         zones: Sequence[Zone] = (),
-        pads: Mapping[Square, str] = MappingProxyType({}),
+        pads: Mapping[Square, Owners] = MappingProxyType({}),
         sold: Collection[int] = (),
     ) -> None:
         self.grid = grid
@@ -59,9 +49,10 @@ class Sky:
         self.pads = dict(pads)
         self.sold = frozenset(sold)
         self._closures = [closure for zone in self.zones if (closure := self._close(zone))]
-        self._pad_squares: dict[str, set[int]] = {company: set() for company in self.pads.values()}
-        for (row, column), company in self.pads.items():
-            self._pad_squares[company].add(grid.cell_id(0, 0, row, column))
+        self._pad_squares: dict[str, set[int]] = defaultdict(set)
+        for (row, column), owners in self.pads.items():
+            for company in in_turn(owners):
+                self._pad_squares[company].add(grid.cell_id(0, 0, row, column))
         # Most cells lie over squares where nothing is ever in the way, and need no further look.
         self._guarded = self._blocked(range(len(self._closures)), self.pads).tobytes()
         self._airways = lru_cache(maxsize=32)(self._build_airways)
@@ -98,43 +89,70 @@ class Sky:
                 return name
         return None
 
-    def _pad_owner(self, cell: int) -> str | None:
-        _, layer, row, column = self.grid.locate(cell)
-        return None if layer else self.pads.get((row, column))
+    def pad_owner(self, cell: int) -> str | None:
+        """The company for which a cell is reserved: on a shared pad, the one whose turn it is."""
+        slot, layer, row, column = self.grid.locate(cell)
+        owners = self.pads.get((row, column))
+        if owners is None or (layer and not self.grid.pad_columns):
+            return None
+        turns = in_turn(owners)
+        return turns[slot // turn_slots(self.grid) % len(turns)]
 
     @cached_property
     def cells_on_sale(self) -> int:
         grid = self.grid
         floors = Counter(
-            (self._closures_in(range(layer, layer + 1), range(slot, slot + 1)), layer == 0)
+            (self._closures_in(range(layer, layer + 1), range(slot, slot + 1)), grid.pad_columns or not layer)
             for slot in range(grid.slots)
             for layer in range(grid.layers)
         )
         withheld = sum(
-            count * int(self._blocked(closures, self.pads if on_ground else ()).sum())
-            for (closures, on_ground), count in floors.items()
+            count * int(self._blocked(closures, self.pads if with_pads else ()).sum())
+            for (closures, with_pads), count in floors.items()
         )
         sold = sum(
-            0 <= cell < grid.size and self._zone_over(cell) is None and self._pad_owner(cell) is None
+            0 <= cell < grid.size and self._zone_over(cell) is None and self.pad_owner(cell) is None
             for cell in self.sold
         )
         return grid.size - withheld - sold
 
     def claim(self, flight: Flight, company: str) -> Claim:
         """The cells that a flight needs, or an AirspaceError that says why it cannot have them."""
-        found = trace(self.grid, flight, self._pad_squares.get(company, ()))
+        grid, own = self.grid, self._pad_squares.get(company, ())
+        found = trace(grid, flight, () if grid.pad_columns else own)
+        check_cruise_height(grid, flight)
+        if grid.pad_columns:
+            # The ground cell counts the flights in its column. The cells above are listed for zones' sake.
+            squares, a_slot = len(self._guarded), len(grid.slot_cells(0))
+            above = {cell for cell in found.cells if cell % squares in own}
+            pads = sorted(above.union(cell - cell % a_slot + cell % squares for cell in above))
+        else:
+            pads = list(found.visits())
+        self._check_open(found.cells.union(pads), company)
+        return Claim(frozenset(found.cells.difference(pads)), tuple(pads))
+
+    def _check_open(self, cells: set[int], company: str) -> None:
         guarded, squares = self._guarded, len(self._guarded)
-        doubtful = sorted(cell for cell in found.cells if guarded[cell % squares])
+        doubtful = sorted(cell for cell in cells if guarded[cell % squares])
         for cell in doubtful:
             if (zone := self._zone_over(cell)) is not None:
                 sentence = N_("The flight enters or passes too near the no-fly zone “%(zone)s”. Go round it.")
                 raise AirspaceError("no_fly_zone", sentence, zone=zone)
-        if any(self._pad_owner(cell) not in (None, company) for cell in doubtful):
-            raise AirspaceError("reserved_pad", N_("The flight crosses a reserved launch pad. Go round it."))
-        if not self.sold.isdisjoint(found.cells):
+        if reserved := {cell % squares for cell in doubtful if self.pad_owner(cell) not in (None, company)}:
+            raise self._pad_refusal(shared=reserved.issubset(self._pad_squares.get(company, ())))
+        if not self.sold.isdisjoint(cells):
             sentence = N_("An earlier auction sold part of this airspace. Choose another time or route.")
             raise AirspaceError("already_sold", sentence)
-        return Claim(frozenset(found.cells.difference(found.stays)), tuple(found.visits()))
+
+    def _pad_refusal(self, shared: bool) -> AirspaceError:
+        if not shared:
+            return AirspaceError("reserved_pad", N_("The flight crosses a reserved launch pad. Go round it."))
+        sentence = N_(
+            "Your company shares a launch pad in turns of %(minutes)s min, and the flight is there out of turn. "
+            "Choose another time, or allow a later departure."
+        )
+        minutes = turn_slots(self.grid) * self.grid.slot_seconds / 60
+        return AirspaceError("out_of_turn", sentence, minutes=f"{minutes:.3g}")
 
     def nearest_open(self, position: Position) -> Position:
         """The position if no zone ever closes the ground there, or else the nearest open square's centre."""
@@ -176,7 +194,7 @@ class Sky:
         end = self._end_point(destination, company, climb, _DESTINATION_REFUSALS)
 
         cruise = self._layers_near(height_m, height_m)
-        obstacles = (self._closures_in(cruise, slots), company if 0 in cruise else None)
+        obstacles = (self._closures_in(cruise, slots), company if grid.pad_columns or 0 in cruise else None)
         airways = self._airways(*obstacles) if avoid is None else self._build_airways(*obstacles, avoid)
         lines = airways.alternatives(start, end, max(count, 1))
         if not lines:
@@ -198,9 +216,12 @@ class Sky:
         self, closures: tuple[int, ...], company: str | None, avoid: Mask | None = None
     ) -> Airways:
         """With no company, pads are not in the way."""
-        rivals = [square for square, owner in self.pads.items() if company not in (None, owner)]
+        rivals = [square for square in self.pads if company is not None and self._is_rivals(square, company)]
         blocked = self._blocked(closures, rivals)
         return Airways(blocked if avoid is None else blocked | avoid, self._reach)
+
+    def _is_rivals(self, square: Square, company: str) -> bool:
+        return company not in in_turn(self.pads.get(square, company))
 
     def _end_point(
         self, position: Position, company: str, closures: tuple[int, ...], refusals: Mapping[str, str]
@@ -216,7 +237,7 @@ class Sky:
         for closure in (self._closures[index] for index in closures):
             if any(closure.squares[square] for square in squares):
                 raise AirspaceError("no_fly_zone", refusals["no_fly_zone"], zone=closure.name)
-        if any(self.pads.get(square, company) != company for square in squares):
+        if any(self._is_rivals(square, company) for square in squares):
             raise AirspaceError("reserved_pad", refusals["reserved_pad"])
         return x, y
 
