@@ -3,9 +3,9 @@
 from contextlib import suppress
 from random import Random
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.airspace import AirspaceError
+from auction.core.errors import Refusal
 from auction.market.models import Auction, Mission
 from auction.market.selectors import access
 from auction.market.services import bidding, raising

@@ -9,8 +9,7 @@ from django.utils import timezone
 
 from auction.accounts.models import Company, Role, User
 from auction.airspace import Position, fly
-from auction.market import tasks
-from auction.market.clearing import heat, quotes
+from auction.market.clearing import heat, quotes, tasks
 from auction.market.models import Auction, Enquiry, Hub, NoFlyZone
 from auction.market.services import bidding, lifecycle
 from auction.market.services.bidding import NewMission, Offer

@@ -3,9 +3,9 @@
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Forbidden
 from auction.accounts.models import User
 from auction.accounts.models.admission import Invitation
+from auction.core.errors import Forbidden
 
 
 def manages_people(user: User) -> bool:

@@ -15,11 +15,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from auction.accounts import directory, mail, throttle
-from auction.accounts.errors import Conflict, Forbidden, NotFound, Refusal
 from auction.accounts.models import Company, Role, User
 from auction.accounts.models.admission import Invitation
 from auction.accounts.models.outbox import Letter
 from auction.accounts.roles import require_admin
+from auction.core.errors import Conflict, Forbidden, NotFound, Refusal
 
 VALID_DAYS = 7
 LONGEST_EMAIL = 150

@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict, NotFound, Refusal
 from auction.accounts.models import Company, Role, User
 from auction.accounts.models.keys import ApiKey, Scope, StoredReply
-from auction.accounts.prepared import columns, instance, prepared
+from auction.core.errors import Conflict, NotFound, Refusal
+from auction.core.prepared import columns, instance, prepared
 
 PREFIX = "sky_"  # lets a secret scanner spot a key
 MOST_KEYS = 20

@@ -8,9 +8,9 @@ from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
 from auction.accounts import directory, mail, throttle
-from auction.accounts.errors import Refusal, TooMany
 from auction.accounts.models import User
 from auction.accounts.throttle import Limit
+from auction.core.errors import Refusal, TooMany
 
 NAME_FROM_ADDRESS = Limit("name-from-address", tries=5, minutes=15)
 FROM_ADDRESS = Limit("from-address", tries=30, minutes=15)

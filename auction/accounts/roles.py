@@ -1,7 +1,7 @@
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Forbidden
 from auction.accounts.models import Company, User
+from auction.core.errors import Forbidden
 
 
 def company_of(user: User) -> Company:

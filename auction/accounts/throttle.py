@@ -10,8 +10,8 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import ngettext
 
-from auction.accounts.errors import TooMany
 from auction.accounts.models.admission import Tally
+from auction.core.errors import TooMany
 
 
 @dataclass(frozen=True)

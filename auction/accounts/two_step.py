@@ -14,10 +14,10 @@ from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 
 from auction.accounts import mail, throttle
-from auction.accounts.errors import Conflict, Refusal
 from auction.accounts.models import User
 from auction.accounts.models.admission import RecoveryCode
 from auction.accounts.roles import require_admin
+from auction.core.errors import Conflict, Refusal
 
 RECOVERY_CODES = 10
 DRIFT_STEPS = (-1, 0, 1)

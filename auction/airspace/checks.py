@@ -3,17 +3,12 @@
 import math
 from datetime import datetime
 from itertools import pairwise
-from numbers import Integral
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from .errors import N_, AirspaceError
 from .shapes import Position, Trajectory, Volume, VolumeFlight
-
-if TYPE_CHECKING:
-    from .grid import Grid
 
 MAX_POINTS = 10_000
 MAX_VOLUMES = 500
@@ -51,26 +46,6 @@ def check_range(name: str, value: float) -> None:
             raise AirspaceError("grid_too_large", sentence, name=name, high=f"{high:,}")
         sentence = N_("Set the grid's %(name)s between %(low)s and %(high)s.")
         raise AirspaceError("bad_grid", sentence, name=name, low=low, high=high)
-
-
-def check_grid(grid: "Grid") -> None:
-    check_position(grid.centre)
-    check_time(grid.starts)
-    for name in ("columns", "rows", "layers", "slots"):
-        if not isinstance(getattr(grid, name), Integral):
-            raise AirspaceError("bad_grid", N_("Give the grid's %(name)s as a whole number."), name=name)
-    for name, value in vars(grid).items():
-        if name in GRID_LIMITS:
-            check_range(name, value)
-    check_range("columns × cell_m", grid.columns * grid.cell_m)
-    check_range("rows × cell_m", grid.rows * grid.cell_m)
-    check_range("columns × rows", grid.columns * grid.rows)
-    check_range("columns × rows × layers × slots", grid.size)
-    check_range("latitude", grid.centre.lat)
-    check_range("year", grid.starts.year)
-    west, _, east, _ = grid.outline().bounds
-    if east - west > 180:
-        raise AirspaceError("bad_grid", N_("The grid crosses longitude 180°. Split the region there."))
 
 
 def check_finite(*numbers: float) -> None:

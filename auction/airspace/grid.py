@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely import Polygon
 
-from .checks import check_grid, check_position, check_range, check_volume
+from .checks import GRID_LIMITS, check_position, check_range, check_time, check_volume
 from .errors import N_, AirspaceError
 from .shapes import Position, Volume
 from .squares import Mask, Point, Square, squares_under
@@ -58,7 +59,7 @@ class Grid:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "centre", Position(*self.centre))
-        check_grid(self)
+        _check(self)
         # Arithmetic in a zone with summer time would follow the wall clock.
         object.__setattr__(self, "starts", self.starts.astimezone(UTC))
 
@@ -221,3 +222,23 @@ def _surroundings(grid: Grid) -> tuple[float, float, float, float]:
 def _repaired(outline: shapely.Geometry) -> shapely.Geometry:
     """An outline that crosses itself, or whose parts overlap, keeps all the ground that it encloses."""
     return outline if shapely.is_valid(outline) else shapely.make_valid(outline, method="structure")
+
+
+def _check(grid: Grid) -> None:
+    check_position(grid.centre)
+    check_time(grid.starts)
+    for name in ("columns", "rows", "layers", "slots"):
+        if not isinstance(getattr(grid, name), Integral):
+            raise AirspaceError("bad_grid", N_("Give the grid's %(name)s as a whole number."), name=name)
+    for name, value in vars(grid).items():
+        if name in GRID_LIMITS:
+            check_range(name, value)
+    check_range("columns × cell_m", grid.columns * grid.cell_m)
+    check_range("rows × cell_m", grid.rows * grid.cell_m)
+    check_range("columns × rows", grid.columns * grid.rows)
+    check_range("columns × rows × layers × slots", grid.size)
+    check_range("latitude", grid.centre.lat)
+    check_range("year", grid.starts.year)
+    west, _, east, _ = grid.outline().bounds
+    if east - west > 180:
+        raise AirspaceError("bad_grid", N_("The grid crosses longitude 180°. Split the region there."))

@@ -23,13 +23,6 @@ router = Router()  # only one, as Ninja cannot serve two methods of a path from 
 View = TypeVar("View", bound=Callable[..., Any])
 
 
-class Call(HttpRequest):
-    """A request whose key has been accepted."""
-
-    user: User
-    auth: ApiKey
-
-
 def spend(rate: Rate, user: User, amount: int = 1) -> None:
     """A company's keys share its limits, so that making more keys buys nothing."""
     rate.spend(f"company-{user.company_id}" if user.company_id else f"user-{user.pk}", amount)

@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from django.db.models import Count, Q
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.airspace import Flight
 from auction.api.access import FLIGHTS, spend
 from auction.api.errors import at
 from auction.api.schemas import bidding as schemas
-from auction.market import planning
+from auction.core.errors import Refusal
 from auction.market.flights import claim
 from auction.market.models import Auction
+from auction.market.planning import wishes as planning
 from auction.market.selectors import access
 from auction.market.services import bidding
 from auction.market.services.acceptance import require_bidding

@@ -8,8 +8,8 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from ninja.parser import Parser
 
-from auction.accounts.errors import Refusal
 from auction.api.errors import refusal_with
+from auction.core.errors import Refusal
 
 MOST_BYTES = 2_000_000
 MOST_NESTING = 32

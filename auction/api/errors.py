@@ -10,7 +10,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.utils.translation import gettext as _
 from ninja.errors import HttpError, ValidationError
 
-from auction.accounts.errors import NotFound, Refusal, TooMany, Unavailable
+from auction.core.errors import NotFound, Refusal, TooMany, Unavailable
 
 logger = logging.getLogger(__name__)
 

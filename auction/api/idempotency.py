@@ -9,7 +9,7 @@ import json
 import re
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import IntegrityError, transaction
@@ -19,17 +19,15 @@ from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from pydantic import BaseModel
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models.keys import StoredReply
-from auction.accounts.prepared import prepared
 from auction.api import bodies
+from auction.api.calls import Call
 from auction.api.schemas.bidding import Receipt
+from auction.core.errors import Refusal
+from auction.core.prepared import prepared
 from auction.market.models import Auction
 from auction.market.selectors import listings
 from auction.market.services import acceptance
-
-if TYPE_CHECKING:
-    from auction.api.access import Call
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = "^[!-~]{1,255}$"
@@ -45,7 +43,7 @@ Keep = Callable[[BaseModel], HttpResponse]
 _on_acceptance: ContextVar[Callable[[Auction], None] | None] = ContextVar("on_acceptance", default=None)
 
 
-def once(call: "Call", write: Callable[[], BaseModel], *, status: int = 200) -> HttpResponse:
+def once(call: Call, write: Callable[[], BaseModel], *, status: int = 200) -> HttpResponse:
     """For a write that is quick from start to end: on SQLite all of it holds the database's lock."""
 
     def attempt(keep: Keep) -> HttpResponse:
@@ -55,7 +53,7 @@ def once(call: "Call", write: Callable[[], BaseModel], *, status: int = 200) -> 
     return _at_most_once(call, attempt, status)
 
 
-def bid_once(call: "Call", bid: Callable[[], object], *, status: int = 200) -> HttpResponse:
+def bid_once(call: Call, bid: Callable[[], object], *, status: int = 200) -> HttpResponse:
     """For the bidding services, which do their geometry before they begin their own transaction.
 
     They end that transaction with a signal, and there the receipt joins it.
@@ -82,7 +80,7 @@ def _join_the_bids_transaction(auction: Auction, **_signal: Any) -> None:
         accepted(auction)
 
 
-def _at_most_once(call: "Call", attempt: Callable[[Keep], HttpResponse], status: int) -> HttpResponse:
+def _at_most_once(call: Call, attempt: Callable[[Keep], HttpResponse], status: int) -> HttpResponse:
     key = call.headers.get(HEADER)
     if key is None:
         return attempt(lambda reply: _response(_text(reply), status))
@@ -105,7 +103,7 @@ def _at_most_once(call: "Call", attempt: Callable[[Keep], HttpResponse], status:
         raise
 
 
-def _replay(call: "Call", key: str, fingerprint: str) -> HttpResponse | None:
+def _replay(call: Call, key: str, fingerprint: str) -> HttpResponse | None:
     found = _stored(call.user.pk, key)
     if not found:
         return None
@@ -123,7 +121,7 @@ def _stored(user_id: int, key: str) -> QuerySet[Any, Any]:
     return StoredReply.objects.filter(user=user_id, key=key).values_list("fingerprint", "body", "status")
 
 
-def _fingerprint(call: "Call") -> str:
+def _fingerprint(call: Call) -> str:
     """Blind to spacing and the order of names, which a client may not keep between tries."""
     request = [call.user.company_id, call.method, call.path, bodies.document(call) if call.body else None]
     return hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()

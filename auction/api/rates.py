@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import TooMany
+from auction.core.errors import TooMany
 from auction.market import broker
 
 

@@ -7,12 +7,12 @@ from django.urls import URLPattern, path, re_path
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 
-from auction.accounts.errors import NotFound
 from auction.api import errors
 from auction.api.access import router
 from auction.api.bodies import LimitedParser
 from auction.api.reference import DescribedAPI, Reference
 from auction.api.routes import auctions, bidding, control, oversight
+from auction.core.errors import NotFound
 
 api = DescribedAPI(
     title="Airspace Auction API",

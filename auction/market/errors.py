@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext
 
-from auction.accounts.errors import Refusal
 from auction.airspace import AirspaceError
+from auction.core.errors import Refusal
 
 
 def sentence(error: AirspaceError) -> str:

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from django.utils.translation import gettext as _
 from shapely import LineString, Point, shortest_line
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.airspace import Claim, Flight, Position, Trajectory
+from auction.airspace.flyable import check_flyable, check_quotable
+from auction.core.errors import Refusal
 from auction.market.errors import as_refusals
-from auction.market.flyable import check_flyable, check_quotable
 from auction.market.models import Auction
 from auction.market.skies import sky_of
 

@@ -8,7 +8,7 @@ from typing import Any
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
-from auction.accounts.prepared import columns, instance, prepared
+from auction.core.prepared import columns, instance, prepared
 from auction.market.models import Auction
 
 CITY_LOCK_ID = 0x534B59

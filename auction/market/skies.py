@@ -5,8 +5,8 @@ from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict
 from auction.airspace import Grid, Sky, Volume, Zone
+from auction.core.errors import Conflict
 from auction.market.models import Airspace, Auction
 
 

@@ -11,11 +11,16 @@ from django.utils import timezone
 from auction.accounts import keys, throttle
 from auction.market import broker
 from auction.market.clearing import heat, winners
-from auction.market.jobs import notices, previews, schedules, sheet_imports, spoilers, studies
 from auction.market.models import Auction, Enquiry
 from auction.market.models.auctions import SETTLING_GRACE
+from auction.market.notices import tasks as notice_tasks
+from auction.market.oversight import tasks as oversight_tasks
+from auction.market.previews import tasks as preview_tasks
+from auction.market.schedules import tasks as schedule_tasks
 from auction.market.selectors.heat import watched
 from auction.market.services.lifecycle import cancel_if_overdue, close_if_due
+from auction.market.sheets import tasks as sheet_tasks
+from auction.market.spoilers import tasks as spoiler_tasks
 
 logger = logging.getLogger(__name__)
 
@@ -73,11 +78,12 @@ CHORES: list[Callable[[], None]] = [
     wake_enquiries,
     tidy_accounts,
     ask_for_heartbeat,
-    *(
-        chore
-        for job in (schedules, previews, sheet_imports, notices, studies, spoilers)
-        for chore in job.CHORES
-    ),
+    *schedule_tasks.CHORES,
+    *preview_tasks.CHORES,
+    *sheet_tasks.CHORES,
+    *notice_tasks.CHORES,
+    *oversight_tasks.CHORES,
+    *spoiler_tasks.CHORES,
 ]
 
 

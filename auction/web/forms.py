@@ -8,10 +8,10 @@ from django import forms
 from django.forms.renderers import TemplatesSetting
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Refusal
 from auction.airspace import AirspaceError
+from auction.core.errors import Refusal
 from auction.market.errors import sentence
-from auction.market.typed_text import parse_number, parse_yen, plain
+from auction.market.planning.typed_text import parse_number, parse_yen, plain
 
 Parsed = TypeVar("Parsed")
 

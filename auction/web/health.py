@@ -5,8 +5,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from redis import RedisError
 
+from auction.market.clearing.tasks import WORKER_SEEN_KEY
 from auction.market.models import Auction
-from auction.market.tasks import WORKER_SEEN_KEY
 
 
 def answers() -> dict[str, bool]:

@@ -4,7 +4,7 @@ from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
-from auction.accounts.errors import Refusal, TooMany
+from auction.core.errors import Refusal, TooMany
 from auction.web.viewing import is_from_script
 
 

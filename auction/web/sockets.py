@@ -16,8 +16,8 @@ from django.db import DatabaseError
 from django.urls import path, re_path
 from redis import RedisError
 
-from auction.accounts.errors import NotFound
 from auction.accounts.models import User
+from auction.core.errors import NotFound
 from auction.market import push
 from auction.market.models import Auction
 from auction.market.selectors import access, feed

@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Forbidden, Refusal
 from auction.accounts.models import Role, User
+from auction.core.errors import Forbidden, Refusal
 from auction.market.models import Auction
 from auction.market.selectors import access
 

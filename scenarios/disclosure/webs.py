@@ -9,7 +9,7 @@ from itertools import product
 from shapely import LineString, Polygon
 
 from auction.airspace import AirspaceError, Grid, Volume, VolumeFlight
-from auction.market.flyable import check_flyable, check_quotable
+from auction.airspace.flyable import check_flyable, check_quotable
 from scenarios.disclosure.district import SLOTS, sky
 from scenarios.sendai import Hub
 

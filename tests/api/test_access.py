@@ -7,10 +7,10 @@ from django.test import Client
 from pydantic import ValidationError
 
 from auction.accounts import keys
-from auction.accounts.errors import Refusal
 from auction.accounts.models.keys import ApiKey
 from auction.api import access, bodies, rates
 from auction.api.schemas.bidding import NewMissions
+from auction.core.errors import Refusal
 from auction.market.models import Mission
 from tests.api.program import Program, refusal
 from tests.cast import PASSWORD, SOUTH

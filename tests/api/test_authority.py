@@ -2,7 +2,8 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from auction.market import ledger, tasks
+from auction.market.clearing import tasks
+from auction.market.events import replay
 from auction.market.models import Auction, Bill, NoFlyZone
 from auction.market.services import lifecycle
 from tests.api.program import refusal, square
@@ -110,8 +111,8 @@ def test_a_regulator_can_explain_each_payment_and_check_the_chain(cast, regulato
     assert regulator.read("results")["items"][-1]["gained"] == [won.pk]
     paid = regulator.read("payments", limit=1)["items"][0]
     assert [paid[name] for name in ("amount", "value", "value_without", "others_value")] == [400, 900, 400, 0]
-    link, events = ledger.FIRST_HASH, regulator.read("events")["items"]
+    link, events = replay.FIRST_HASH, regulator.read("events")["items"]
     for event in events:
-        link = ledger.chain(link, event["body"])
+        link = replay.chain(link, event["body"])
         assert link == event["hash"]
     assert events[-1]["action"] == "auction.settled"

@@ -10,9 +10,14 @@ from playwright.sync_api import expect
 
 from auction.accounts import invitations, keys
 from auction.accounts.models import Company, Role, User
-from auction.market.jobs import notices, studies
+from auction.market.hubs import services as hub_services
 from auction.market.models import Cap, Hub
-from auction.market.services import caps, drafts, hubs, lifecycle, schedules, voiding, zones
+from auction.market.notices import tasks as notice_tasks
+from auction.market.oversight import tasks as oversight_tasks
+from auction.market.planning import drafts
+from auction.market.schedules import services as schedule_services
+from auction.market.services import caps, lifecycle, voiding
+from auction.market.zones import services as zone_services
 from tests.browsing import map_point
 from tests.cast import MIDDLE, NORTH, SOUTH, eventually
 from tests.control.helpers import close
@@ -131,16 +136,16 @@ def settled(cast):
     mark_everything(cast)
     cast.sheet = checked(cast, as_csv([row(cast, marked("mission"), hub=marked("hub"))]))
     keys.create_key(cast.operator, marked("key"), ["read"])
-    hub = hubs.propose(cast.operator, name=f"{marked('hub')} 2", position=NORTH, radius_m=500)
-    hubs.decide(cast.admin, hub.pk, approve=False, note=marked("reason"))
+    hub = hub_services.propose(cast.operator, name=f"{marked('hub')} 2", position=NORTH, radius_m=500)
+    hub_services.decide(cast.admin, hub.pk, approve=False, note=marked("reason"))
     company = cast.operator.company
     invitations.invite(
         cast.operator, email="a@example.test", role=Role.OPERATOR, company=company, language="en"
     )
     cast.settle()
-    zones.lift_zone(cast.admin, close(cast, NORTH, marked("zone")).pk, reason=marked("reason"))
-    schedules.repeat_auction(cast.admin, cast.auction_id, every_minutes=1440, bidding_minutes=30)
-    notices.write_notices()
+    zone_services.lift_zone(cast.admin, close(cast, NORTH, marked("zone")).pk, reason=marked("reason"))
+    schedule_services.repeat_auction(cast.admin, cast.auction_id, every_minutes=1440, bidding_minutes=30)
+    notice_tasks.write_notices()
     return cast
 
 
@@ -178,7 +183,7 @@ def test_names_stay_text_in_the_pages_that_the_server_draws(settled):
         },
     }
     opened(cast.client(cast.regulator), cast.path(f"oversight/payments/{company_id}/"))
-    studies.study()  # works out which missions the payment rests on
+    oversight_tasks.study()  # works out which missions the payment rests on
     missing = {}
     for user, expected in pages.items():
         client = cast.client(user)

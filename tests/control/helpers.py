@@ -5,10 +5,10 @@ from unittest.mock import patch
 import pytest
 import shapely
 
-from auction.accounts.errors import Refusal
 from auction.airspace import Volume, Zone
+from auction.core.errors import Refusal
 from auction.market.models import Mission
-from auction.market.services.zones import add_zones
+from auction.market.zones.services import add_zones
 
 # A bow tie that crosses itself at 140.9, 38.27.
 CROSSED_RING = [[140.89, 38.26], [140.91, 38.28], [140.91, 38.26], [140.89, 38.28], [140.89, 38.26]]

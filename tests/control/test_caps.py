@@ -6,9 +6,9 @@ import shapely
 
 from auction import mechanism
 from auction.airspace import Volume
-from auction.market.jobs import previews as jobs
 from auction.market.models import Cap
 from auction.market.models.previews import CapPreview
+from auction.market.previews import tasks as preview_tasks
 from auction.market.selectors import feed
 from auction.market.services import lifecycle
 from auction.market.services.caps import book_caps, set_caps
@@ -34,7 +34,7 @@ def contest(cast):
 
 def preview(cast, *caps):
     asked = post(cast, cast.path("control/previews"), cap=posted(*caps), varied=0).json()["id"]
-    jobs.preview(asked)
+    preview_tasks.preview(asked)
     return cast.client(cast.admin).get(cast.path(f"control/previews/{asked}")).json()
 
 

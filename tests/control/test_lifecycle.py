@@ -5,9 +5,11 @@ import shapely
 from django.utils import timezone
 
 from auction.market import sweep
+from auction.market.clearing import settlement
 from auction.market.models import Auction
-from auction.market.selectors import access, feed, monitoring
-from auction.market.services import bidding, lifecycle, raising, settlement, voiding
+from auction.market.oversight import monitoring
+from auction.market.selectors import access, feed
+from auction.market.services import bidding, lifecycle, raising, voiding
 from tests.cast import NORTH, REGION, SOUTH
 from tests.control.helpers import at_time, leave_unproven, post, refused, standing
 

@@ -4,11 +4,11 @@ from datetime import timedelta
 from django.db import connection
 
 from auction.airspace import Volume
-from auction.market.jobs.schedules import open_scheduled_auctions
 from auction.market.models import Auction, Cap
+from auction.market.schedules.services import repeat_auction, stop_schedule
+from auction.market.schedules.tasks import open_scheduled_auctions
 from auction.market.services import lifecycle
 from auction.market.services.caps import set_caps
-from auction.market.services.schedules import repeat_auction, stop_schedule
 from tests.cast import NORTH, Cast
 from tests.control.helpers import at_time, refused, square
 

@@ -11,8 +11,8 @@ from auction.market.clearing.replica import Replica
 from auction.market.models import NoFlyZone
 from auction.market.models.revocations import Revocation
 from auction.market.selectors import feed
-from auction.market.selectors.zones import cells_closed
-from auction.market.services.zones import add_zones, lift_zone
+from auction.market.zones.selectors import cells_closed
+from auction.market.zones.services import add_zones, lift_zone
 from tests.cast import MIDDLE, NORTH, SOUTH, WEST_HUB
 from tests.control.helpers import CROSSED_RING, at_time, close, post, refused, square, standing, zone_file
 

@@ -7,9 +7,9 @@ from datetime import timedelta
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auction.airspace import Position
-from auction.market.jobs import sheet_imports as jobs
 from auction.market.models.sheet_imports import SheetImport
-from auction.market.services import sheet_steps
+from auction.market.sheets import steps
+from auction.market.sheets import tasks as sheet_tasks
 from tests.cast import NORTH, WEST_HUB
 from tests.formats.files import item, plan
 
@@ -52,9 +52,9 @@ def send_sheet(cast, data, user=None):
 
 
 def work(sheet):
-    while sheet_steps.advance(sheet.pk):
+    while steps.advance(sheet.pk):
         pass
-    jobs.import_sheet(sheet.pk)  # as a repeated task would
+    sheet_tasks.import_sheet(sheet.pk)  # as a repeated task would
     sheet.refresh_from_db()
     return sheet
 

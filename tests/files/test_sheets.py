@@ -8,10 +8,12 @@ from openpyxl import Workbook, load_workbook
 
 from auction.accounts.models import User
 from auction.airspace import Position
-from auction.market.jobs import sheet_imports as jobs
 from auction.market.models import Airspace, Auction, Hub, Mission
 from auction.market.models.sheet_imports import SheetImport, SheetRow
-from auction.market.services import bidding, lifecycle, sheet_imports, sheet_steps
+from auction.market.services import bidding, lifecycle
+from auction.market.sheets import services as sheet_services
+from auction.market.sheets import steps
+from auction.market.sheets import tasks as sheet_tasks
 from tests.cast import IN_A_ZONE, MIDDLE, NORTH
 from tests.files.operating import (
     HEADINGS,
@@ -44,11 +46,11 @@ def renamed(template, extension):
 @pytest.fixture
 def half_bid(cast, monkeypatch):
     """Four rows, of which a worker has bid two."""
-    monkeypatch.setattr(sheet_steps, "ROWS_A_STEP", 2)
-    monkeypatch.setattr(jobs, "SHORT_SHEET_ROWS", 0)
+    monkeypatch.setattr(steps, "ROWS_A_STEP", 2)
+    monkeypatch.setattr(sheet_tasks, "SHORT_SHEET_ROWS", 0)
     sheet = checked(cast, numbered(cast, 4))
     act(cast, sheet, "confirm")
-    sheet_steps.advance(sheet.pk)
+    steps.advance(sheet.pk)
     assert Mission.objects.count() == 2
     return sheet
 
@@ -198,7 +200,7 @@ def test_a_worker_that_dies_after_placing_bids_neither_loses_nor_repeats_them(ca
     place = bidding.place_missions
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
         patch.setattr(bidding, "place_missions", place_and_die)
-        sheet_steps.advance(half_bid.pk)
+        steps.advance(half_bid.pk)
     assert states(half_bid).count("ready") == 2
     lifecycle.close_auction(cast.admin, cast.auction_id)
     assert (states(work(half_bid)), half_bid.stop_reason, Mission.objects.count()) == (["bid"] * 4, "", 4)
@@ -276,10 +278,10 @@ def test_a_sheet_is_its_companys_alone(cast):
 
 def test_old_sheets_are_forgotten_and_their_bids_stay(cast):
     done = bid_sheet(cast, numbered(cast, 1))
-    for _upload in range(sheet_imports.MOST_UNCONFIRMED + 1):
+    for _upload in range(sheet_services.MOST_UNCONFIRMED + 1):
         send_sheet(cast, numbered(cast, 2))
-    assert SheetImport.objects.count() == sheet_imports.MOST_UNCONFIRMED + 1
+    assert SheetImport.objects.count() == sheet_services.MOST_UNCONFIRMED + 1
     SheetImport.objects.filter(pk=done.pk).update(expires_at=timezone.now() - timedelta(seconds=1))
     assert cast.client(cast.operator).get(cast.path(f"sheets/{done.pk}/")).status_code == 404
-    jobs.forget_old_sheets()
+    sheet_tasks.forget_old_sheets()
     assert not SheetRow.objects.filter(sheet=done).exists() and Mission.objects.count() == 1

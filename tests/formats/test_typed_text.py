@@ -1,6 +1,6 @@
 import pytest
 
-from auction.market.typed_text import parse_number, parse_position, parse_yen
+from auction.market.planning.typed_text import parse_number, parse_position, parse_yen
 from tests.formats.files import HOME, refusal
 
 

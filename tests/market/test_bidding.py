@@ -6,9 +6,9 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from auction.accounts.errors import Forbidden, NotFound, Refusal
 from auction.airspace import Position
-from auction.market.ledger import FIRST_HASH, chain
+from auction.core.errors import Forbidden, NotFound, Refusal
+from auction.market.events.replay import FIRST_HASH, chain
 from auction.market.models import Auction, Bid, Event
 from auction.market.services import bidding, raising
 from auction.market.services.bidding import NewMission, Offer

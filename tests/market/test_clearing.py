@@ -6,8 +6,8 @@ from django.utils import timezone
 
 from auction import mechanism
 from auction.airspace import Position
-from auction.market import sweep, tasks
-from auction.market.clearing import heat, replica, winners
+from auction.market import sweep
+from auction.market.clearing import heat, replica, tasks, winners
 from auction.market.models import Auction, Bid, Cap, Result
 from auction.market.selectors import feed
 from auction.market.selectors import heat as heat_selectors

@@ -1,7 +1,7 @@
 from django.utils import timezone
 
 from auction.accounts.models import User
-from auction.accounts.prepared import columns, instance, prepared, update_each
+from auction.core.prepared import columns, instance, prepared, update_each
 from auction.market.models import Auction
 
 

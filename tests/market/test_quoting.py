@@ -1,8 +1,8 @@
 import pytest
 
-from auction.accounts.errors import NotFound, Refusal, TooMany, Unavailable
-from auction.market import remedies
+from auction.core.errors import NotFound, Refusal, TooMany, Unavailable
 from auction.market.clearing import quotes
+from auction.market.planning import remedies
 from auction.market.services import quoting, raising
 from tests.cast import NORTH
 

@@ -2,13 +2,14 @@ import pytest
 from shapely import Point
 
 from auction.airspace import Volume, Zone
-from auction.market.jobs import studies
-from auction.market.services import raising, zones
+from auction.market.oversight import tasks as oversight_tasks
+from auction.market.services import raising
+from auction.market.zones import services as zone_services
 from tests.cast import NORTH, SOUTH
 
 
 def declare_zone(cast, at, name="Fire"):
-    zones.add_zones(
+    zone_services.add_zones(
         cast.admin, [Zone(name, Volume(Point(at).buffer(0.0004)))], reason="Smoke", emergency=True
     )
 
@@ -19,7 +20,7 @@ def opened(client, path, **query):
         response = client.get(path, query, follow=True)
         if response.status_code != 202:
             return response
-        studies.study()
+        oversight_tasks.study()
     raise AssertionError(f"{path} is still waiting")
 
 

@@ -6,7 +6,7 @@ import json
 from django.core.management import call_command
 from django.core.management.base import CommandError
 
-from auction.market.ledger import FIRST_HASH, chain
+from auction.market.events.replay import FIRST_HASH, chain
 
 
 class Forgery:

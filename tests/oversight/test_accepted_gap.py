@@ -4,9 +4,10 @@ from itertools import pairwise
 
 from auction.airspace import Position, fly
 from auction.airspace.formats.geometry import around
-from auction.market.clearing import bills, winners
-from auction.market.selectors import feed, monitoring
-from auction.market.services import bidding, lifecycle, settlement
+from auction.market.clearing import bills, settlement, winners
+from auction.market.oversight import monitoring
+from auction.market.selectors import feed
+from auction.market.services import bidding, lifecycle
 from auction.market.services.bidding import NewMission, Offer
 from tests.cast import MIDDLE
 from tests.oversight.forging import Forgery

@@ -12,10 +12,10 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 
 from auction.airspace import fly
-from auction.market import tasks
-from auction.market.clearing import hindsight
-from auction.market.jobs import studies
+from auction.market.clearing import tasks
 from auction.market.models import Auction, Cap
+from auction.market.oversight import hindsight
+from auction.market.oversight import tasks as oversight_tasks
 from auction.market.services import bidding, caps, lifecycle
 from auction.market.services.bidding import NewMission, Offer
 from auction.web.oversight.urls import urlpatterns
@@ -236,10 +236,10 @@ def test_a_study_that_keeps_failing_says_so_and_can_be_asked_for_again(contest, 
     client.get(path)
     with monkeypatch.context() as patch:
         patch.setattr(hindsight, "study", lambda _study: 1 / 0)
-        for _attempt in range(studies.MOST_ATTEMPTS):
+        for _attempt in range(oversight_tasks.MOST_ATTEMPTS):
             with pytest.raises(ZeroDivisionError):
-                studies.study()
-        studies.study()
+                oversight_tasks.study()
+        oversight_tasks.study()
     assert client.get(path).status_code == 503
     assert see("payments/", revision=3).status_code == 200
 

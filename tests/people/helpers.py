@@ -7,7 +7,7 @@ from shapely import Point
 
 from auction.accounts import mail
 from auction.airspace import Volume, Zone
-from auction.market.services.zones import add_zones
+from auction.market.zones.services import add_zones
 from tests.cast import PASSWORD
 
 NEW_PASSWORD = "kites over the river"

@@ -9,9 +9,10 @@ from django.utils import timezone, translation
 from auction.accounts import mail
 from auction.accounts.models import User
 from auction.accounts.models.outbox import Letter
-from auction.market.jobs.notices import write_notices
 from auction.market.models.notices import Notice
-from auction.market.services import bidding, briefing, lifecycle
+from auction.market.notices import briefing
+from auction.market.notices.tasks import write_notices
+from auction.market.services import bidding, lifecycle
 from auction.market.services.bidding import NewMission, Offer
 from auction.market.services.voiding import void_bids
 from tests.cast import NORTH, SOUTH, make_user

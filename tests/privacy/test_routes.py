@@ -9,8 +9,7 @@ from django.core.cache import cache
 from django.db import transaction
 from django.test import override_settings
 
-from auction.market import tasks
-from auction.market.clearing import quotes
+from auction.market.clearing import quotes, tasks
 from auction.market.services import quoting
 from auction.web import sockets
 from tests.cast import Cast

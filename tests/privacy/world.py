@@ -12,12 +12,18 @@ from django.utils.http import urlsafe_base64_encode
 from auction.accounts import invitations, keys
 from auction.accounts.models import Role, User
 from auction.airspace import Position
-from auction.market.jobs import notices, spoilers
+from auction.market.hubs import services as hub_services
 from auction.market.models import Bid, Cap, Hub
 from auction.market.models.sheet_imports import SheetImport
-from auction.market.services import caps, drafts, hubs, lifecycle, previews, schedules, sheet_imports, voiding
+from auction.market.notices import tasks as notice_tasks
+from auction.market.planning import drafts
+from auction.market.previews import services as preview_services
+from auction.market.schedules import services as schedule_services
+from auction.market.services import caps, lifecycle, voiding
 from auction.market.services.bidding import NewMission, Offer, place_missions
-from auction.market.services.sheet_steps import advance
+from auction.market.sheets import services as sheet_services
+from auction.market.sheets.steps import advance
+from auction.market.spoilers import tasks as spoiler_tasks
 from tests.cast import MIDDLE, NORTH, make_user
 from tests.control.helpers import close, leave_unproven
 from tests.files.operating import as_csv, row
@@ -123,7 +129,7 @@ class World:
         self.auctions["closed"] = cast.auction
         self._run_auction("settled")
         self._run_auction("open")
-        notices.write_notices()
+        notice_tasks.write_notices()
         self._city = self._city_things()
 
     def _give_key(self, user, name):
@@ -139,7 +145,7 @@ class World:
         invitation = invitations.invite(
             owner, email=email, role=Role.OPERATOR, company=company, language="en"
         )
-        hub = hubs.propose(owner, name=f"{word}-proposal", position=place, radius_m=500)
+        hub = hub_services.propose(owner, name=f"{word}-proposal", position=place, radius_m=500)
         self._belongings[owner] |= {"user_id": colleague.pk, "invitation_id": invitation.pk, "hub_id": hub.pk}
         self.secrets[company.pk] = {
             *company.hubs.values_list("name", flat=True),
@@ -168,13 +174,13 @@ class World:
             }
             # Have the workers' answers ready, so that the authority's pages are full.
             opened(cast.client(cast.regulator), cast.path(f"oversight/payments/{side.user.company_id}/"))
-        spoilers.check(auction.pk)
+        spoiler_tasks.check(auction.pk)
 
     def _work_in_progress(self, side, state):
         cast, user, auction = self.cast, side.user, self.cast.auction
         hub = user.company.hubs.get(status=Hub.Status.APPROVED)
         rows = [row(cast, f"{side.word}-sheet", MIDDLE, minute=50, hub=hub.name)]
-        sheet = sheet_imports.upload(user, auction.pk, as_csv(rows))
+        sheet = sheet_services.upload(user, auction.pk, as_csv(rows))
         while advance(sheet.pk):
             pass
         assert SheetImport.objects.get(pk=sheet.pk).state == "checked"
@@ -199,14 +205,14 @@ class World:
         cast, auction = self.cast, self.auctions["open"]
         forgetful = make_user("forgetful", Role.REGULATOR)
         week = timedelta(days=7) // timedelta(minutes=1)
-        schedule = schedules.repeat_auction(
+        schedule = schedule_services.repeat_auction(
             cast.admin, self.auctions["paused"].pk, every_minutes=week, bidding_minutes=30
         )
         later = timezone.now() + timedelta(days=30)
         return {
             "zone_id": close(cast, NORTH, "Next month's festival", starts=later).pk,
             "schedule_id": schedule.pk,
-            "preview_id": previews.ask_for_preview(cast.admin, auction.pk, [], varied=None).pk,
+            "preview_id": preview_services.ask_for_preview(cast.admin, auction.pk, [], varied=None).pk,
             "invitation_token": invitations.admin_link("newcomer@example.test").split("/")[-2],
             "uid": urlsafe_base64_encode(str(forgetful.pk).encode()),
             "token": default_token_generator.make_token(forgetful),

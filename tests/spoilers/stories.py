@@ -1,8 +1,8 @@
 """Spoiling, done through the real services."""
 
-from auction.market.jobs import spoilers
-from auction.market.selectors.spoilers import report
 from auction.market.services import quoting, raising
+from auction.market.spoilers import tasks as spoiler_tasks
+from auction.market.spoilers.selectors import report
 
 MINUTES = (0, 10, 20, 30)
 
@@ -33,7 +33,7 @@ def creep(cast, values):
 
 def checked(cast):
     cast.catch_up()
-    spoilers.check(cast.auction_id)
+    spoiler_tasks.check(cast.auction_id)
     return report(cast.regulator, cast.auction)
 
 

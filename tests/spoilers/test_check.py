@@ -3,14 +3,14 @@ from datetime import timedelta
 import pytest
 from shapely import LineString
 
-from auction.accounts.errors import Forbidden
 from auction.airspace import Position, Volume, VolumeFlight, fly
+from auction.core.errors import Forbidden
 from auction.market import broker
-from auction.market.jobs import spoilers
 from auction.market.selectors import heat
-from auction.market.selectors.spoilers import report
 from auction.market.services import bidding, voiding
 from auction.market.services.bidding import NewMission, Offer
+from auction.market.spoilers import tasks as spoiler_tasks
+from auction.market.spoilers.selectors import report
 from tests.cast import EAST_HUB, WEST_HUB
 from tests.spoilers.stories import (
     MINUTES,
@@ -139,7 +139,7 @@ def test_a_long_check_goes_on_where_it_stopped_and_ends_despite_new_bids(cast):
     cast.catch_up()
 
     progress = []
-    while not spoilers.take_turn(cast.auction_id, seconds=0):
+    while not spoiler_tasks.take_turn(cast.auction_id, seconds=0):
         progress.append(report(cast.regulator, cast.auction).percent_done)
         cast.bid(cast.operator, 5)
         cast.catch_up()
@@ -157,9 +157,9 @@ def test_the_sweep_asks_for_a_settled_auction_until_it_is_checked(cast, monkeypa
     monkeypatch.setattr(broker, "wake", lambda *job: woken.append(job))
     monkeypatch.setattr(broker, "first_in", lambda *_: True)
 
-    spoilers.wake_checks()
-    spoilers.check(cast.auction_id)
-    spoilers.wake_checks()
+    spoiler_tasks.wake_checks()
+    spoiler_tasks.check(cast.auction_id)
+    spoiler_tasks.wake_checks()
 
     assert woken == [("spoilers", cast.auction_id)]
 

@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 from shapely import LineString, MultiPolygon, Point
 
-from auction.accounts.errors import Refusal
 from auction.airspace import AirspaceError, Grid, Trajectory, Volume, VolumeFlight, Waypoint, fly
-from auction.market.flyable import blocks_in, check_flyable, check_quotable
+from auction.airspace.flyable import blocks_in, check_flyable, check_quotable
+from auction.core.errors import Refusal
 from auction.market.services import bidding, quoting
 from auction.market.services.bidding import NewMission, Offer
 from scenarios import generator, sendai

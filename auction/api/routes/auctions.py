@@ -8,7 +8,8 @@ from pydantic import BaseModel, Field
 
 from auction.accounts import keys
 from auction.airspace.formats import operational_intent
-from auction.api.access import Call, Routes
+from auction.api.access import Routes
+from auction.api.calls import Call
 from auction.api.paging import Paging
 from auction.api.schemas import auctions as schemas
 from auction.api.schemas.authority import Me

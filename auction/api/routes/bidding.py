@@ -5,24 +5,25 @@ from typing import Any
 from ninja import Query
 from pydantic import Field
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models.keys import Scope
 from auction.airspace import Flight
 from auction.api import batches
-from auction.api.access import FLIGHTS, Call, Routes, spend
+from auction.api.access import FLIGHTS, Routes, spend
+from auction.api.calls import Call
 from auction.api.errors import at
 from auction.api.idempotency import bid_once
 from auction.api.paging import Paging
 from auction.api.routes.auctions import AUCTION
 from auction.api.schemas import bidding as schemas
 from auction.api.schemas.geometry import flight_json
-from auction.market import planning, remedies
+from auction.core.errors import Refusal
+from auction.market.checks import checked_text
 from auction.market.flights import starts_near
 from auction.market.models import Auction, Bid, Mission
+from auction.market.planning import remedies, wishes
 from auction.market.selectors import access, feed, listings
 from auction.market.services import bidding, quoting, raising
 from auction.market.services.acceptance import require_bidding
-from auction.market.services.checks import checked_text
 
 routes = Routes("Bidding")
 MISSION = f"{AUCTION}/missions/{{int:mission_id}}"
@@ -150,7 +151,7 @@ def plan_flights(request: Call, auction_id: int, body: schemas.Wish) -> Any:
     """
     auction = access.auction(request.user, auction_id)
     require_bidding(auction)
-    spend(FLIGHTS, request.user, planning.MOST_OFFERS)
+    spend(FLIGHTS, request.user, wishes.MOST_OFFERS)
     offers = batches.planned(request.user, auction, body)
     return {
         "bids": [{"flight": flight_json(offer.flight, auction), "value": offer.value} for offer in offers]

@@ -7,21 +7,24 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models.keys import Scope
 from auction.airspace import Zone
 from auction.api import batches
-from auction.api.access import Call, Routes
+from auction.api.access import Routes
+from auction.api.calls import Call
 from auction.api.errors import at
 from auction.api.idempotency import once
 from auction.api.routes.auctions import AUCTION, auction_json, caps_json
 from auction.api.routes.oversight import zone_json
 from auction.api.schemas import authority as schemas
 from auction.api.schemas.auctions import Auction, Caps, NewAuction, NewCap
+from auction.core.errors import Refusal
 from auction.market import models
+from auction.market.checks import checked_text
+from auction.market.clearing import settlement
 from auction.market.selectors import access, listings
-from auction.market.services import caps, lifecycle, settlement, voiding, zones
-from auction.market.services.checks import checked_text
+from auction.market.services import caps, lifecycle, voiding
+from auction.market.zones import services as zone_services
 
 routes = Routes("Admins")
 CAP_FIELDS = {"cell_share": {"percent"}, "area_cells": {"limit", "area"}, "missions": {"limit"}}
@@ -138,7 +141,7 @@ def add_zones(request: Call, body: schemas.NewZones) -> Any:
                 shapes.append(Zone(name, zone.area.shape(name)))
 
     def add() -> schemas.CityZones:
-        added = zones.add_zones(request.user, shapes, reason=body.reason, emergency=body.emergency)
+        added = zone_services.add_zones(request.user, shapes, reason=body.reason, emergency=body.emergency)
         return schemas.CityZones(zones=[zone_json(zone) for zone in added])
 
     return once(request, add, status=201)
@@ -150,4 +153,6 @@ def lift_zone(request: Call, zone_id: int, body: schemas.Reason) -> Any:
 
     Auctions that have already opened keep its cells closed.
     """
-    return once(request, lambda: zone_json(zones.lift_zone(request.user, zone_id, reason=body.reason)))
+    return once(
+        request, lambda: zone_json(zone_services.lift_zone(request.user, zone_id, reason=body.reason))
+    )

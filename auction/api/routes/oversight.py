@@ -4,13 +4,16 @@ from typing import Any
 
 from ninja import Query
 
-from auction.api.access import Call, Routes
+from auction.api.access import Routes
+from auction.api.calls import Call
 from auction.api.paging import Paging
 from auction.api.routes.auctions import AUCTION, InAuction
 from auction.api.schemas import authority as schemas
+from auction.market.clearing import settlement
 from auction.market.models import NoFlyZone, Participant
-from auction.market.selectors import access, history, listings, zones
-from auction.market.services import settlement
+from auction.market.oversight import history
+from auction.market.selectors import access, listings
+from auction.market.zones import selectors as zone_selectors
 
 routes = Routes("Admins and regulators")
 
@@ -29,7 +32,7 @@ def list_companies(request: Call, query: Query[InAuction]) -> Any:
 @routes.read("/zones", schemas.CityZonePage)
 def list_zones(request: Call, query: Query[Paging]) -> Any:
     """List the city's no-fly zones, lifted ones too"""
-    return query.of(zones.city_zones(request.user), zone_json)
+    return query.of(zone_selectors.city_zones(request.user), zone_json)
 
 
 @routes.read(f"{AUCTION}/results", schemas.ResultPage)

@@ -6,8 +6,8 @@ from pydantic import AfterValidator, Field, model_validator
 from auction.api.paging import Page
 from auction.api.schemas.common import WHOLE, Id, Input, Many, Name, Output, Time, Yen
 from auction.api.schemas.geometry import Flight, Position
-from auction.market import planning
 from auction.market.models.auctions import MOST_YEN
+from auction.market.planning import wishes
 from auction.market.services.bidding import MOST_BIDS_A_MISSION
 from auction.market.services.quoting import MOST_PATHS
 
@@ -38,8 +38,8 @@ class Wish(Input):
     value: Yen = Field(description="What the flight is worth, in yen, if it leaves at `departure`.")
     latest_departure: Time | None = None
     delay_cost: Annotated[int, Field(ge=0, le=MOST_YEN, description="Yen less a minute late."), WHOLE] = 0
-    speed_mps: float = Field(planning.Wish.speed_mps, ge=1, le=60)
-    on_site_seconds: float = Field(planning.Wish.on_site_seconds, ge=0, le=7200)
+    speed_mps: float = Field(wishes.Wish.speed_mps, ge=1, le=60)
+    on_site_seconds: float = Field(wishes.Wish.on_site_seconds, ge=0, le=7200)
     round_trip: bool = True
     via: Many[Position] = Field([], max_length=100, description="Turning points, in place of the planner's.")
 

@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models import QuerySet
 
 from auction import mechanism
-from auction.accounts.prepared import columns, instance, prepared, update_each
+from auction.core.prepared import columns, instance, prepared, update_each
 from auction.market import push
 from auction.market.clearing.replica import newest, replica_of
+from auction.market.clearing.settlement import settle_if_proven
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Participant
-from auction.market.services.settlement import settle_if_proven
 
 
 def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: bool = False) -> None:

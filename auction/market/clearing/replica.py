@@ -8,8 +8,8 @@ from uuid import UUID
 from django.conf import settings
 from django.db.models import QuerySet
 
-from auction.accounts.prepared import columns, instance, prepared
-from auction.market.ledger import Ledger
+from auction.core.prepared import columns, instance, prepared
+from auction.market.events.replay import Ledger
 from auction.market.models import Auction, Event, Result
 from auction.mechanism import Allocation, Book, Memory
 

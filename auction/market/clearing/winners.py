@@ -3,7 +3,7 @@
 from typing import Any
 
 from auction import mechanism
-from auction.accounts.prepared import update_each
+from auction.core.prepared import update_each
 from auction.market import broker, push
 from auction.market.clearing.replica import Replica, newest, replica_of
 from auction.market.locking import locked_auction

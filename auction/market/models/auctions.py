@@ -16,6 +16,8 @@ from auction.market.models.city import LATITUDE, LONGITUDE, Airspace, Hub
 
 MOST_YEN = 100_000_000
 SETTLING_GRACE = timedelta(minutes=10)
+# More than the longest overrun, rounded up to the longest slot.
+LONGEST_TAIL = timedelta(hours=6)
 _covering = lru_cache(maxsize=128)(Grid.covering)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from pydantic import ValidationError
 
-from auction.market.ledger import FIRST_HASH, chain
+from auction.market.events.replay import FIRST_HASH, chain
 from auction.market.record.files import Record
 from auction.market.record.findings import Findings
 from auction.market.record.schema import Entry

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from auction.market.ledger import Ledger
+from auction.market.events.replay import Ledger
 from auction.market.record import schema
 from auction.market.record.findings import Findings
 from auction.market.record.geometry import UNREADABLE, Geometry

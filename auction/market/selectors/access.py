@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 from django.db.models import Model, Q, QuerySet
 
-from auction.accounts.errors import NotFound
 from auction.accounts.models import User
-from auction.accounts.prepared import columns, instance, prepared
 from auction.accounts.roles import company_of
+from auction.core.errors import NotFound
+from auction.core.prepared import columns, instance, prepared
 from auction.market.models import Auction, Bid, Cap, Draft, Hub, Mission
 
 LARGEST_ID = 2**63 - 1

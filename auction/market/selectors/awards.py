@@ -3,9 +3,9 @@
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict
 from auction.accounts.models import User
 from auction.airspace.formats import ExportSettings, Ground, WonFlight
+from auction.core.errors import Conflict
 from auction.market.models import Auction, Mission
 from auction.market.selectors import access
 

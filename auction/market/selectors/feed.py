@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from auction.accounts.prepared import prepared
+from auction.core.prepared import prepared
 from auction.market.models import Announcement, Auction, Mission, Participant
 from auction.market.selectors.access import addressed_to, missions_seen_by
 

@@ -10,10 +10,10 @@ from django.core.cache import cache
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
-from auction.accounts.errors import NotFound
 from auction.accounts.models import User
-from auction.accounts.prepared import prepared
 from auction.airspace import Grid, Position
+from auction.core.errors import NotFound
+from auction.core.prepared import prepared
 from auction.market import broker
 from auction.market.models import Auction, HeatSlot
 from auction.market.selectors import access

@@ -5,8 +5,8 @@ from typing import Any
 from django.db.models import Q, QuerySet, Subquery
 
 from auction.accounts.models import Company, User
-from auction.accounts.prepared import prepared
 from auction.accounts.roles import require_authority
+from auction.core.prepared import prepared
 from auction.market.models import Auction, Event, Mission, Participant, Result
 from auction.market.selectors import access, awards
 

@@ -5,11 +5,11 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict
 from auction.accounts.models import Company, User
 from auction.accounts.roles import company_of
 from auction.airspace import Grid, Position, Trajectory
 from auction.airspace.shapes import heights_of
+from auction.core.errors import Conflict
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
 

@@ -9,10 +9,11 @@ from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict, Refusal
 from auction.accounts.models import User
-from auction.accounts.prepared import update_each
-from auction.market import broker, log, push
+from auction.core.errors import Conflict, Refusal
+from auction.core.prepared import update_each
+from auction.market import broker, push
+from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Mission
 from auction.market.selectors import access

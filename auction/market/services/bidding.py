@@ -10,17 +10,17 @@ from typing import Any
 from django.db.models import Count, Max, QuerySet
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict, NotFound, Refusal
 from auction.accounts.models import User
-from auction.accounts.prepared import columns, instance, prepared, update_each
 from auction.accounts.roles import company_of
 from auction.airspace import Flight
-from auction.market import log
+from auction.core.errors import Conflict, NotFound, Refusal
+from auction.core.prepared import columns, instance, prepared, update_each
+from auction.market.checks import check_value, checked_text
+from auction.market.events import log
 from auction.market.flights import claim, track
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
 from auction.market.services.acceptance import accepting, ids_in, require_bidding, restate
-from auction.market.services.checks import check_value, checked_text
 
 MOST_BIDS_A_MISSION = 100
 MOST_MISSIONS_AT_ONCE = 5000

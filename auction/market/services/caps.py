@@ -5,16 +5,17 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.accounts.roles import require_admin
 from auction.airspace import Volume
 from auction.airspace.checks import check_volume
-from auction.market import broker, log, push
+from auction.core.errors import Refusal
+from auction.market import broker, push
+from auction.market.checks import checked_reason, require_state
 from auction.market.errors import as_refusals
+from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Announcement, Auction, Cap
-from auction.market.services.checks import checked_reason, require_state
 
 MOST_CAPS = 50
 MOST_AREA_CELLS = 500_000

@@ -10,18 +10,19 @@ from django.db import transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict, Refusal
 from auction.accounts.models import Company, User
 from auction.accounts.roles import require_admin
 from auction.airspace import Sky, cells_sold_elsewhere, grids_overlap, reserved_pads
-from auction.market import broker, log, push
+from auction.core.errors import Conflict, Refusal
+from auction.market import broker, push
+from auction.market.checks import checked_reason, checked_text, require_state
 from auction.market.errors import as_refusals
+from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Bid, Hub, NoFlyZone
-from auction.market.selectors.zones import LONGEST_TAIL
+from auction.market.models.auctions import LONGEST_TAIL
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.caps import book_caps, check_caps
-from auction.market.services.checks import checked_reason, checked_text, require_state
 from auction.market.skies import sky_of
 
 State = Auction.State

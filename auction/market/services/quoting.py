@@ -9,10 +9,10 @@ from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Refusal, TooMany, Unavailable
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
 from auction.airspace import AirspaceError, Flight
+from auction.core.errors import Refusal, TooMany, Unavailable
 from auction.market import broker
 from auction.market.errors import sentence
 from auction.market.flights import claim, require_quotable

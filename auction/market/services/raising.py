@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict, NotFound, Refusal
 from auction.accounts.models import User
-from auction.accounts.prepared import prepared, update_each
 from auction.accounts.roles import company_of
-from auction.market import log
+from auction.core.errors import Conflict, NotFound, Refusal
+from auction.core.prepared import prepared, update_each
+from auction.market.checks import check_value
+from auction.market.events import log
 from auction.market.models import Auction, Bid
 from auction.market.selectors import access
 from auction.market.services.acceptance import accepting, ids_in, restate
-from auction.market.services.checks import check_value
 
 
 class _Standing(NamedTuple):

@@ -5,14 +5,15 @@ from collections.abc import Collection
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Conflict, NotFound
 from auction.accounts.models import User
 from auction.accounts.roles import require_admin
-from auction.market import broker, log, push
+from auction.core.errors import Conflict, NotFound
+from auction.market import broker, push
+from auction.market.checks import checked_reason, require_state
+from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Announcement, Auction, Mission
 from auction.market.selectors import access
-from auction.market.services.checks import checked_reason, require_state
 
 
 def void_bids(actor: User, auction_id: int, bid_ids: Collection[int], *, reason: str) -> Auction:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats.values import label
-from auction.market.typed_text import plain
+from auction.market.planning.typed_text import plain
 
 _YEN = dict.fromkeys(("yen", "jpy", "円", "¥", "yen/min", "円/分"), 1.0)
 _DEGREES = dict.fromkeys(("deg", "degrees", "度", "°", "wgs84"), 1.0)

@@ -7,7 +7,7 @@ from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats import limits
 from auction.airspace.formats.values import label
 from auction.airspace.shapes import Position
-from auction.market import typed_text
+from auction.market.planning import typed_text
 
 MAX_TEXT_LENGTH = 100
 _TRIPS = {"oneway": True, "片道": True, "return": False, "roundtrip": False, "往復": False}

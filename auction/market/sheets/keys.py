@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from auction.airspace.shapes import Position
-from auction.market.typed_text import plain
+from auction.market.planning.typed_text import plain
 
 PREFIX = "sheet:"
 

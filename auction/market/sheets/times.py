@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from auction.airspace.errors import N_, AirspaceError
-from auction.market.typed_text import plain
+from auction.market.planning.typed_text import plain
 
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _REIWA_YEAR_ZERO = 2018

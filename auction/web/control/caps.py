@@ -9,13 +9,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
-from auction.accounts.errors import Conflict, Refusal
 from auction.accounts.models import Company
 from auction.airspace import Volume
+from auction.core.errors import Conflict, Refusal
 from auction.market.errors import as_refusals
 from auction.market.models import Auction, Cap
-from auction.market.selectors import access, monitoring
-from auction.market.services import previews
+from auction.market.oversight import monitoring
+from auction.market.previews import services as preview_services
+from auction.market.selectors import access
 from auction.market.services.caps import MOST_CAPS, check_caps, set_caps
 from auction.web.control.fields import (
     LONGEST_OUTLINE_TEXT,
@@ -107,7 +108,9 @@ def apply_caps(request: Request, auction_id: int) -> JsonResponse:
 @for_admins
 def ask_for_preview(request: Request, auction_id: int) -> JsonResponse:
     caps = _posted_caps(request, viewed_auction(request, auction_id))
-    asked = previews.ask_for_preview(request.user, auction_id, caps, **cleaned(PlotForm(request.POST)))
+    asked = preview_services.ask_for_preview(
+        request.user, auction_id, caps, **cleaned(PlotForm(request.POST))
+    )
     return JsonResponse({"id": asked.pk})
 
 

@@ -14,7 +14,7 @@ from auction.airspace import Position, Volume
 from auction.airspace.formats import Ground
 from auction.airspace.formats.areas import volumes_of
 from auction.airspace.formats.model import Area
-from auction.market.typed_text import parse_position
+from auction.market.planning.typed_text import parse_position
 from auction.web.forms import LocalTimeField, NumberField, cleaned, parsed
 from auction.web.viewing import Request
 

@@ -6,9 +6,11 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
-from auction.market.selectors import access, schedules
-from auction.market.selectors import monitoring as reads
-from auction.market.services import lifecycle, settlement, voiding
+from auction.market.clearing import settlement
+from auction.market.oversight import monitoring
+from auction.market.schedules import selectors as schedule_selectors
+from auction.market.selectors import access
+from auction.market.services import lifecycle, voiding
 from auction.web.control.caps import CapForm
 from auction.web.control.fields import ReasonForm, posted_reason
 from auction.web.control.setup_form import setting_field
@@ -44,7 +46,7 @@ def control(request: Request, auction_id: int) -> HttpResponse:
         "settings": [
             (setting_field(name).label, value) for name, value in settings.items() if name != "name"
         ],
-        "schedule": schedules.running_schedule(request.user, auction),
+        "schedule": schedule_selectors.running_schedule(request.user, auction),
         "cap_ids": " ".join(str(cap.pk) for cap in caps),
         "cap_forms": [CapForm.showing(auction, cap) for cap in caps],
         "blank_cap_form": CapForm(auction, auto_id="cap-new-%s"),
@@ -93,7 +95,7 @@ def cancel_auction(request: Request, auction_id: int) -> JsonResponse:
 @require_safe
 @for_admins
 def health(request: Request, auction_id: int) -> JsonResponse:
-    return JsonResponse(reads.health(request.user, viewed_auction(request, auction_id)))
+    return JsonResponse(monitoring.health(request.user, viewed_auction(request, auction_id)))
 
 
 @require_POST
@@ -108,7 +110,7 @@ def accept_gap(request: Request, auction_id: int) -> JsonResponse:
 @for_admins
 def mission_bids(request: Request, auction_id: int, mission_id: int) -> JsonResponse:
     return JsonResponse(
-        {"bids": reads.mission_bids(request.user, viewed_auction(request, auction_id), mission_id)}
+        {"bids": monitoring.mission_bids(request.user, viewed_auction(request, auction_id), mission_id)}
     )
 
 

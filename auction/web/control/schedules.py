@@ -4,8 +4,8 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from auction.market.selectors.schedules import schedules
-from auction.market.services.schedules import repeat_auction, stop_schedule
+from auction.market.schedules.selectors import schedules
+from auction.market.schedules.services import repeat_auction, stop_schedule
 from auction.web.forms import WholeField, cleaned
 from auction.web.viewing import Request, for_admins
 

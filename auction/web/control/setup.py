@@ -10,12 +10,12 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models import Company
+from auction.core.errors import Refusal
+from auction.market.checks import require_state
 from auction.market.models import Auction
 from auction.market.selectors import access
 from auction.market.services import lifecycle
-from auction.market.services.checks import require_state
 from auction.web.control.fields import time_zones
 from auction.web.control.setup_form import AuctionForm
 from auction.web.forms import show_refusal

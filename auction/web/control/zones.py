@@ -12,8 +12,8 @@ from auction.airspace import AirspaceError
 from auction.market.errors import as_refusals, sentence
 from auction.market.models import Auction
 from auction.market.selectors import access
-from auction.market.selectors.zones import city_zones, effects
-from auction.market.services.zones import add_zones, checked_zones, lift_zone
+from auction.market.zones.selectors import city_zones, effects
+from auction.market.zones.services import add_zones, checked_zones, lift_zone
 from auction.web.control.fields import posted_reason
 from auction.web.control.zone_forms import GROUND_SETTINGS, DrawnZoneForm, ZoneFileForm
 from auction.web.forms import cleaned

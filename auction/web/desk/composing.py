@@ -8,15 +8,15 @@ from django.http import JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 
-from auction.accounts.errors import Refusal, TooMany, Unavailable
 from auction.airspace import Trajectory, flight_from_dict
-from auction.market import gazetteer, planning, typos
+from auction.core.errors import Refusal, TooMany, Unavailable
 from auction.market.flights import track
 from auction.market.models import Auction
-from auction.market.planning import Wish
+from auction.market.planning import drafts as draft_services
+from auction.market.planning import gazetteer, typos, wishes
+from auction.market.planning.wishes import Wish
 from auction.market.selectors import access
 from auction.market.services import bidding, quoting
-from auction.market.services import drafts as draft_services
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.bidding import NewMission, Offer
 from auction.web.desk.forms import DraftChoice, MissionForm
@@ -28,14 +28,14 @@ from auction.web.viewing import Request, for_operators, viewed_auction
 @for_operators
 def plan(request: Request, auction_id: int) -> JsonResponse:
     auction, wish = _wish(request, auction_id)
-    return _priced(request, auction, wish, planning.plan(request.user, auction, wish))
+    return _priced(request, auction, wish, wishes.plan(request.user, auction, wish))
 
 
 @require_POST
 @for_operators
 def cheaper(request: Request, auction_id: int) -> JsonResponse:
     auction, wish = _wish(request, auction_id)
-    return _priced(request, auction, wish, planning.plan_cheaper(request.user, auction, wish))
+    return _priced(request, auction, wish, wishes.plan_cheaper(request.user, auction, wish))
 
 
 @require_POST

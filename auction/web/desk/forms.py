@@ -8,12 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from auction.accounts.models import User
 from auction.airspace import Position
-from auction.market import gazetteer
 from auction.market.models import Auction, Hub, Mission
 from auction.market.models.auctions import MOST_YEN
-from auction.market.planning import Wish
+from auction.market.planning import gazetteer
+from auction.market.planning.typed_text import parse_position, plain
+from auction.market.planning.wishes import Wish
 from auction.market.selectors import access
-from auction.market.typed_text import parse_position, plain
 from auction.web.forms import LocalTimeField, NumberField, RowsField, WholeField, YenField, cleaned, parsed
 
 MOST_TURNS = 100

@@ -10,8 +10,8 @@ from django.http import JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from auction.accounts.errors import Refusal
-from auction.market import remedies, typos
+from auction.core.errors import Refusal
+from auction.market.planning import remedies, typos
 from auction.market.selectors import access
 from auction.market.services import bidding, raising
 from auction.market.services.acceptance import require_bidding

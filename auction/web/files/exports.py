@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from auction.accounts.errors import NotFound
 from auction.airspace.formats import EXPORT_FORMATS
+from auction.core.errors import NotFound
 from auction.market.errors import as_refusals
 from auction.market.selectors import access, awards
 from auction.web.files.transfer import attachment

@@ -6,14 +6,14 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.airspace import Position
 from auction.airspace.formats import Answers, Ending, Question, Reference, RouteFile, Unit, limits
-from auction.market import gazetteer
+from auction.core.errors import Refusal
+from auction.market.checks import check_value
 from auction.market.models import Auction
+from auction.market.planning import gazetteer
 from auction.market.selectors import access
-from auction.market.services.checks import check_value
 from auction.web.desk.forms import DepartureField
 from auction.web.forms import NumberField, YenField, cleaned
 

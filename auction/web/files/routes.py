@@ -10,15 +10,15 @@ from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST, require_safe
 
-from auction.accounts.errors import Refusal, TooMany, Unavailable
 from auction.airspace import AirspaceError, Flight, Trajectory, formats
 from auction.airspace.formats import Question, RouteFile, asking, geometry
 from auction.airspace.formats.model import Area
 from auction.airspace.shapes import heights_of
-from auction.market import own_routes, typos
+from auction.core.errors import Refusal, TooMany, Unavailable
 from auction.market.errors import as_refusals
 from auction.market.flights import claim
 from auction.market.models import Auction
+from auction.market.planning import own_routes, typos
 from auction.market.selectors.awards import ground_of
 from auction.market.services import bidding, quoting
 from auction.market.services.bidding import NewMission, Offer

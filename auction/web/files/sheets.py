@@ -13,16 +13,17 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from auction.accounts.errors import NotFound, Refusal
 from auction.airspace.formats import MAX_FILE_BYTES, write_csv
-from auction.market import sheet_wishes, sheets
-from auction.market.jobs.sheet_imports import hurry_if_short
+from auction.core.errors import NotFound, Refusal
+from auction.market import sheets
 from auction.market.models import Auction
 from auction.market.models.sheet_imports import SheetImport, SheetRow
 from auction.market.selectors import access
-from auction.market.selectors import sheet_imports as found
-from auction.market.services import sheet_imports
 from auction.market.services.acceptance import require_bidding
+from auction.market.sheets import selectors as sheet_selectors
+from auction.market.sheets import services as sheet_services
+from auction.market.sheets import wishes
+from auction.market.sheets.tasks import hurry_if_short
 from auction.web.files.transfer import attachment, uploaded
 from auction.web.viewing import Request, for_operators, viewed_auction
 
@@ -40,18 +41,18 @@ def upload(request: Request, auction_id: int) -> HttpResponse:
     auction, problem, status = viewed_auction(request, auction_id), "", 200
     if request.method == "POST":
         try:
-            sheet = sheet_imports.upload(request.user, auction_id, uploaded(request))
+            sheet = sheet_services.upload(request.user, auction_id, uploaded(request))
         except Refusal as refusal:
             problem, status = refusal.message, refusal.status
         else:
             hurry_if_short(sheet)
             return redirect("sheet", auction_id, sheet.pk)
-    recent = found.sheets(request.user, auction).prefetch_related("auction")
+    recent = sheet_selectors.sheets(request.user, auction).prefetch_related("auction")
     context = {
         "auction": auction,
         "problem": problem,
         "shut": _why_shut(auction),
-        "hubs": sheet_wishes.hubs_by_label(request.user, auction),
+        "hubs": wishes.hubs_by_label(request.user, auction),
         "sheets": recent.annotate(size=Count("rows")).order_by("-pk"),
         "most_bytes": MAX_FILE_BYTES,
         "most_rows": f"{sheets.MAX_ROWS:,}",
@@ -67,7 +68,7 @@ def template(request: Request, auction_id: int, extension: str) -> HttpResponse:
         raise NotFound
     write, content_type = TEMPLATES[extension]
     language = "ja" if get_language() == "ja" else "en"
-    data = write(language, sheet_wishes.examples(request.user, auction), auction.zone)
+    data = write(language, wishes.examples(request.user, auction), auction.zone)
     return attachment(data, content_type, _("missions"), extension)
 
 
@@ -77,9 +78,9 @@ def preview(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
     auction, sheet = _sheet(request, auction_id, sheet_id)
     context: dict[str, Any] = {"auction": auction, "sheet": sheet, "shut": _why_shut(auction)}
     if sheet.state in SheetImport.BUSY:
-        context["done"], context["total"] = found.progress(sheet)
+        context["done"], context["total"] = sheet_selectors.progress(sheet)
         return render(request, "files/sheet_busy.html", context)
-    tally = found.tally(sheet)
+    tally = sheet_selectors.tally(sheet)
     states = (SheetRow.State.NOT_BID, SheetRow.State.PROBLEM, SheetRow.State.READY, SheetRow.State.BID)
     labels = {state: str(state.label) for state in (*states, SheetRow.State.REPEAT)}
     if sheet.has_lapsed:
@@ -88,10 +89,10 @@ def preview(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
     tabs.insert(2, ("doubtful", _("May be a mistake"), tally.warnings))
     tabs = [tab for tab in tabs if tab[2]]
     shown = next((key for key, _label, _count in tabs if key == request.GET.get("show")), tabs[0][0])
-    rows = found.doubtful_rows(sheet) if shown == "doubtful" else sheet.rows.filter(state=shown)
+    rows = sheet_selectors.doubtful_rows(sheet) if shown == "doubtful" else sheet.rows.filter(state=shown)
     page = Paginator(rows.defer("offers"), ROWS_A_PAGE).get_page(request.GET.get("page"))
     hubs = dict(access.hubs(request.user, auction).values_list("pk", "name"))
-    over = found.yen_over_limit(request.user, auction, tally.yen[SheetRow.State.READY])
+    over = sheet_selectors.yen_over_limit(request.user, auction, tally.yen[SheetRow.State.READY])
     context |= {
         "tally": tally,
         "yen": {state: f"{amount:,}" for state, amount in tally.yen.items()},
@@ -109,7 +110,7 @@ def preview(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
 @for_operators
 def progress(request: Request, auction_id: int, sheet_id: int) -> JsonResponse:
     auction, sheet = _sheet(request, auction_id, sheet_id)
-    done, total = found.progress(sheet)
+    done, total = sheet_selectors.progress(sheet)
     paused = auction.state == Auction.State.PAUSED and sheet.state == SheetImport.State.BIDDING
     return JsonResponse({"state": sheet.state, "done": done, "total": total, "paused": paused})
 
@@ -126,7 +127,7 @@ def report(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
 def confirm(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
     _auction, sheet = _sheet(request, auction_id, sheet_id)
     try:
-        sheet_imports.confirm(
+        sheet_services.confirm(
             request.user, auction_id, sheet_id, doubts_checked="doubts_checked" in request.POST
         )
     except Refusal as refusal:
@@ -140,8 +141,8 @@ def confirm(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
 @for_operators
 def withdraw(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
     auction = viewed_auction(request, auction_id)
-    sheet_imports.withdraw(request.user, auction_id, sheet_id)
-    if found.sheets(request.user, auction).filter(pk=sheet_id).exists():
+    sheet_services.withdraw(request.user, auction_id, sheet_id)
+    if sheet_selectors.sheets(request.user, auction).filter(pk=sheet_id).exists():
         return redirect("sheet", auction_id, sheet_id)
     messages.info(request, _("The sheet was discarded. Nothing was bid."))
     return redirect("sheets", auction_id)
@@ -149,7 +150,7 @@ def withdraw(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
 
 def _sheet(request: Request, auction_id: int, sheet_id: int) -> tuple[Auction, SheetImport]:
     auction = viewed_auction(request, auction_id)
-    return auction, found.sheet(request.user, auction, sheet_id)
+    return auction, sheet_selectors.sheet(request.user, auction, sheet_id)
 
 
 def _why_shut(auction: Auction) -> str:

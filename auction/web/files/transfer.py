@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
-from auction.accounts.errors import Refusal
 from auction.airspace.formats import MAX_FILE_BYTES
+from auction.core.errors import Refusal
 
 LONGEST_STEM = 60
 

@@ -13,10 +13,10 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_POST
 
 from auction.accounts import keys, passwords
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
 from auction.accounts.models.keys import Scope
-from auction.market.services.checks import checked_text
+from auction.core.errors import Refusal
+from auction.market.checks import checked_text
 from auction.web.forms import show_refusal
 from auction.web.viewing import Request, for_everyone
 

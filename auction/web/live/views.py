@@ -5,9 +5,9 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 from shapely.geometry import mapping
 
-from auction.accounts.errors import NotFound
 from auction.airspace import Position
-from auction.market import gazetteer
+from auction.core.errors import NotFound
+from auction.market.planning import gazetteer
 from auction.market.selectors import feed, heat, maps
 from auction.web.forms import cleaned
 from auction.web.live import tiles

@@ -9,13 +9,13 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from auction.accounts.errors import Refusal
-from auction.market import gazetteer
+from auction.core.errors import Refusal
 from auction.market.models import Auction
 from auction.market.models.studies import Study
+from auction.market.oversight.holdings import Holdings, Sieve
+from auction.market.oversight.services import NotReady, study_of
+from auction.market.planning import gazetteer
 from auction.market.selectors.access import LARGEST_ID
-from auction.market.selectors.holdings import Holdings, Sieve
-from auction.market.services.studies import NotReady, study_of
 from auction.web.forms import WholeField, cleaned
 from auction.web.viewing import Request, View, for_authority, is_from_script, viewed_auction
 

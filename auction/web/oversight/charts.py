@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from auction.market.models import Cap
 from auction.market.models.studies import Study
-from auction.market.selectors.shares import Share, concentration, totals
+from auction.market.oversight.shares import Share, concentration, totals
 
 MOST_PERIODS = 12
 MONOPOLY = 10_000

@@ -9,10 +9,10 @@ from auction.airspace import flight_from_dict
 from auction.airspace.formats import EXPORT_FORMATS, WonFlight, write_csv
 from auction.market.models import Auction
 from auction.market.models.studies import Study
+from auction.market.oversight.holdings import Holdings, Row
+from auction.market.oversight.shares import shares
+from auction.market.record.selectors import record_file
 from auction.market.selectors.awards import export_settings
-from auction.market.selectors.holdings import Holdings, Row
-from auction.market.selectors.record import record_file
-from auction.market.selectors.shares import shares
 from auction.web.oversight.asking import asked_holdings, asked_sieve, overseeing
 from auction.web.oversight.studies import studying
 from auction.web.viewing import Request

@@ -8,9 +8,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from auction.accounts.errors import NotFound
+from auction.core.errors import NotFound
 from auction.market.models import Auction
-from auction.market.selectors import history
+from auction.market.oversight import history
 from auction.web.oversight.asking import overseeing
 from auction.web.oversight.wording import ACTIONS, with_titles
 from auction.web.viewing import Request

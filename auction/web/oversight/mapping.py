@@ -6,9 +6,9 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.gzip import gzip_page
 
-from auction.accounts.errors import Refusal
+from auction.core.errors import Refusal
 from auction.market.models import Auction
-from auction.market.selectors.shares import shares
+from auction.market.oversight.shares import shares
 from auction.web.forms import cleaned
 from auction.web.oversight.asking import asked_holdings, asked_sieve, asked_study, overseeing
 from auction.web.viewing import Request

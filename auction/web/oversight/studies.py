@@ -8,11 +8,11 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
-from auction.accounts.errors import NotFound
+from auction.core.errors import NotFound
 from auction.market.models import Auction
 from auction.market.models.studies import Study
-from auction.market.selectors import history, shares
-from auction.market.services.studies import NotReady, absence_of
+from auction.market.oversight import history, shares
+from auction.market.oversight.services import NotReady, absence_of
 from auction.web.oversight import charts
 from auction.web.oversight.asking import STILL_WORKING, asked_study, newest_revision, overseeing
 from auction.web.oversight.wording import with_titles

@@ -15,8 +15,8 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from auction.accounts import invitations, passwords, two_step
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
+from auction.core.errors import Refusal
 from auction.web.people import forms, sessions
 from auction.web.people.forms import form_page
 

@@ -10,10 +10,10 @@ from django.shortcuts import render
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from auction.accounts.errors import Refusal, TooMany
 from auction.accounts.invitations import LONGEST_COMPANY_NAME, LONGEST_EMAIL
 from auction.accounts.models import Company, Role, User
-from auction.market.typed_text import plain
+from auction.core.errors import Refusal, TooMany
+from auction.market.planning.typed_text import plain
 from auction.web.forms import WholeField, show_refusal
 
 LONGEST_PASSWORD = 1000

@@ -6,10 +6,10 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from auction.accounts.errors import Forbidden, NotFound, Refusal
-from auction.market import gazetteer
-from auction.market.selectors.hubs import hub_map
-from auction.market.services import hubs
+from auction.core.errors import Forbidden, NotFound, Refusal
+from auction.market.hubs import services as hub_services
+from auction.market.hubs.selectors import hub_map
+from auction.market.planning import gazetteer
 from auction.web.forms import cleaned
 from auction.web.people.forms import DecisionForm, HubForm, form_page
 from auction.web.viewing import Request, for_admins, for_everyone, for_operators
@@ -23,7 +23,7 @@ def hubs_page(request: Request) -> HttpResponse:
 
     def propose(data: dict[str, Any]) -> HttpResponse:
         position = gazetteer.locate(data["place"], field="place")
-        hubs.propose(request.user, name=data["name"], position=position, radius_m=data["radius_m"])
+        hub_services.propose(request.user, name=data["name"], position=position, radius_m=data["radius_m"])
         messages.info(request, _("Your hub is proposed. You will get an email when an admin has decided."))
         return redirect("hubs")
 
@@ -34,7 +34,7 @@ def hubs_page(request: Request) -> HttpResponse:
 @require_POST
 @for_operators
 def withdraw(request: Request, hub_id: int) -> HttpResponse:
-    hubs.withdraw(request.user, hub_id)
+    hub_services.withdraw(request.user, hub_id)
     return redirect("hubs")
 
 
@@ -43,7 +43,9 @@ def withdraw(request: Request, hub_id: int) -> HttpResponse:
 def decide(request: Request, hub_id: int) -> HttpResponse:
     data = cleaned(DecisionForm(request.POST))
     try:
-        hub = hubs.decide(request.user, hub_id, approve=data["decision"] == "approve", note=data["note"])
+        hub = hub_services.decide(
+            request.user, hub_id, approve=data["decision"] == "approve", note=data["note"]
+        )
     except NotFound:
         raise
     except Refusal as refusal:

@@ -3,9 +3,9 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from auction.market.notice_text import worded
-from auction.market.selectors import notices
-from auction.market.services.notices import mark_read
+from auction.market.notices import selectors as notice_selectors
+from auction.market.notices.services import mark_read
+from auction.market.notices.wording import worded
 from auction.web.viewing import Request, for_operators
 
 NOTICES_A_PAGE = 25
@@ -15,15 +15,15 @@ NOTICES_A_PAGE = 25
 @for_operators
 def inbox(request: Request) -> HttpResponse:
     """Showing a notice marks it read, for this user alone."""
-    page = Paginator(notices.notices(request.user), NOTICES_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(notice_selectors.notices(request.user), NOTICES_A_PAGE).get_page(request.GET.get("page"))
     shown = list(page)
-    unread = set(notices.unread(request.user).filter(pk__in=[notice.pk for notice in shown]))
+    unread = set(notice_selectors.unread(request.user).filter(pk__in=[notice.pk for notice in shown]))
     if unread and request.method == "GET":
         mark_read(request.user, unread)
     context = {
         "page": page,
         "rows": [(notice, worded(notice), notice in unread) for notice in shown],
-        "more_unread": notices.unread(request.user).exists(),
+        "more_unread": notice_selectors.unread(request.user).exists(),
     }
     return render(request, "people/notices.html", context)
 
@@ -31,11 +31,11 @@ def inbox(request: Request) -> HttpResponse:
 @require_POST
 @for_operators
 def mark_all_read(request: Request) -> HttpResponse:
-    mark_read(request.user, notices.unread(request.user))
+    mark_read(request.user, notice_selectors.unread(request.user))
     return redirect("notices")
 
 
 @require_safe
 @for_operators
 def unread_count(request: Request) -> JsonResponse:
-    return JsonResponse({"unread": notices.unread(request.user).count()})
+    return JsonResponse({"unread": notice_selectors.unread(request.user).count()})

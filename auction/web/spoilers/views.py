@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from auction.market.selectors.spoilers import report
+from auction.market.spoilers.selectors import report
 from auction.web.viewing import Request, for_authority, viewed_auction
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
-from auction.accounts.errors import Refusal
 from auction.config import launcher
 from auction.config.storage import prepare_storage
+from auction.core.errors import Refusal
 from scenarios import demo
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

@@ -7,8 +7,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from auction.accounts.errors import Refusal
 from auction.config.storage import prepare_storage
+from auction.core.errors import Refusal
 from scenarios import generator, loading
 
 

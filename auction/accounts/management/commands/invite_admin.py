@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from auction.accounts import invitations
-from auction.accounts.errors import Refusal
+from auction.core.errors import Refusal
 
 
 class Command(BaseCommand):

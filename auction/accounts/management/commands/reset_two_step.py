@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from auction.accounts import two_step
-from auction.accounts.errors import Refusal
 from auction.accounts.models import User
+from auction.core.errors import Refusal
 
 
 class Command(BaseCommand):

@@ -5,11 +5,11 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
-from auction.accounts.errors import NotFound, Refusal
 from auction.config.storage import whole_or_not_at_all
+from auction.core.errors import NotFound, Refusal
 from auction.market.models import Auction
+from auction.market.record.selectors import record_file
 from auction.market.selectors import access
-from auction.market.selectors.record import record_file
 
 
 class Command(BaseCommand):

@@ -1,0 +1,11 @@
+from django.http import HttpRequest
+
+from auction.accounts.models import User
+from auction.accounts.models.keys import ApiKey
+
+
+class Call(HttpRequest):
+    """A request whose key has been accepted."""
+
+    user: User
+    auth: ApiKey

@@ -1,0 +1,1 @@
+"""What every Django part shares: refusals and compiled queries."""

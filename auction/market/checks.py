@@ -1,0 +1,36 @@
+"""Checks that several services share."""
+
+import re
+
+from django.utils.translation import gettext as _
+
+from auction.core.errors import Conflict, Refusal
+from auction.market.models.auctions import MOST_YEN, Auction
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
+
+
+def checked_text(text: str, *, field: str, longest: int) -> str:
+    text = " ".join(text.split())
+    if not 1 <= len(text) <= longest or _UNPRINTABLE.search(text):
+        message = _("Write between 1 and %(longest)s ordinary characters.") % {"longest": longest}
+        raise Refusal("bad_text", message, field=field)
+    return text
+
+
+def checked_reason(reason: str) -> str:
+    if not reason.strip():
+        raise Refusal("reason_needed", _("Give a reason; it goes on the record."), field="reason")
+    return checked_text(reason, field="reason", longest=500)
+
+
+def check_value(value: int) -> None:
+    if not 1 <= value <= MOST_YEN:
+        message = _("Give a value in whole yen, from ¥1 to ¥%(most)s.") % {"most": f"{MOST_YEN:,}"}
+        raise Refusal("bad_value", message, field="value")
+
+
+def require_state(auction: Auction, *states: str) -> None:
+    if auction.state not in states:
+        message = _("This cannot be done while the auction's state is “%(state)s”.")
+        raise Conflict("wrong_state", message % {"state": auction.get_state_display()})

@@ -1,0 +1,75 @@
+"""Settlement makes the last result and its bills final. It solves nothing, so it is one short transaction."""
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from auction.accounts.models import User
+from auction.accounts.roles import require_admin
+from auction.core.errors import Conflict
+from auction.market import push
+from auction.market.checks import checked_reason, require_state
+from auction.market.events import log
+from auction.market.locking import locked_auction
+from auction.market.models import Auction, Bill
+
+
+def settle_if_proven(auction_id: int) -> None:
+    with locked_auction(auction_id) as auction:
+        bills = final_bills(auction)
+        if bills is not None and all(bill.proven for bill in bills) and not remaining_gap(auction, bills):
+            _settle(auction, None, bills)
+
+
+def accept_gap(actor: User, auction_id: int, *, gap: int, reason: str) -> Auction:
+    """Settle on unproven optima. `gap` is what the admin was shown; a wider one is not accepted for them."""
+    require_admin(actor)
+    reason = checked_reason(reason)
+    with locked_auction(auction_id) as auction:
+        require_state(auction, Auction.State.CLOSED)
+        bills = final_bills(auction)
+        if bills is None:
+            raise Conflict("behind", _("The last bids are still being cleared. Try again in a moment."))
+        remaining = remaining_gap(auction, bills)
+        if remaining > gap:
+            message = _("The gap is now ¥%(gap)s. Accept that figure, or wait for a proof.")
+            raise Conflict("gap_changed", message % {"gap": f"{remaining:,}"})
+        log.record(auction, "gap.accepted", actor, gap=remaining, reason=reason)
+        _settle(auction, actor, bills)
+    return auction
+
+
+def final_bills(auction: Auction) -> list[Bill] | None:
+    """Every company's bill under the result of the last revision, or None while that is not so."""
+    result = auction.result
+    if (
+        auction.state != Auction.State.CLOSED
+        or auction.is_overdue
+        or result is None
+        or result.revision != auction.revision
+    ):
+        return None
+    bills = list(result.bills.all())
+    return bills if len(bills) == auction.participants.count() else None
+
+
+def remaining_gap(auction: Auction, bills: list[Bill]) -> int:
+    """The widest gap, in yen, of the optima that the settlement would rest on."""
+    assert auction.result is not None
+    return max([auction.result.gap, *(bill.bound_without - bill.value_without for bill in bills)])
+
+
+def _settle(auction: Auction, actor: User | None, bills: list[Bill]) -> None:
+    assert auction.result is not None
+    winners = auction.missions.exclude(winning_bid=None).values_list("winning_bid", flat=True)
+    optima = ("amount", "value_without", "bound_without", "others_value")
+    log.record(
+        auction,
+        "auction.settled",
+        actor,
+        winners=[str(bid_id) for bid_id in sorted(winners)],
+        value=auction.result.value,
+        bound=auction.result.bound,
+        payments={str(bill.company_id): {name: getattr(bill, name) for name in optima} for bill in bills},
+    )
+    auction.state, auction.settled_at = Auction.State.SETTLED, timezone.now()
+    push.update(auction)

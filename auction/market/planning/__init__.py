@@ -1,0 +1,1 @@
+"""From what an operator wants to the flights that could be bid."""

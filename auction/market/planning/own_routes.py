@@ -1,0 +1,82 @@
+"""From an operator's route file to a flight in one auction. Nothing here is stored."""
+
+from django.utils.translation import gettext as _
+
+from auction.accounts.models import User
+from auction.airspace import AirspaceError, Flight, formats
+from auction.airspace.formats import Answers, RouteFile, asking
+from auction.airspace.shapes import heights_of
+from auction.core.errors import Refusal
+from auction.market.errors import sentence
+from auction.market.flights import claim, starts_near
+from auction.market.models import Auction, Hub
+from auction.market.selectors import access
+from auction.market.selectors.awards import ground_of
+
+_FIELD_OF_CODE = {
+    "bad_ground": "ground_lowest_m",
+    "bad_elevation": "takeoff_elevation_m",
+    "departs_too_late": "departure",
+    "outside_window": "departure",
+    "already_sold": "departure",
+}
+
+
+def flight_of(actor: User, auction: Auction, route: RouteFile, answers: Answers) -> Flight:
+    """A flight that the auction would take. A refusal's `field` is the answer to change, if one can help."""
+    try:
+        flight = formats.build_flight(route, ground_of(auction), answers)
+    except AirspaceError as error:
+        raise refusal_of(error) from error
+    try:
+        claim(actor, auction, flight)
+    except Refusal as refusal:
+        raise _explained(refusal, auction, route, answers, flight) from refusal
+    return flight
+
+
+def refusal_of(error: AirspaceError) -> Refusal:
+    field = error.blanks["question"] if error.code == "unanswered" else _FIELD_OF_CODE.get(error.code)
+    return Refusal(error.code, sentence(error), field=str(field) if field else None)
+
+
+def ground_matters(auction: Auction, route: RouteFile, answers: Answers) -> bool:
+    line = asking.chosen_line(route, answers)
+    return bool(ground_of(auction).relief_m) and asking.depends_on_ground(line, answers)
+
+
+def hub_of(actor: User, auction: Auction, flight: Flight) -> Hub | None:
+    """One of the company's hubs that the flight takes off from."""
+    return next(
+        (hub for hub in access.hubs(actor, auction) if starts_near(auction, flight, hub.position)), None
+    )
+
+
+def _explained(
+    refusal: Refusal, auction: Auction, route: RouteFile, answers: Answers, flight: Flight
+) -> Refusal:
+    ground = asking.ground_along(ground_of(auction), answers)
+    if refusal.code == "above_ceiling" and ground_matters(auction, route, answers):
+        message = _(
+            "Where the ground is as low as %(lowest)s m above sea level, this flight is %(height)s m above it, "
+            "and the ceiling is %(ceiling)s m. If the ground along your route is never that low, give its "
+            "lowest and highest points. Otherwise plan the flight lower."
+        )
+        metres = {
+            "lowest": ground.lowest_m,
+            "height": heights_of(flight)[1],
+            "ceiling": auction.grid.ceiling_m,
+        }
+        blanks = {name: f"{round(number, 1):g}" for name, number in metres.items()}
+        return Refusal(refusal.code, message % blanks, field="ground_lowest_m")
+    if refusal.code == "outside_window" and asking.chosen_line(route, answers).volumes:
+        message = _(
+            "The file's volumes run from %(first)s to %(last)s, which is not within this auction's flying time. "
+            "Change their times in the file."
+        )
+        first, last = (
+            f"{moment.astimezone(auction.zone):%Y-%m-%d %H:%M %Z}"
+            for moment in (flight.departure, flight.arrival)
+        )
+        return Refusal(refusal.code, message % {"first": first, "last": last})
+    return Refusal(refusal.code, refusal.message, field=_FIELD_OF_CODE.get(refusal.code))

@@ -1,0 +1,34 @@
+"""Asking what other caps would do. It changes nothing that a bidder sees."""
+
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from auction.accounts.models import User
+from auction.accounts.roles import require_admin
+from auction.core.errors import Conflict, Refusal
+from auction.market import broker
+from auction.market.models import Cap
+from auction.market.models.previews import CapPreview
+from auction.market.selectors import access
+from auction.market.services.caps import book_caps, check_caps
+
+
+def ask_for_preview(actor: User, auction_id: int, caps: Sequence[Cap], *, varied: int | None) -> CapPreview:
+    """`varied` is the index of the cap whose level is plotted. An admin's new preview replaces their last."""
+    require_admin(actor)
+    auction = access.auction(actor, auction_id)
+    check_caps(auction, caps)
+    if varied is not None and not 0 <= varied < len(caps):
+        raise Refusal("invalid", _("Choose one of the caps to plot."), field="varied")
+    if auction.result is None or not auction.missions.exists():
+        raise Conflict("no_bids", _("A preview needs bids, and none has been cleared yet."))
+    entries = list(book_caps(auction, caps).values())
+    with transaction.atomic():
+        CapPreview.objects.filter(asked_by=actor).delete()
+        preview = CapPreview.objects.create(
+            auction=auction, asked_by=actor, result=auction.result, caps=entries, varied=varied
+        )
+        broker.wake("preview", preview.pk)
+    return preview

@@ -1,0 +1,25 @@
+"""A settled auction's log, as the file that `verify_record` checks."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from auction.accounts.models import User
+from auction.accounts.roles import require_authority
+from auction.core.errors import Conflict
+from auction.market.models import Auction
+from auction.market.record import files
+
+EVENTS_A_QUERY = 50  # one event can hold thousands of bids
+
+
+def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
+    """None is whoever runs a command on the server."""
+    if viewer is not None:
+        require_authority(viewer)
+    if auction.state != Auction.State.SETTLED:
+        raise Conflict("not_settled", _("Only a settled auction has a record, and this one has not settled."))
+    # A revocation may be logged while the file is being written.
+    number, last_hash = auction.events.values_list("number", "hash").latest("number")
+    rows = auction.events.filter(number__lte=number).values_list("body", "hash")
+    return files.write((files.Link(*row) for row in rows.iterator(EVENTS_A_QUERY)), last_hash)

@@ -1,0 +1,1 @@
+"""Auctions that repeat."""

@@ -1,0 +1,145 @@
+"""No-fly zones. A new one binds every auction at once, with no need of a solver or the broker."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from django.db.models import Q, Sum
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from auction.accounts.models import User
+from auction.accounts.roles import require_admin
+from auction.airspace import Zone
+from auction.airspace.checks import check_volume
+from auction.airspace.formats.limits import MAX_ZONES
+from auction.core.errors import Conflict, Refusal
+from auction.market import broker, push
+from auction.market.checks import checked_reason, checked_text
+from auction.market.errors import as_refusals
+from auction.market.events import log
+from auction.market.locking import locked_auction, locked_city
+from auction.market.models import Airspace, Announcement, Auction, Mission, NoFlyZone
+from auction.market.models.city import Lifting
+from auction.market.models.revocations import Revocation
+from auction.market.selectors import access
+from auction.market.skies import sky_of
+from auction.market.zones.selectors import auctions_in_force, cells_closed, flights_hit
+
+
+def add_zones(actor: User, zones: Sequence[Zone], *, reason: str, emergency: bool) -> list[NoFlyZone]:
+    """Put zones in force, all or none. One that is in force already is returned as it stands.
+
+    Bidders in each auction that a new zone reaches are told the reason.
+    """
+    require_admin(actor)
+    reason = checked_reason(reason)
+    rows = [
+        NoFlyZone(name=zone.name, volume=zone.volume.to_dict(), reason=reason, emergency=emergency)
+        for zone in checked_zones(zones)
+    ]
+    with locked_city():
+        known = {_identity(zone): zone for zone in NoFlyZone.objects.filter(lifted_at=None)}
+        rows = [known.setdefault(_identity(row), row) for row in rows]
+        new = NoFlyZone.objects.bulk_create([zone for zone in known.values() if zone.pk is None])
+        for auction_id in [auction.pk for auction in auctions_in_force()]:
+            with locked_auction(auction_id) as auction:
+                if auction.state != Auction.State.CANCELLED:
+                    _bind(actor, auction, new, reason)
+    return rows
+
+
+def _identity(zone: NoFlyZone) -> tuple[object, ...]:
+    return zone.name, zone.as_zone().volume
+
+
+def checked_zones(zones: Sequence[Zone]) -> list[Zone]:
+    if not 1 <= len(zones) <= MAX_ZONES:
+        message = _("Give from 1 to %(most)s zones at once.") % {"most": MAX_ZONES}
+        raise Refusal("zone_count", message)
+    with as_refusals():
+        for zone in zones:
+            check_volume(zone.volume)
+    return [replace(zone, name=checked_text(zone.name, field="name", longest=200)) for zone in zones]
+
+
+def lift_zone(actor: User, zone_id: int, *, reason: str) -> NoFlyZone:
+    """Auctions that open from now on sell the zone's cells. Those already opened keep them closed."""
+    require_admin(actor)
+    reason = checked_reason(reason)
+    with locked_city():
+        zone = access.one(NoFlyZone.objects.all(), zone_id)
+        if zone.lifted_at:
+            raise Conflict("lifted", _("That zone has been lifted already."))
+        zone.lifted_at = timezone.now()
+        zone.save(update_fields=["lifted_at"])
+        Lifting.objects.create(zone=zone, by=actor.username, reason=reason)
+    return zone
+
+
+def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str) -> None:
+    closed = cells_closed(auction, {zone: zone.as_zone().volume for zone in zones})
+    if not closed:
+        return
+    before = auction.airspace
+    assert before is not None
+    added = [{"name": zone.name, "volume": zone.volume} for zone in closed]
+    auction.airspace = Airspace.objects.create(zones=before.zones + added, pads=before.pads, sold=before.sold)
+    facts: dict[str, Any] = {"zones": added, "reason": reason, "emergency": zones[0].emergency}
+    hit = flights_hit(auction, closed)
+    auction.announcements.create(kind=Announcement.Kind.ZONE, reason=reason)
+    if auction.state == Auction.State.SETTLED:
+        # The book stays as it was settled, so the revision does too.
+        log.record(auction, "zone.added", actor, **facts)
+        _revoke(actor, auction, hit, reason)
+    else:
+        auction.revision += 1
+        auction.oldest_safe_revision = auction.revision
+        # The book needs only the cells that its bids hold: the new airspace refuses any later bid on the rest.
+        cells = sorted(set().union(*closed.values()))
+        log.record(
+            auction, "cells.closed", actor, cells=cells, cells_total=sky_of(auction).cells_on_sale, **facts
+        )
+        for mission in hit:
+            mission.standing, mission.loss_reason, mission.winning_bid = Mission.Standing.LOSING, "zone", None
+            mission.stamp = auction.stamp + 1
+            mission.save(update_fields=["standing", "loss_reason", "winning_bid", "stamp"])
+        broker.wake("clear", auction.pk)
+    push.update(auction)
+
+
+def _revoke(actor: User, auction: Auction, hit: dict[Mission, NoFlyZone], reason: str) -> None:
+    by_company = defaultdict(list)
+    for mission, zone in hit.items():
+        by_company[mission.company_id].append(Revocation(mission=mission, zone=zone))
+    for company_id, revocations in by_company.items():
+        _set_credits(auction, company_id, revocations)
+        Revocation.objects.bulk_create(revocations)
+        auction.missions.filter(company=company_id, standing="winning", revocation__isnull=False).update(
+            standing=Mission.Standing.REVOKED, stamp=auction.stamp + 1
+        )
+        flights = [
+            {"mission": str(each.mission_id), "bid": str(each.mission.winning_bid_id)}
+            | {"zone": each.zone.name, "credit": each.credit}
+            for each in revocations
+        ]
+        log.record(auction, "flights.revoked", actor, bidder=str(company_id), flights=flights, reason=reason)
+        auction.announcements.create(kind=Announcement.Kind.REVOKED, company_id=company_id, reason=reason)
+
+
+def _set_credits(auction: Auction, company_id: int, revocations: list[Revocation]) -> None:
+    """A company's credits total its bill × value revoked ÷ value won, rounded down: never more than the bill."""
+    bill = auction.participants.get(company=company_id).bill
+    assert bill is not None
+    so_far = auction.missions.filter(company=company_id).aggregate(
+        won=Sum("winning_bid__value"),
+        revoked=Sum("winning_bid__value", filter=Q(revocation__isnull=False), default=0),
+        credited=Sum("revocation__credit", default=0),
+    )
+    revoked, credited = so_far["revoked"], so_far["credited"]
+    for revocation in revocations:
+        assert revocation.mission.winning_bid is not None
+        revoked += revocation.mission.winning_bid.value
+        revocation.credit = bill.amount * revoked // so_far["won"] - credited
+        credited += revocation.credit
