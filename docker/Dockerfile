@@ -8,9 +8,9 @@ COPY . .
 RUN /opt/venv/bin/pip install --no-cache-dir --no-deps .
 
 FROM python:3.11-slim-bookworm
-# `backup` and `restore` need client programs of the server's major version.
+# `backup` and `restore` need client programs of the server's major version. rasterio needs libexpat.
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends postgresql-client-15 \
+    && apt-get install -y --no-install-recommends postgresql-client-15 libexpat1 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home auction \
     && install -d -o auction -m 700 /backups

@@ -10,6 +10,8 @@ from typing import Any
 from shapely import Polygon
 
 from auction.airspace import Grid, Position, Volume, Zone
+from auction.airspace.formats import Ground
+from auction.airspace.formats.geotiff import read_terrain
 
 DATA_DIR = Path(__file__).parent / "data" / "sendai"
 REGION = (140.8252, 38.2376, 140.9396, 38.2826)  # west, south, east, north: 10 km by 5 km
@@ -37,6 +39,11 @@ def zones() -> list[Zone]:
         Zone(properties["name"], Volume(Polygon(rings[0], rings[1:])))
         for properties, rings in _features("no-fly.geojson")
     ]
+
+
+@cache
+def ground() -> Ground:
+    return Ground(0, 220, 41.8, read_terrain((DATA_DIR / "terrain.tif").read_bytes()))
 
 
 def hubs(model: int) -> list[Hub]:

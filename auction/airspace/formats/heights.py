@@ -4,6 +4,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
+import numpy as np
+import shapely
+
+from auction.airspace.shapes import Position
+from auction.airspace.terrain import Floats, Terrain
+
 
 class Reference(StrEnum):
     TAKEOFF = "relative_to_takeoff"
@@ -35,11 +41,15 @@ ON_GROUND = Height(0, Reference.GROUND)
 
 @dataclass(frozen=True)
 class Ground:
-    """The lowest and highest ground of an auction above sea level, and sea level above the ellipsoid."""
+    """An auction's ground above sea level, and sea level above the ellipsoid.
+
+    It lies between `lowest_m` and `highest_m` wherever `terrain` does not say better.
+    """
 
     lowest_m: float
     highest_m: float
     geoid_offset_m: float
+    terrain: Terrain | None = None
 
     def __post_init__(self) -> None:
         if not self.lowest_m <= self.highest_m:
@@ -48,6 +58,32 @@ class Ground:
     @property
     def relief_m(self) -> float:
         return self.highest_m - self.lowest_m
+
+    def at(self, position: Position) -> "Ground":
+        """The ground at one place. It has no relief if the height there is known."""
+        return self.spanning(self.terrain.heights(*position)) if self.terrain else self
+
+    def under(self, outline: shapely.Geometry) -> "Ground":
+        return self.spanning(self.terrain.samples(outline)[1]) if self.terrain else self
+
+    def along(self, start: Position, end: Position) -> tuple[Floats, Floats, Floats]:
+        """Shares of the way from 0 to 1, and the lowest and highest that the ground can be at each."""
+        unknown = np.array([0.0, 1.0]), np.full(2, np.nan)
+        shares, heights = self.terrain.profile(start, end) if self.terrain else unknown
+        holes = np.isnan(heights)
+        near = np.convolve(holes, [1, 1, 1])[1:-1] > 0  # a hole starts somewhere between two points
+        lowest = np.where(near, np.fmin(heights, self.lowest_m), heights)
+        return shares, lowest, np.where(near, np.fmax(heights, self.highest_m), heights)
+
+    def spanning(self, heights: Floats) -> "Ground":
+        """The range of some of the terrain's heights."""
+        lowest, highest = float(heights.min()), float(heights.max())
+        if np.isnan(lowest):
+            lowest, highest = (
+                float(np.fmin(heights, self.lowest_m).min()),
+                float(np.fmax(heights, self.highest_m).max()),
+            )
+        return Ground(lowest, highest, self.geoid_offset_m)
 
     def above_ground(self, metres: float, reference: Reference) -> tuple[float, float]:
         """The least and greatest height above the ground that a height can be, anywhere in the area."""
