@@ -1,5 +1,6 @@
 """Refusals that a person reads, kept translatable without importing Django."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -20,3 +21,26 @@ class AirspaceError(ValueError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), self.code, self.template, **self.blanks), ()
+
+    @property
+    def faults(self) -> tuple["AirspaceError", ...]:
+        return (self,)
+
+
+class _SeveralFaults(AirspaceError):
+    def __init__(self, faults: tuple[AirspaceError, ...]) -> None:
+        super().__init__(faults[0].code, faults[0].template, **faults[0].blanks)
+        self.args = (" ".join(map(str, faults)),)
+        self._faults = faults
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._faults,)
+
+    @property
+    def faults(self) -> tuple[AirspaceError, ...]:
+        return self._faults
+
+
+def together(errors: Iterable[AirspaceError]) -> AirspaceError:
+    """One refusal that names each of the faults once, under the code of the first."""
+    return _SeveralFaults(tuple({str(fault): fault for error in errors for fault in error.faults}.values()))

@@ -11,7 +11,7 @@ from auction.core.errors import Refusal
 
 
 def sentence(error: AirspaceError) -> str:
-    return gettext(error.template) % error.blanks
+    return " ".join(gettext(fault.template) % fault.blanks for fault in error.faults)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
 
-from auction.airspace.errors import AirspaceError
+from auction.airspace.errors import AirspaceError, together
 from auction.airspace.formats.heights import Height, Reference
 from auction.airspace.formats.unused import Unused
 from auction.airspace.shapes import Position
@@ -33,9 +33,15 @@ class Refusal(NamedTuple):
     code: str
     template: str
     blanks: dict[str, object]
+    others: tuple["Refusal", ...] = ()
+
+    @classmethod
+    def of(cls, error: AirspaceError) -> "Refusal":
+        first, *others = (cls(fault.code, fault.template, fault.blanks) for fault in error.faults)
+        return first._replace(others=tuple(others))
 
     def error(self) -> AirspaceError:
-        return AirspaceError(self.code, self.template, **self.blanks)
+        return together(AirspaceError(one.code, one.template, **one.blanks) for one in (self, *self.others))
 
 
 class Point(NamedTuple):
