@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
 
+from .aircraft import CLIMB_MPS
 from .checks import check_finite, check_position, too_few_points
 from .errors import N_, AirspaceError
 from .grid import Grid
 from .shapes import Position, Trajectory, Waypoint
-
-CLIMB_MPS = 3.0
 
 
 def fly(
