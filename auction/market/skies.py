@@ -6,6 +6,7 @@ from uuid import UUID
 from django.utils.translation import gettext as _
 
 from auction.airspace import Grid, Sky, Volume, Zone
+from auction.airspace.pads import pads_from_rows
 from auction.core.errors import Conflict
 from auction.market.models import Airspace, Auction
 
@@ -20,5 +21,4 @@ def sky_of(auction: Auction) -> Sky:
 def _sky(airspace_id: UUID, grid: Grid) -> Sky:
     airspace = Airspace.objects.get(pk=airspace_id)
     zones = [Zone(zone["name"], Volume.from_dict(zone["volume"])) for zone in airspace.zones]
-    pads = {(row, column): company for row, column, company in airspace.pads}
-    return Sky(grid, zones, pads, airspace.sold)
+    return Sky(grid, zones, pads_from_rows(airspace.pads), airspace.sold)

@@ -1,10 +1,12 @@
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 
 from auction.market.clearing import tasks
 from auction.market.events import replay
 from auction.market.models import Auction, Bill, NoFlyZone
+from auction.market.presets import CITY
 from auction.market.services import lifecycle
 from tests.api.program import refusal, square
 from tests.cast import MIDDLE, NORTH, REGION
@@ -17,6 +19,28 @@ def draft(admin, **more):
         company["id"] for company in admin.read("/companies", auction=admin.cast.auction_id)["items"]
     ]
     return {"name": "By program", "companies": companies, **REGION, **times, **more}
+
+
+def test_the_city_preset_gives_way_to_any_field_that_is_sent(admin):
+    sent = {"layers": 4, "buffer_m": 0, "pad_movements": None, "max_gap_percent": 2.1}
+    created = admin.write("/auctions", draft(admin, preset="city", **sent))
+    assert created | CITY | sent == created
+    plain = admin.write("/auctions", draft(admin))
+    assert (plain["pad_columns"], plain["lowest_cruise_m"], plain["final_search_seconds"]) == (False, 0, None)
+
+
+@pytest.mark.parametrize(
+    ("sent", "field"),
+    [
+        ({"preset": "town"}, "preset"),
+        ({"preset": "city", "layers": 1}, "lowest_cruise_m"),
+        ({"max_gap_percent": 2}, "max_gap_percent"),
+        ({"preset": "city", "max_gap_percent": 101}, "max_gap_percent"),
+        ({"final_search_seconds": 301}, "final_search_seconds"),
+    ],
+)
+def test_settings_that_cannot_work_together_are_refused(admin, sent, field):
+    assert admin.send("/auctions", draft(admin, **sent)).json()["error"]["field"] == field
 
 
 def test_an_admin_runs_an_auction_from_draft_to_cancellation(cast, admin, operator):

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from auction.market.models import Auction
+from auction.market.presets import CITY
 from auction.web.control.urls import urlpatterns
 
 LISBON = {"west": "-9.2", "south": "38.7", "east": "-9.1", "north": "38.75", "time_zone": "Europe/Lisbon"}
@@ -25,6 +26,7 @@ def test_a_name_is_all_that_the_next_auction_needs(cast):
     submit(cast, name="Next")
     draft = Auction.objects.get(name="Next")
     assert (draft.starts_at, draft.companies.count()) == (cast.auction.ends_at, 2)
+    assert {name: getattr(draft, name) for name in CITY} == CITY
     assert cast.client(cast.admin).post(reverse("control-open", args=[draft.pk])).json() == {"state": "open"}
 
 

@@ -44,7 +44,7 @@ def create_auction(request: Call, body: NewAuction) -> Any:
     for index, company_id in enumerate(body.companies):
         if company_id not in companies:
             raise Refusal("invalid", _("There is no such company."), field=f"companies[{index}]")
-    settings = vars(body) | {"companies": companies.values()}
+    settings = body.settings() | {"companies": companies.values()}
     return once(request, lambda: auction_json(lifecycle.create_auction(request.user, **settings)), status=201)
 
 

@@ -10,6 +10,7 @@ from auction.api.schemas.bidding import AcceptedBid, Mission
 from auction.api.schemas.common import WHOLE, Id, Input, Latitude, Longitude, Name, Output, Time
 from auction.api.schemas.geometry import Area, Polygon
 from auction.market import models
+from auction.market.presets import PRESETS
 
 State = Literal["draft", "open", "paused", "closed", "settled", "cancelled"]
 CapKind = Literal["cell_share", "area_cells", "missions"]
@@ -36,6 +37,7 @@ class Settings(Input):
     slot_seconds: Whole = _setting("slot_seconds", "The length of a time slot.")
     buffer_m: Whole = _setting("buffer_m", "Widens every flight.")
     buffer_seconds: Whole = _setting("buffer_seconds", "Added before and after every moment of a flight.")
+    lowest_cruise_m: Whole = _setting("lowest_cruise_m", "Flights are lower only to take off and land.")
     ground_lowest_m: float = _setting("ground_lowest_m", "Above sea level, within the region.")
     ground_highest_m: float = _setting("ground_highest_m", "Above sea level, within the region.")
     geoid_offset_m: float = _setting("geoid_offset_m", "Sea level above the WGS84 ellipsoid.")
@@ -45,7 +47,12 @@ class Settings(Input):
     closes_at: Time = Field(description="When bidding closes.")
     soft_close_seconds: Whole = _setting("soft_close_seconds", "A late bid keeps bidding open this long.")
     latest_close: Time | None = _setting("latest_close", "The limit of a soft close.")
+    final_search_seconds: Whole | None = _setting(
+        "final_search_seconds", "Settles by itself this long after the close. Null waits for proof."
+    )
+    max_gap_percent: float | None = _setting("max_gap_percent", "With a wider gap, an admin must accept.")
     pad_movements: Whole | None = _setting("pad_movements", "Reserves hubs' cells: movements in a slot.")
+    pad_columns: bool = _setting("pad_columns", "Reserved pads reach through all layers.")
     quote_quota: Whole = _setting("quote_quota", "Quotes for each company.")
     heat_step: Whole = _setting("heat_step", "Operators see the heatmap rounded down to this many yen.")
     exposure_limit: Whole | None = _setting("exposure_limit", "The most a company's missions may total.")
@@ -53,6 +60,14 @@ class Settings(Input):
 
 class NewAuction(Settings):
     companies: list[Id] = Field(max_length=1000, description="Those admitted.")
+    preset: Literal["city"] | None = Field(
+        None, description="Replaces the defaults. Other fields override it."
+    )
+
+    def settings(self) -> dict[str, Any]:
+        preset = PRESETS[self.preset] if self.preset else {}
+        given = {name: getattr(self, name) for name in Settings.model_fields}
+        return given | {name: value for name, value in preset.items() if name not in self.model_fields_set}
 
 
 class Auction(Settings):
@@ -69,11 +84,18 @@ class Zone(Input):
     area: Area
 
 
+class Turns(Output):
+    first_slot: int
+    slots: int = Field(description="The length of a turn.")
+    every: int = Field(description="Slots from the start of one of your turns to the next.")
+
+
 class Pad(Output):
     """A hub's cell that only its company may use."""
 
     outline: Polygon
     own: bool
+    turns: Turns | None = Field(description="When it is yours, if your company shares it with another.")
 
 
 class Airspace(Output):

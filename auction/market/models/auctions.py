@@ -51,6 +51,9 @@ class Auction(models.Model):
     slot_seconds = models.PositiveIntegerField(_("time slot (s)"), default=180, validators=between(30, 3600))
     buffer_m = models.PositiveIntegerField(_("buffer (m)"), default=0, validators=between(0, 500))
     buffer_seconds = models.PositiveIntegerField(_("buffer (s)"), default=0, validators=between(0, 600))
+    lowest_cruise_m = models.PositiveIntegerField(
+        _("lowest cruise height (m)"), default=0, validators=between(0, 5000)
+    )
     ground_lowest_m = models.FloatField(_("lowest ground (m)"), default=0, validators=between(-500, 9000))
     ground_highest_m = models.FloatField(_("highest ground (m)"), default=220, validators=between(-500, 9000))
     geoid_offset_m = models.FloatField(_("geoid offset (m)"), default=41.8, validators=between(-110, 90))
@@ -65,10 +68,23 @@ class Auction(models.Model):
         _("soft close (s)"), default=0, validators=between(0, 3600)
     )
     latest_close = models.DateTimeField(_("latest close"), null=True, blank=True)
+    # With None it settles once everything is proven, or when an admin accepts the gap.
+    final_search_seconds = models.PositiveIntegerField(
+        _("final search (s)"), null=True, blank=True, validators=between(1, 3600)
+    )
+    max_gap_percent = models.DecimalField(
+        _("largest gap (%)"),
+        max_digits=6,
+        decimal_places=3,
+        null=True,
+        blank=True,
+        validators=between(0, 100),
+    )
 
     pad_movements = models.PositiveIntegerField(
         _("reserved pads: movements a slot"), null=True, blank=True, validators=between(1, 100)
     )
+    pad_columns = models.BooleanField(_("pads reach through all layers"), default=False)
     quote_quota = models.PositiveIntegerField(
         _("quotes for each company"), default=2000, validators=between(0, 10_000_000)
     )
@@ -131,6 +147,8 @@ class Auction(models.Model):
             slot_seconds=self.slot_seconds,
             buffer_m=self.buffer_m,
             buffer_seconds=self.buffer_seconds,
+            lowest_cruise_m=self.lowest_cruise_m,
+            pad_columns=self.pad_columns,
         )
 
 

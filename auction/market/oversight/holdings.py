@@ -115,8 +115,9 @@ class Holdings:
             grid.cell_id(slot, layer, *square) for slot in range(grid.slots) for layer in range(grid.layers)
         ]
         found: dict[int, Row] = {cell: {"use": "sold"} for cell in sky.sold.intersection(cells)}
-        if owner := sky.pads.get(square):
-            found |= {cell: {"use": "pad", "company": int(owner)} for cell in cells[:: grid.layers]}
+        found |= {
+            cell: {"use": "pad", "company": int(owner)} for cell in cells if (owner := sky.pad_owner(cell))
+        }
         for zone in sky.zones:
             closed = Reach(grid, zone.volume).among(np.array(cells))
             found |= {cell: {"use": "zone", "name": zone.name} for cell in closed}

@@ -6,6 +6,7 @@ import numpy as np
 from shapely.errors import ShapelyError
 
 from auction.airspace import AirspaceError, Reach, Sky, Volume, Zone, flight_from_dict
+from auction.airspace.pads import pads_from_rows
 from auction.market.models import Auction
 from auction.market.record import schema
 from auction.market.record.findings import Findings
@@ -33,8 +34,7 @@ class Geometry:
         self.findings = findings
         self.last_departure = opening.settings.ends_at
         grid = Auction(**opening.settings.model_dump()).grid
-        pads = {(row, column): company for row, column, company in opening.pads}
-        self.sky = Sky(grid, _zones(opening.zones), pads, opening.sold)
+        self.sky = Sky(grid, _zones(opening.zones), pads_from_rows(opening.pads), opening.sold)
         self._newest_zones: list[Reach] = []
         self._check_total(entry, opening.cells_total)
 

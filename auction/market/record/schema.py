@@ -1,5 +1,6 @@
 """The parts of each event that checking relies on. A record is untrusted, so nothing is read unchecked."""
 
+from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import AwareDatetime, BaseModel, Field, StringConstraints
@@ -42,6 +43,11 @@ class Settings(BaseModel):
     closes_at: AwareDatetime
     soft_close_seconds: Whole
     latest_close: AwareDatetime | None
+    # Older records lack these.
+    lowest_cruise_m: Whole = 0
+    pad_columns: bool = False
+    final_search_seconds: Value | None = None
+    max_gap_percent: Decimal | None = None
 
 
 class NamedVolume(BaseModel):

@@ -5,12 +5,14 @@ from typing import Any
 from shapely.geometry import mapping
 
 from auction.accounts.models import User
+from auction.airspace import Grid
+from auction.airspace.pads import pads_from_rows, turn_slots
 from auction.market.models import Auction, NoFlyZone
 from auction.market.selectors import access
 
 
 def setting(viewer: User, auction: Auction) -> dict[str, Any]:
-    grid = auction.grid
+    grid, company = auction.grid, str(viewer.company_id)
     if auction.airspace:
         zones, pads = auction.airspace.zones, auction.airspace.pads
     else:
@@ -31,9 +33,18 @@ def setting(viewer: User, auction: Auction) -> dict[str, Any]:
         "pads": [
             {
                 "outline": mapping(grid.cell_volume(grid.cell_id(0, 0, row, column)).outline),
-                "own": company == str(viewer.company_id),
+                "own": company in owners,
+                "turns": _turns(grid, owners, company),
             }
-            for row, column, company in sorted(pads)
+            for (row, column), owners in sorted(pads_from_rows(pads).items())
         ],
         "cap_areas": [area for area in access.caps(viewer, auction).values_list("area", flat=True) if area],
     }
+
+
+def _turns(grid: Grid, owners: tuple[str, ...], company: str) -> dict[str, int] | None:
+    """When a pad that the company shares is its own."""
+    if len(owners) == 1 or company not in owners:
+        return None
+    slots = turn_slots(grid)
+    return {"first_slot": owners.index(company) * slots, "slots": slots, "every": len(owners) * slots}

@@ -2,7 +2,8 @@
 
 import zoneinfo
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
+from decimal import Decimal
 from typing import Any
 
 from django.conf import settings as django_settings
@@ -13,6 +14,7 @@ from django.utils.translation import gettext as _
 from auction.accounts.models import Company, User
 from auction.accounts.roles import require_admin
 from auction.airspace import Sky, cells_sold_elsewhere, grids_overlap, reserved_pads
+from auction.airspace.pads import pads_as_rows
 from auction.core.errors import Conflict, Refusal
 from auction.market import broker, push
 from auction.market.checks import checked_reason, checked_text, require_state
@@ -20,7 +22,7 @@ from auction.market.errors import as_refusals
 from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Bid, Hub, NoFlyZone
-from auction.market.models.auctions import LONGEST_TAIL
+from auction.market.models.auctions import LONGEST_TAIL, SETTLING_GRACE
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.caps import book_caps, check_caps
 from auction.market.skies import sky_of
@@ -29,9 +31,17 @@ State = Auction.State
 # What an admin sets; the rest of the row is the auction's own bookkeeping.
 SETTINGS = (
     *("name", "time_zone", "west", "south", "east", "north", "cell_m", "layers", "layer_m", "slot_seconds"),
-    *("buffer_m", "buffer_seconds", "ground_lowest_m", "ground_highest_m", "geoid_offset_m"),
+    *(
+        "buffer_m",
+        "buffer_seconds",
+        "lowest_cruise_m",
+        "ground_lowest_m",
+        "ground_highest_m",
+        "geoid_offset_m",
+    ),
     *("starts_at", "ends_at", "overrun_minutes", "closes_at", "soft_close_seconds", "latest_close"),
-    *("pad_movements", "quote_quota", "heat_step", "exposure_limit"),
+    *("final_search_seconds", "max_gap_percent"),
+    *("pad_movements", "pad_columns", "quote_quota", "heat_step", "exposure_limit"),
 )
 
 
@@ -72,11 +82,16 @@ def _configure(auction: Auction, companies: Iterable[Company], settings: dict[st
         if name not in SETTINGS:
             raise TypeError(f"{name} is not a setting of an auction")
         setattr(auction, name, _as_printed(value) if isinstance(value, datetime) else value)
+    if auction.max_gap_percent is not None:  # Django would read the float 2.1 as 2.10000, and refuse it
+        auction.max_gap_percent = Decimal(str(auction.max_gap_percent))
     auction.name = checked_text(auction.name, field="name", longest=100)
     with as_refusals():
         auction.full_clean()
         _check_settings(auction)
         auction.grid.outline()  # refuses a region that is inside out or too large
+    if not auction.grid.cruise_layers:
+        message = _("No layer has its middle that high. Lower the cruise height, or add layers.")
+        raise Refusal("invalid", message, field="lowest_cruise_m")
     auction.save()
     auction.companies.set(companies)
 
@@ -99,6 +114,21 @@ def _check_settings(auction: Auction) -> None:
     if auction.soft_close_seconds and not (latest and auction.closes_at <= latest <= auction.starts_at):
         message = _("A soft close needs a latest close between the closing time and the first departure.")
         raise Refusal("invalid", message, field="latest_close")
+    _check_settling(auction, latest if latest and auction.soft_close_seconds else auction.closes_at)
+
+
+def _check_settling(auction: Auction, last_close: datetime) -> None:
+    if auction.final_search_seconds is None:
+        if auction.max_gap_percent is not None:
+            message = _("A largest gap needs a final search. Give that a length, or leave both blank.")
+            raise Refusal("invalid", message, field="max_gap_percent")
+    elif (
+        last_close + timedelta(seconds=auction.final_search_seconds) > auction.starts_at + SETTLING_GRACE / 2
+    ):
+        message = _(
+            "The final search would end too late for the flights. Shorten it, or close bidding earlier."
+        )
+        raise Refusal("invalid", message, field="final_search_seconds")
 
 
 def open_auction(actor: User | None, auction_id: int) -> Auction:
@@ -140,7 +170,7 @@ def _airspace_on_sale(auction: Auction) -> Airspace:
     pads = reserved_pads(grid, hubs) if auction.pad_movements else {}
     return Airspace.objects.create(
         zones=list(NoFlyZone.objects.filter(lifted_at=None).values("name", "volume")),
-        pads=[[row, column, company] for (row, column), company in pads.items()],
+        pads=pads_as_rows(pads),
         sold=sorted(_sold_already(auction)),
     )
 

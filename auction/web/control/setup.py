@@ -14,6 +14,7 @@ from auction.accounts.models import Company
 from auction.core.errors import Refusal
 from auction.market.checks import require_state
 from auction.market.models import Auction
+from auction.market.presets import CITY
 from auction.market.selectors import access
 from auction.market.services import lifecycle
 from auction.web.control.fields import time_zones
@@ -21,19 +22,16 @@ from auction.web.control.setup_form import AuctionForm
 from auction.web.forms import show_refusal
 from auction.web.viewing import Request, for_admins, viewed_auction
 
-FIRST_AUCTION = {
-    "west": 140.8252,
-    "south": 38.2376,
-    "east": 140.9396,
-    "north": 38.2826,
-    "overrun_minutes": 10,
-}
+FIRST_AUCTION = {"west": 140.8252, "south": 38.2376, "east": 140.9396, "north": 38.2826, **CITY}
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @for_admins
 def new_auction(request: Request) -> HttpResponse:
-    """Starts from the latest auction's settings, an hour or two from now."""
+    """Starts from the latest auction's settings, an hour or two from now, on the city preset.
+
+    An auction with pad columns has the preset already, perhaps tuned, so its rules are kept.
+    """
     latest = access.auctions(request.user).exclude(state=Auction.State.CANCELLED).first()
     model = latest or Auction(**FIRST_AUCTION)
     timezone.activate(model.zone)
@@ -43,6 +41,7 @@ def new_auction(request: Request) -> HttpResponse:
     if latest and latest.grid.ends > starts:
         starts = latest.ends_at
     initial = lifecycle.settings_of(model) | {
+        **({} if model.pad_columns else CITY),
         "name": "",
         "companies": latest.companies.all() if latest else Company.objects.all(),
         "starts_at": starts,
@@ -50,7 +49,7 @@ def new_auction(request: Request) -> HttpResponse:
         "closes_at": starts - timedelta(minutes=15),
         "latest_close": starts - timedelta(minutes=5) if model.soft_close_seconds else None,
     }
-    return _set_up(request, initial, partial(lifecycle.create_auction, request.user))
+    return _set_up(request, initial, partial(lifecycle.create_auction, request.user), model)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -59,13 +58,17 @@ def edit_draft(request: Request, auction_id: int) -> HttpResponse:
     draft = viewed_auction(request, auction_id)
     require_state(draft, Auction.State.DRAFT)
     initial = lifecycle.settings_of(draft) | {"companies": draft.companies.all()}
-    return _set_up(request, initial, partial(lifecycle.edit_draft, request.user, auction_id), draft)
+    return _set_up(request, initial, partial(lifecycle.edit_draft, request.user, auction_id), draft, draft)
 
 
 def _set_up(
-    request: Request, initial: dict[str, Any], save: Callable[..., Auction], draft: Auction | None = None
+    request: Request,
+    initial: dict[str, Any],
+    save: Callable[..., Auction],
+    own: Auction,
+    draft: Auction | None = None,
 ) -> HttpResponse:
-    form = AuctionForm(request.POST if request.method == "POST" else None, initial=initial)
+    form = AuctionForm(request.POST if request.method == "POST" else None, initial=initial, own=own)
     if request.POST.get("time_zone") in time_zones():
         timezone.activate(request.POST["time_zone"])
     if form.is_valid():

@@ -1,5 +1,6 @@
 """The form that sets an auction up."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,16 +11,31 @@ from django.utils.translation import gettext_lazy as _
 
 from auction.accounts.models import Company
 from auction.market.models import Auction
+from auction.market.presets import CITY
 from auction.market.services.lifecycle import SETTINGS
 from auction.web.control.fields import time_zones
 from auction.web.forms import LocalTimeField, NumberField, RowsField, WholeField, YenField
 
+PAPER = {name: getattr(Auction(), name) for name in CITY} | {"overrun_minutes": 10}
 HELP = {
     "time_zone": _("Every time on this page is on this clock."),
     "overrun_minutes": _("A flight that leaves in time may land this much later."),
     "closes_at": _("No later than the first departure."),
     "soft_close_seconds": _("An accepted bid keeps bidding open at least this long. 0 for a fixed close."),
     "latest_close": _("A soft close never runs past this time."),
+    "final_search_seconds": _(
+        "After the close, the service looks this long for better winners, then settles on the best that it "
+        "has found. Leave it blank to wait for proof, which a busy hour may never reach."
+    ),
+    "max_gap_percent": _(
+        "If the result might be further than this from the best possible, it waits for you to accept it. "
+        "Leave it blank to settle whatever the gap."
+    ),
+    "lowest_cruise_m": _("Flights may be lower only to take off and land. 0 for no limit."),
+    "pad_columns": _(
+        "Drones then climb and descend in their own company's airspace, and rivals go round. "
+        "Companies with hubs in one square take turns of about two minutes."
+    ),
     "buffer_m": _("Room kept round each flight."),
     "buffer_seconds": _("Time kept before and after it."),
     "geoid_offset_m": _("Sea level above the WGS84 ellipsoid: 41.8 m at Sendai."),
@@ -42,13 +58,15 @@ SECTIONS = [
     (_("Name and companies"), True, ["name", "companies"]),
     (_("Region"), True, ["north south", "west east"]),
     (_("Times"), True, ["time_zone", "closes_at", "starts_at ends_at", "overrun_minutes"]),
-    (_("Soft close"), False, ["soft_close_seconds", "latest_close"]),
+    (_("Rules"), True, []),
     (
         _("Cells and safety margins"),
         False,
-        ["cell_m slot_seconds", "layers layer_m", "buffer_m buffer_seconds"],
+        ["cell_m slot_seconds", "layers layer_m", "buffer_m buffer_seconds", "lowest_cruise_m"],
     ),
-    (_("Reserved pads"), False, ["pad_movements"]),
+    (_("Reserved pads"), False, ["pad_movements", "pad_columns"]),
+    (_("Soft close"), False, ["soft_close_seconds", "latest_close"]),
+    (_("Settling by itself"), False, ["final_search_seconds", "max_gap_percent"]),
     (_("Ground heights, for files"), False, ["ground_lowest_m ground_highest_m", "geoid_offset_m"]),
     (_("Quotes, heatmap and exposure"), False, ["quote_quota", "heat_step", "exposure_limit"]),
 ]
@@ -63,8 +81,10 @@ def setting_field(name: str) -> forms.Field:
         kind = YenField
     elif isinstance(column, models.IntegerField):
         kind = WholeField
-    elif isinstance(column, models.FloatField):
+    elif isinstance(column, models.FloatField | models.DecimalField):
         kind = NumberField
+    elif isinstance(column, models.BooleanField):
+        kind = forms.BooleanField
     elif isinstance(column, models.DateTimeField):
         kind = LocalTimeField
     return kind(label=capfirst(column.verbose_name), required=not column.blank, help_text=HELP.get(name, ""))
@@ -80,8 +100,10 @@ class AuctionForm(forms.Form):
         required=False,
     )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, own: Auction, **kwargs: Any) -> None:
+        """`own` has the rules that the choice “Your own” brings back."""
         super().__init__(*args, **kwargs)
+        self.own = own
         self.fields.update({name: setting_field(name) for name in SETTINGS})
         self.fields["time_zone"].widget = forms.Select(choices=[(name, name) for name in time_zones()])
 
@@ -89,4 +111,10 @@ class AuctionForm(forms.Form):
         for title, unfolded, rows in SECTIONS:
             fields = [[self[name] for name in row.split()] for row in rows]
             faulty = any(field.errors for row in fields for field in row)
-            yield {"title": title, "open": unfolded or faulty, "rows": fields, "key": fields[0][0].name}
+            key = fields[0][0].name if fields else "rules"
+            yield {"title": title, "open": unfolded or faulty, "rows": fields, "key": key}
+
+    def rules(self) -> dict[str, str]:
+        """What each choice of rules puts in the fields, as JSON."""
+        choices = {"city": CITY, "paper": PAPER, "own": {name: getattr(self.own, name) for name in CITY}}
+        return {name: json.dumps(rules) for name, rules in choices.items()}
