@@ -9,3 +9,4 @@ class Call(HttpRequest):
 
     user: User
     auth: ApiKey
+    fingerprint: str  # only of a write with an idempotency key

@@ -1,8 +1,7 @@
 """Every failure, whatever raised it, becomes the same JSON reply."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import OperationalError
@@ -24,19 +23,10 @@ def refusal_with(status: int, code: str, message: str) -> Refusal:
     return refusal
 
 
-@contextmanager
-def at(place: str) -> Iterator[None]:
-    """Name the part of the request that a refusal is about."""
-    try:
-        yield
-    except Refusal as refusal:
-        refusal.field = f"{place}.{refusal.field}" if refusal.field else place
-        raise
-
-
 def reply_to(request: HttpRequest, error: Any) -> HttpResponse:
     refusal = _as_refusal(request, error)
-    problem = {"code": refusal.code, "message": refusal.message, "field": refusal.field}
+    field = _path([*refusal.item, refusal.field] if refusal.field else refusal.item)
+    problem = {"code": refusal.code, "message": refusal.message, "field": field}
     response = JsonResponse({"error": problem}, status=refusal.status)
     if isinstance(refusal, TooMany):
         response["Retry-After"] = refusal.retry_after
@@ -66,8 +56,14 @@ def _invalid(problem: dict[str, Any]) -> Refusal:
     source, *path = problem["loc"]
     if source == "body":
         path = path[1:]  # the name of the view's argument
-    field = "".join(f"[{step}]" if isinstance(step, int) else f".{step[:60]}" for step in path).lstrip(".")
     message = problem["msg"].removeprefix("Value error, ")[:300]
     if source == "body" and not path and problem["type"] != "value_error":
         message = "Send a JSON object as the body"
-    return Refusal("invalid", f"{message}.", field=field or None)
+    return Refusal(
+        "invalid", f"{message}.", field=_path([step if isinstance(step, int) else step[:60] for step in path])
+    )
+
+
+def _path(steps: Sequence[str | int]) -> str | None:
+    """Such as `missions[2].bids[0].flight`."""
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps).lstrip(".") or None

@@ -8,13 +8,12 @@ import hashlib
 import json
 import re
 from collections.abc import Callable
-from contextvars import ContextVar
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
-from django.dispatch import receiver
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from pydantic import BaseModel
@@ -22,12 +21,8 @@ from pydantic import BaseModel
 from auction.accounts.models.keys import StoredReply
 from auction.api import bodies
 from auction.api.calls import Call
-from auction.api.schemas.bidding import Receipt
 from auction.core.errors import Refusal
 from auction.core.prepared import prepared
-from auction.market.models import Auction
-from auction.market.selectors import listings
-from auction.market.services import acceptance
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = "^[!-~]{1,255}$"
@@ -39,76 +34,57 @@ PARAMETER = {
     "description": "A new UUID for each write, and the same one for its retries.",
 }
 
-Keep = Callable[[BaseModel], HttpResponse]
-_on_acceptance: ContextVar[Callable[[Auction], None] | None] = ContextVar("on_acceptance", default=None)
+View = TypeVar("View", bound=Callable[..., HttpResponse])
 
 
+def replayed(view: View) -> View:
+    """For a route that calls `reply` in its own transaction: a repeated request gets the first reply."""
+
+    @wraps(view)
+    def at_most_once(request: Call, *args: Any, **kwargs: Any) -> HttpResponse:
+        key = request.headers.get(HEADER)
+        if key is None:
+            return view(request, *args, **kwargs)
+        if not re.fullmatch(KEY_PATTERN, key):
+            raise Refusal(
+                "invalid", _("Give 1 to 255 visible ASCII characters, such as a UUID."), field=HEADER
+            )
+        request.fingerprint = _fingerprint(request)
+        if first := _replay(request, key):
+            return first
+        try:
+            return view(request, *args, **kwargs)
+        except (Refusal, IntegrityError):
+            if first := _replay(request, key):
+                return first
+            raise
+
+    return cast(View, at_most_once)
+
+
+def reply(call: Call, content: BaseModel, *, status: int = 200) -> HttpResponse:
+    """The response to a write, stored for any retry. Call it in the write's transaction."""
+    body = json.dumps(content.model_dump(), cls=DjangoJSONEncoder)
+    if key := call.headers.get(HEADER):
+        StoredReply.objects.create(
+            user=call.user, key=key, fingerprint=call.fingerprint, status=status, body=body
+        )
+    return _response(body, status)
+
+
+@replayed
 def once(call: Call, write: Callable[[], BaseModel], *, status: int = 200) -> HttpResponse:
     """For a write that is quick from start to end: on SQLite all of it holds the database's lock."""
-
-    def attempt(keep: Keep) -> HttpResponse:
-        with transaction.atomic():
-            return keep(write())
-
-    return _at_most_once(call, attempt, status)
+    with transaction.atomic():
+        return reply(call, write(), status=status)
 
 
-def bid_once(call: Call, bid: Callable[[], object], *, status: int = 200) -> HttpResponse:
-    """For the bidding services, which do their geometry before they begin their own transaction.
-
-    They end that transaction with a signal, and there the receipt joins it.
-    """
-
-    def attempt(keep: Keep) -> HttpResponse:
-        replies: list[HttpResponse] = []
-        token = _on_acceptance.set(
-            lambda auction: replies.append(keep(Receipt(**listings.receipt(call.user, auction))))
-        )
-        try:
-            bid()
-        finally:
-            _on_acceptance.reset(token)
-        [reply] = replies
-        return reply
-
-    return _at_most_once(call, attempt, status)
-
-
-@receiver(acceptance.accepted)
-def _join_the_bids_transaction(auction: Auction, **_signal: Any) -> None:
-    if accepted := _on_acceptance.get():
-        accepted(auction)
-
-
-def _at_most_once(call: Call, attempt: Callable[[Keep], HttpResponse], status: int) -> HttpResponse:
-    key = call.headers.get(HEADER)
-    if key is None:
-        return attempt(lambda reply: _response(_text(reply), status))
-    if not re.fullmatch(KEY_PATTERN, key):
-        raise Refusal("invalid", _("Give 1 to 255 visible ASCII characters, such as a UUID."), field=HEADER)
-    fingerprint = _fingerprint(call)
-
-    def keep(reply: BaseModel) -> HttpResponse:
-        body = _text(reply)
-        StoredReply.objects.create(user=call.user, key=key, fingerprint=fingerprint, status=status, body=body)
-        return _response(body, status)
-
-    if replayed := _replay(call, key, fingerprint):
-        return replayed
-    try:
-        return attempt(keep)
-    except (Refusal, IntegrityError):
-        if replayed := _replay(call, key, fingerprint):
-            return replayed
-        raise
-
-
-def _replay(call: Call, key: str, fingerprint: str) -> HttpResponse | None:
+def _replay(call: Call, key: str) -> HttpResponse | None:
     found = _stored(call.user.pk, key)
     if not found:
         return None
     [(first_fingerprint, body, status)] = found
-    if first_fingerprint != fingerprint:
+    if first_fingerprint != call.fingerprint:
         message = _("This idempotency key was used for a different request. Use a new one.")
         raise Refusal("idempotency_key_reused", message, field=HEADER)
     response = _response(body, status)
@@ -125,10 +101,6 @@ def _fingerprint(call: Call) -> str:
     """Blind to spacing and the order of names, which a client may not keep between tries."""
     request = [call.user.company_id, call.method, call.path, bodies.document(call) if call.body else None]
     return hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
-
-
-def _text(reply: BaseModel) -> str:
-    return json.dumps(reply.model_dump(), cls=DjangoJSONEncoder)
 
 
 def _response(body: str, status: int) -> HttpResponse:

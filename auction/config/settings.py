@@ -135,10 +135,7 @@ CELERY_TASK_DEFAULT_QUEUE = "background"
 CELERY_TASK_TIME_LIMIT = 900
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_REDIRECT_STDOUTS = False
-CELERY_IMPORTS = [
-    "auction.market.clearing.tasks",
-    "auction.market.sweep",
-]  # the sweep brings in the rooms' tasks
+CELERY_IMPORTS = ["auction.market.sweep"]  # which brings in every task
 CELERY_DB_REUSE_MAX = 1000
 
 AUTH_USER_MODEL = "accounts.User"

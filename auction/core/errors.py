@@ -1,11 +1,15 @@
 """Every refusal has a stable code and a sentence that says what to do, the same by page, API and socket."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 
 
 class Refusal(Exception):
     status = 422
+    item: tuple[str | int, ...] = ()  # the part of a batch at fault, such as ("missions", 2); see `about`
 
     def __init__(self, code: str, message: str | Promise, *, field: str | None = None) -> None:
         self.code, self.message, self.field = code, str(message), field
@@ -44,3 +48,13 @@ class TooMany(Refusal):
 
 class Unavailable(Refusal):
     status = 503
+
+
+@contextmanager
+def about(*item: str | int) -> Iterator[None]:
+    """A refusal raised in here is about this item of a batch. Nested items join up, outermost first."""
+    try:
+        yield
+    except Refusal as refusal:
+        refusal.item = item + refusal.item
+        raise

@@ -1,10 +1,11 @@
 """Hints passed through the broker. Each may be lost: the sweep finds the same work in the database."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
 
-from celery import current_app
+from celery import Task, current_app, shared_task
 from django.conf import settings
 from django.core.cache import cache
 from django.db import transaction
@@ -13,15 +14,9 @@ from redis import RedisError
 
 logger = logging.getLogger(__name__)
 
-QUEUES = {
-    "clear": "clearing",
-    "bill": "prices",
-    "quote": "quotes",
-    "heat": "heatmap",
-    "heartbeat": "clearing",
-}
 QUEUED_SECONDS = 3
 TASK_EXPIRY_SECONDS = 120
+_queues: dict[str, str] = {}  # by task name
 
 
 @contextmanager
@@ -58,24 +53,32 @@ def lease(key: str, seconds: int) -> Iterator[bool]:
                 cache.delete(f"lease:{key}")
 
 
-def wake(job: str, *ids: int) -> None:
-    """Queue a job once the transaction commits, unless the same job is waiting already."""
+def task(name: str, *, queue: str = "background") -> Callable[[Callable[..., None]], Task]:
+    """Declare a Celery task that takes ids. Its name outlives a release, as it may be waiting in the broker."""
+
+    def declare(work: Callable[..., None]) -> Task:
+        @wraps(work)
+        def run(*ids: int) -> None:
+            with tolerating_outage():  # from here on, a change needs a new task
+                cache.delete(_queued_key(name, ids))
+            work(*ids)
+
+        _queues[name] = queue
+        return shared_task(name=name)(run)
+
+    return declare
+
+
+def wake(task: Task, *ids: int) -> None:
+    """Queue a task once the transaction commits, unless the same one is waiting already."""
 
     def send() -> None:
-        if settings.BROKER_URL and first_in(QUEUED_SECONDS, _queued_key(job, ids)):
+        if settings.BROKER_URL and first_in(QUEUED_SECONDS, _queued_key(task.name, ids)):
             with tolerating_outage():
-                current_app.send_task(
-                    f"market.{job}", ids, queue=QUEUES.get(job, "background"), expires=TASK_EXPIRY_SECONDS
-                )
+                current_app.send_task(task.name, ids, queue=_queues[task.name], expires=TASK_EXPIRY_SECONDS)
 
     transaction.on_commit(send)
 
 
-def started(job: str, *ids: int) -> None:
-    """From here on, a change needs a new job."""
-    with tolerating_outage():
-        cache.delete(_queued_key(job, ids))
-
-
-def _queued_key(job: str, ids: tuple[int, ...]) -> str:
-    return ":".join(["queued", job, *map(str, ids)])
+def _queued_key(name: str, ids: tuple[int, ...]) -> str:
+    return ":".join(["queued", name, *map(str, ids)])

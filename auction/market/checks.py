@@ -1,10 +1,11 @@
 """Checks that several services share."""
 
 import re
+from collections.abc import Container, Iterable
 
 from django.utils.translation import gettext as _
 
-from auction.core.errors import Conflict, Refusal
+from auction.core.errors import Conflict, NotFound, Refusal, about
 from auction.market.models.auctions import MOST_YEN, Auction
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
@@ -34,3 +35,11 @@ def require_state(auction: Auction, *states: str) -> None:
     if auction.state not in states:
         message = _("This cannot be done while the auction's state is “%(state)s”.")
         raise Conflict("wrong_state", message % {"state": auction.get_state_display()})
+
+
+def require_found(kind: str, ids: Iterable[int], found: Container[int]) -> None:
+    """Refuse a batch of "missions" or "bids", naming the first that is not there."""
+    for index, pk in enumerate(ids):
+        if pk not in found:
+            with about(kind, index):
+                raise NotFound

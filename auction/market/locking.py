@@ -16,7 +16,7 @@ _sqlite_writer = threading.Lock()
 
 
 @contextmanager
-def _transaction() -> Iterator[None]:
+def write_transaction() -> Iterator[None]:
     """SQLite's waiters poll, ever more slowly, so one could starve. Within a process they queue to begin."""
     must_queue = connection.vendor == "sqlite" and not connection.in_atomic_block
     with ExitStack() as begun:
@@ -28,7 +28,7 @@ def _transaction() -> Iterator[None]:
 @contextmanager
 def locked_auction(auction_id: int) -> Iterator[Auction]:
     """A transaction, and the auction as it is once the lock is held. SQLite locks at BEGIN."""
-    with _transaction():
+    with write_transaction():
         found = _lock(auction_id)
         if not found:
             raise Auction.DoesNotExist

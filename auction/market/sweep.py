@@ -10,14 +10,14 @@ from django.utils import timezone
 
 from auction.accounts import keys, throttle
 from auction.market import broker
-from auction.market.clearing import heat, winners
+from auction.market.clearing import heat, tasks, winners
 from auction.market.models import Auction, Enquiry
 from auction.market.models.auctions import SETTLING_GRACE
 from auction.market.notices import tasks as notice_tasks
 from auction.market.oversight import tasks as oversight_tasks
 from auction.market.previews import tasks as preview_tasks
 from auction.market.schedules import tasks as schedule_tasks
-from auction.market.selectors.heat import watched
+from auction.market.selectors.heat import watched_slots
 from auction.market.services.lifecycle import cancel_if_overdue, close_if_due
 from auction.market.sheets import tasks as sheet_tasks
 from auction.market.spoilers import tasks as spoiler_tasks
@@ -42,24 +42,24 @@ def wake_solvers() -> None:
         "result"
     ):
         if winners.is_behind(auction) or auction.state == Auction.State.CLOSED:
-            broker.wake("clear", auction.pk)
+            broker.wake(tasks.clear, auction.pk)
         result = auction.result
         if result is None:
             continue
-        if not auction.heat_slots.exists() or heat.due_slots(auction, watched(auction)):
-            broker.wake("heat", auction.pk)
+        if not auction.heat_slots.exists() or heat.due_slots(auction, watched_slots(auction)):
+            broker.wake(tasks.refresh_heat, auction.pk)
         if auction.state not in Auction.RUNNING or winners.is_behind(auction):
             continue
         for company_id in auction.participants.exclude(bill__result=result).values_list("company", flat=True):
-            broker.wake("bill", auction.pk, company_id)
+            broker.wake(tasks.bill, auction.pk, company_id)
         if result.gap or result.bills.filter(proven=False).exists():
-            broker.wake("prove", auction.pk)
+            broker.wake(tasks.prove, auction.pk)
 
 
 def wake_enquiries() -> None:
     waiting = Enquiry.objects.filter(revision=None, asked_at__lt=timezone.now() - timedelta(seconds=2))
     for enquiry_id in waiting.values_list("pk", flat=True):
-        broker.wake("quote", enquiry_id)
+        broker.wake(tasks.quote, enquiry_id)
 
 
 def tidy_accounts() -> None:
@@ -69,7 +69,7 @@ def tidy_accounts() -> None:
 
 def ask_for_heartbeat() -> None:
     if broker.first_in(2, "heartbeat"):
-        broker.wake("heartbeat")
+        broker.wake(tasks.heartbeat)
 
 
 CHORES: list[Callable[[], None]] = [

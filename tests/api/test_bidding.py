@@ -184,7 +184,7 @@ def test_the_heatmap_is_rounded_and_kept_to_the_service_area(cast, operator, reg
     assert {cell["price"] for cell in own} == {500}
     assert {cell["price"] for cell in everything} == {570}
     assert max(cell["lon"] for cell in own) < 140.9025 < max(cell["lon"] for cell in everything)
-    assert heat.watched(cast.auction) == {0}
+    assert heat.watched_slots(cast.auction) == {0}
     assert operator.get("heatmap", slot=999).status_code == 404
 
 

@@ -53,12 +53,16 @@ def together(*calls):
 @pytest.fixture
 def photo_finish(monkeypatch):
     """Holds each of two requests until both have looked for a stored reply and found none."""
-    barrier, at_most_once = Barrier(2, timeout=30), idempotency._at_most_once
+    barrier, replay = Barrier(2, timeout=30), idempotency._replay
 
-    def held(call, attempt, status):
-        return at_most_once(call, lambda keep: (barrier.wait(), attempt(keep))[1], status)
+    def after_the_other(call, key):
+        found = replay(call, key)
+        if not hasattr(call, "has_waited"):
+            call.has_waited = True
+            barrier.wait()
+        return found
 
-    monkeypatch.setattr(idempotency, "_at_most_once", held)
+    monkeypatch.setattr(idempotency, "_replay", after_the_other)
 
 
 def test_concurrent_twins_write_once_and_get_the_same_reply(cast, writes, photo_finish):

@@ -7,11 +7,11 @@ from django.utils import timezone
 from auction import mechanism
 from auction.airspace import Position
 from auction.market import sweep
-from auction.market.clearing import heat, replica, tasks, winners
+from auction.market.clearing import replica, tasks, winners
 from auction.market.models import Auction, Bid, Cap, Result
 from auction.market.selectors import feed
 from auction.market.selectors import heat as heat_selectors
-from auction.market.services import caps, lifecycle, raising, voiding
+from auction.market.services import caps, lifecycle, raising, voiding, watching
 from tests.cast import NORTH, SOUTH, eventually
 
 
@@ -132,9 +132,9 @@ def test_the_sweep_closes_on_time_and_the_auction_settles_once(cast):
 def test_slots_that_someone_watches_are_refreshed_first(cast):
     cast.bid(cast.operator, 100, minute=30)
     auction = cast.catch_up()
-    heat_selectors.watch(auction, 10)
+    watching.watch(auction, 10)
 
-    heat.refresh(auction.pk)
+    tasks.refresh_heat(auction.pk)
 
     assert [row.slot for row in auction.heat_slots.filter(rough=False)] == [10]
     assert auction.heat_slots.count() == auction.grid.slots

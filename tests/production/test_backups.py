@@ -13,7 +13,7 @@ CARRY_ON = """
 from auction.accounts.models import User
 from auction.market.models import Auction
 from auction.market.services import lifecycle
-from auction.market import tasks
+from auction.market.clearing import tasks
 auction = Auction.objects.get()
 lifecycle.close_auction(User.objects.get(username="admin"), auction.pk)
 tasks.clear(auction.pk)

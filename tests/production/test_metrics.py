@@ -6,6 +6,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from auction.config.launcher import free_port
 from auction.market import broker as hints
+from auction.market.clearing import tasks
 from auction.market.models import Result
 
 TOKEN = "0123456789abcdef" * 2
@@ -56,7 +57,7 @@ def test_solve_times_and_the_gap_come_from_the_results(cast, scrape):
 def test_a_waiting_task_shows_in_its_queue(cast, scrape, broker, django_capture_on_commit_callbacks):
     broker.delete("quotes", "prices")
     with django_capture_on_commit_callbacks(execute=True):
-        hints.wake("quote", 1)
+        hints.wake(tasks.quote, 1)
     found = scrape()
     broker.delete("quotes")
     assert (found["queue_length quotes"], found["queue_length prices"]) == (1, 0)

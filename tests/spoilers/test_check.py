@@ -154,14 +154,14 @@ def test_the_sweep_asks_for_a_settled_auction_until_it_is_checked(cast, monkeypa
     rival_flies(cast)
     cast.settle()
     woken = []
-    monkeypatch.setattr(broker, "wake", lambda *job: woken.append(job))
+    monkeypatch.setattr(broker, "wake", lambda task, *ids: woken.append((task.name, *ids)))
     monkeypatch.setattr(broker, "first_in", lambda *_: True)
 
     spoiler_tasks.wake_checks()
     spoiler_tasks.check(cast.auction_id)
     spoiler_tasks.wake_checks()
 
-    assert woken == [("spoilers", cast.auction_id)]
+    assert woken == [("market.spoilers", cast.auction_id)]
 
 
 def test_only_the_authority_sees_the_flags(cast):

@@ -15,6 +15,7 @@ from auction.api.schemas import auctions as schemas
 from auction.api.schemas.authority import Me
 from auction.market.models import Auction, Hub, Mission
 from auction.market.selectors import access, awards, feed, heat, listings, maps
+from auction.market.services import watching
 from auction.market.services.lifecycle import settings_of
 
 routes = Routes("Auctions")
@@ -129,7 +130,7 @@ def get_heatmap(request: Call, auction_id: int, query: Query[HeatChoice]) -> Any
     """
     auction = access.auction(request.user, auction_id)
     shown = heat.layer(request.user, auction, query.slot, query.layer)
-    heat.watch(auction, query.slot)
+    watching.watch(auction, query.slot)
     cells = [
         {"row": row, "column": column, "price": int(shown.prices[row, column])}
         | auction.grid.centre_of(row, column)._asdict()

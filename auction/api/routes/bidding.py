@@ -2,23 +2,20 @@
 
 from typing import Any
 
+from django.http import HttpResponse
 from ninja import Query
 from pydantic import Field
 
 from auction.accounts.models.keys import Scope
-from auction.airspace import Flight
-from auction.api import batches
+from auction.api import batches, idempotency
 from auction.api.access import FLIGHTS, Routes, spend
 from auction.api.calls import Call
-from auction.api.errors import at
-from auction.api.idempotency import bid_once
 from auction.api.paging import Paging
 from auction.api.routes.auctions import AUCTION
 from auction.api.schemas import bidding as schemas
 from auction.api.schemas.geometry import flight_json
-from auction.core.errors import Refusal
-from auction.market.checks import checked_text
-from auction.market.flights import starts_near
+from auction.core.errors import about
+from auction.market.locking import write_transaction
 from auction.market.models import Auction, Bid, Mission
 from auction.market.planning import remedies, wishes
 from auction.market.selectors import access, feed, listings
@@ -42,6 +39,12 @@ def _missions_json(auction: Auction, missions: list[Mission]) -> list[dict[str, 
     return [row | {"standing": listings.current_standing(auction, row)} for row in rows]
 
 
+def _receipt(request: Call, auction: Auction, *, status: int = 200) -> HttpResponse:
+    return idempotency.reply(
+        request, schemas.Receipt(**listings.receipt(request.user, auction)), status=status
+    )
+
+
 @routes.read(f"{AUCTION}/missions", schemas.MissionPage)
 def list_missions(request: Call, auction_id: int, query: Query[MissionFilter]) -> Any:
     """List missions
@@ -54,31 +57,18 @@ def list_missions(request: Call, auction_id: int, query: Query[MissionFilter]) -
 
 
 @routes.add("POST", f"{AUCTION}/missions", Scope.BID, schemas.Receipt, status=201)
+@idempotency.replayed
 def place_missions(request: Call, auction_id: int, body: schemas.NewMissions) -> Any:
     """Bid on new missions
 
     All are accepted or none. A bid is binding: it can be raised, but never lowered or withdrawn.
     """
     user = request.user
-
-    def place() -> None:
-        auction = access.auction(user, auction_id)
-        offers = batches.offers_of(user, auction, body.missions)
-        known_hubs = {None, *access.hub_reach(user, auction)}
-        missions = []
-        for index, sent in enumerate(body.missions):
-            hub_id = sent.hub or (sent.wish and sent.wish.hub) or None
-            with at(f"missions[{index}]"):
-                name = checked_text(sent.name, field="name", longest=100)
-                if hub_id not in known_hubs:
-                    raise batches.unknown_hub()
-            missions.append(
-                bidding.NewMission(name, offers[index], hub_id, sent.wish.delay_cost if sent.wish else 0)
-            )
-        with batches.blaming_flights(user, auction, batches.flights_by_place(body.missions, offers)):
-            bidding.place_missions(user, auction_id, missions)
-
-    return bid_once(request, place, status=201)
+    auction = access.auction(user, auction_id)
+    entries = bidding.prepare_missions(user, auction, batches.missions_of(user, auction, body.missions))
+    with write_transaction():
+        auction = bidding.accept_missions(user, auction, entries)
+        return _receipt(request, auction, status=201)
 
 
 @routes.read(MISSION, schemas.Mission)
@@ -106,41 +96,33 @@ def list_bids(request: Call, auction_id: int, query: Query[BidFilter]) -> Any:
 
 
 @routes.add("POST", f"{AUCTION}/bids", Scope.BID, schemas.Receipt, status=201)
+@idempotency.replayed
 def add_bids(request: Call, auction_id: int, body: schemas.Additions) -> Any:
     """Add alternatives to missions
 
     All are accepted or none.
     """
     user = request.user
-
-    def add() -> None:
-        auction = access.auction(user, auction_id)
-        offers = batches.offers_of(user, auction, body.missions)
-        ids = [mission.id for mission in body.missions]
-        with (
-            batches.blaming_flights(user, auction, batches.flights_by_place(body.missions, offers)),
-            batches.blaming_items(user, auction_id, "missions", ids, [len(each) for each in offers]),
-        ):
-            bidding.add_bids(user, auction_id, dict(zip(ids, offers, strict=True)))
-
-    return bid_once(request, add, status=201)
+    auction = access.auction(user, auction_id)
+    ids, offers = [mission.id for mission in body.missions], batches.offers_of(user, auction, body.missions)
+    entries = bidding.prepare_bids(user, auction, dict(zip(ids, offers, strict=True)))
+    with write_transaction():
+        auction = bidding.accept_bids(user, auction, entries)
+        return _receipt(request, auction, status=201)
 
 
 @routes.add("POST", f"{AUCTION}/raises", Scope.BID, schemas.Receipt)
+@idempotency.replayed
 def raise_values(request: Call, auction_id: int, body: schemas.Raises) -> Any:
     """Raise missions or bids
 
     All are accepted or none.
     """
-    kind, service = ("bids", raising.raise_bids) if body.bids else ("missions", raising.raise_missions)
-    values = {item.id: item.value for item in getattr(body, kind)}
-
-    def raise_all() -> None:
-        spend(FLIGHTS, request.user, len(values))
-        with batches.blaming_items(request.user, auction_id, kind, list(values), list(values.values())):
-            service(request.user, auction_id, values)
-
-    return bid_once(request, raise_all)
+    values = {item.id: item.value for item in body.bids or body.missions or ()}
+    spend(FLIGHTS, request.user, len(values))
+    raise_all = raising.raise_bids if body.bids else raising.raise_missions
+    with write_transaction():
+        return _receipt(request, raise_all(request.user, auction_id, values))
 
 
 @routes.add("POST", f"{AUCTION}/plans", Scope.QUOTE, schemas.Plan)
@@ -167,26 +149,11 @@ def quote_paths(request: Call, auction_id: int, body: schemas.Paths) -> Any:
     user = request.user
     auction = access.auction(user, auction_id)
     spend(FLIGHTS, user, len(body.paths))
-    flights: dict[str, Flight] = {}
+    asked = []
     for index, path in enumerate(body.paths):
-        if path.mission:
-            with at(f"paths[{index}].mission"):
-                access.one(access.missions(user, auction), path.mission)
-        with at(place := f"paths[{index}].flight"):
-            flights[place] = path.flight.shape(auction)
-    asked = [(flight, path.mission) for flight, path in zip(flights.values(), body.paths, strict=True)]
-    with batches.blaming_flights(user, auction, flights):
-        try:
-            return {"quotes": quoting.quote(user, auction_id, asked)}
-        except Refusal as refusal:
-            if refusal.code == "not_from_hub":
-                hubs = [hub.position for hub in access.hubs(user, auction)]
-                refusal.field = next(
-                    place
-                    for place, flight in flights.items()
-                    if not any(starts_near(auction, flight, hub) for hub in hubs)
-                )
-            raise
+        with about("paths", index, "flight"):
+            asked.append((path.flight.shape(auction), path.mission))
+    return {"quotes": quoting.quote(user, auction_id, asked)}
 
 
 @routes.add("POST", f"{MISSION}/quote", Scope.QUOTE, schemas.Price)

@@ -9,16 +9,14 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.models.keys import Scope
 from auction.airspace import Zone
-from auction.api import batches
 from auction.api.access import Routes
 from auction.api.calls import Call
-from auction.api.errors import at
 from auction.api.idempotency import once
 from auction.api.routes.auctions import AUCTION, auction_json, caps_json
 from auction.api.routes.oversight import zone_json
 from auction.api.schemas import authority as schemas
 from auction.api.schemas.auctions import Auction, Caps, NewAuction, NewCap
-from auction.core.errors import Refusal
+from auction.core.errors import Refusal, about
 from auction.market import models
 from auction.market.checks import checked_text
 from auction.market.clearing import settlement
@@ -57,7 +55,7 @@ def set_caps(request: Call, auction_id: int, body: schemas.NewCaps) -> Any:
     auction = access.auction(request.user, auction_id)
     rows = []
     for index, cap in enumerate(body.caps):
-        with at(f"caps[{index}]"):
+        with about("caps", index):
             rows.append(_cap(cap))
             caps.check_caps(auction, rows[-1:])
     return once(
@@ -69,7 +67,7 @@ def _cap(cap: NewCap) -> models.Cap:
     for name in ("percent", "limit", "area"):
         if getattr(cap, name) is not None and name not in CAP_FIELDS[cap.kind]:
             raise Refusal("invalid", _("This kind of cap has no use for that."), field=name)
-    with at("area"):
+    with about("area"):
         area = cap.area.shape("area").to_dict() if cap.area else None
     percent = None if cap.percent is None else Decimal(str(cap.percent))
     return models.Cap(kind=cap.kind, company_id=cap.company, percent=percent, limit=cap.limit, area=area)
@@ -123,8 +121,7 @@ def void_bids(request: Call, auction_id: int, body: schemas.Voiding) -> Any:
 
     All are voided or none.
     """
-    with batches.blaming_items(request.user, auction_id, "bids", body.bids):
-        return _change(request, auction_id, voiding.void_bids, bid_ids=body.bids, reason=body.reason)
+    return _change(request, auction_id, voiding.void_bids, bid_ids=body.bids, reason=body.reason)
 
 
 @routes.add("POST", "/zones", Scope.ADMIN, schemas.CityZones, status=201)
@@ -135,9 +132,9 @@ def add_zones(request: Call, body: schemas.NewZones) -> Any:
     """
     shapes = []
     for index, zone in enumerate(body.zones):
-        with at(f"zones[{index}]"):
+        with about("zones", index):
             name = checked_text(zone.name, field="name", longest=200)
-            with at("area"):
+            with about("area"):
                 shapes.append(Zone(name, zone.area.shape(name)))
 
     def add() -> schemas.CityZones:

@@ -1,4 +1,4 @@
-"""Keeping the heatmap fresh, one time slot a job, with the slots that people are looking at first."""
+"""Keeping the heatmap fresh, one time slot at a time, with the slots that people are looking at first."""
 
 from datetime import timedelta
 
@@ -6,36 +6,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from auction import mechanism
-from auction.market import broker, push
-from auction.market.clearing.replica import newest, replica_of
+from auction.market.clearing.replica import replica_of
 from auction.market.models import Auction, HeatSlot, Result
-from auction.market.selectors import heat
 
 SLOT_SECONDS = 2
 # While bids keep coming, every slot is always behind; these rests keep that from using a whole core.
 WATCHED_REST = timedelta(seconds=0.5)
 UNWATCHED_REST = timedelta(seconds=10)
 QUIET_AFTER = timedelta(seconds=5)
-
-
-def refresh(auction_id: int) -> None:
-    auction = newest(auction_id)
-    result = auction.result
-    if result is None:
-        return
-    _store_first_bounds(auction, result)
-    watched = heat.watched(auction)
-    due = due_slots(auction, watched)
-    for slot in due:
-        with broker.lease(f"heat:{auction_id}:{slot}", 3 * SLOT_SECONDS) as held:
-            if held:
-                if slot != due[-1] and due[due.index(slot) + 1] in watched:
-                    broker.wake("heat", auction_id)  # another worker can take the next slot
-                refresh_slot(auction, slot)
-                if slot in heat.watched(auction):
-                    push.heatmap(auction_id, slot, result.revision)
-                broker.wake("heat", auction_id)
-                return
 
 
 def due_slots(auction: Auction, watched: set[int]) -> list[int]:
@@ -55,7 +33,7 @@ def due_slots(auction: Auction, watched: set[int]) -> list[int]:
     return first + others[:1]
 
 
-def _store_first_bounds(auction: Auction, result: Result) -> None:
+def store_first_bounds(auction: Auction, result: Result) -> None:
     if auction.heat_slots.exists():
         return
     replica = replica_of(auction)
@@ -79,7 +57,7 @@ def _store_first_bounds(auction: Auction, result: Result) -> None:
 def refresh_slot(auction: Auction, slot: int) -> None:
     result = auction.result
     assert result is not None
-    _store_first_bounds(auction, result)
+    store_first_bounds(auction, result)
     replica = replica_of(auction)
     cells = auction.grid.slot_cells(slot)
     prices = mechanism.heatmap(

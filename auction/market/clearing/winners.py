@@ -4,13 +4,12 @@ from typing import Any
 
 from auction import mechanism
 from auction.core.prepared import update_each
-from auction.market import broker, push
+from auction.market import push
 from auction.market.clearing.replica import Replica, newest, replica_of
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Mission, Participant, Result
 from auction.mechanism import Allocation, Bid, Book
 
-BILLING_SECONDS = 1
 _STANDING = ("standing", "loss_reason", "winning_bid")
 Standing = tuple[str, str, int | None]
 
@@ -21,20 +20,19 @@ def is_behind(auction: Auction) -> bool:
     )
 
 
-def clear(auction_id: int, time_limit: float) -> None:
+def clear(auction_id: int, time_limit: float) -> Auction | None:
     """Solve the newest revision, or go on with its proof. A burst of bids is one solve.
 
-    `mechanism.winners` returns nothing that the checker has not passed.
+    Returns the auction if a new result was published. The checker has passed it, in `mechanism.winners`.
     """
     auction = newest(auction_id)
     unproven = auction.state in Auction.RUNNING and auction.result and auction.result.gap
     if not (is_behind(auction) or unproven):
-        return
+        return None
     replica = replica_of(auction)
     book, standing = replica.book_at(auction.revision), replica.winners_of(auction.result_id)
     allocation = mechanism.winners(book, standing=standing, memory=replica.memory, time_limit=time_limit)
-    if _improves(auction, allocation):
-        _publish(auction, replica, book, allocation, standing)
+    return _publish(auction, replica, book, allocation, standing) if _improves(auction, allocation) else None
 
 
 def _improves(auction: Auction, allocation: Allocation) -> bool:
@@ -46,7 +44,7 @@ def _improves(auction: Auction, allocation: Allocation) -> bool:
 
 def _publish(
     solved: Auction, replica: Replica, book: Book, allocation: Allocation, before: frozenset[str]
-) -> None:
+) -> Auction | None:
     won = [replica.ledger.bids[bid_id] for bid_id in allocation.winners]
     changes = _changed_standings(solved, book, allocation, won)
     companies = dict(solved.participants.values_list("pk", "company"))
@@ -56,7 +54,7 @@ def _publish(
         # A result stored meanwhile has other standing winners, which a tie must not disturb.
         overtaken = auction.result_id != solved.result_id or solved.revision < auction.oldest_safe_revision
         if overtaken or auction.state not in Auction.RUNNING:
-            return
+            return None
         auction.result = Result.objects.create(
             auction=auction,
             revision=solved.revision,
@@ -71,11 +69,7 @@ def _publish(
         update_each(Mission, [*_STANDING, "stamp"], stamped)
         update_each(Participant, ["winnings"], winnings)
         push.update(auction)
-    # While bids keep coming every bill is out of date at once, so not each result gets its own.
-    if auction.revision == solved.revision or broker.first_in(BILLING_SECONDS, f"billing:{auction.pk}"):
-        for company_id in companies.values():
-            broker.wake("bill", auction.pk, company_id)
-    broker.wake("heat", auction.pk)
+    return auction
 
 
 def _changed_standings(

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from time import monotonic
 
-from celery import shared_task
 from django.urls import get_resolver
 from django.utils import timezone
 
@@ -14,9 +13,8 @@ from auction.market.notices import briefing
 BRIEFING_TURN_SECONDS = 1
 
 
-@shared_task(name="market.mail")
+@broker.task("market.mail")
 def send_mail() -> None:
-    broker.started("mail")
     # One sender at a time, or a mail server that hangs would hold every worker.
     with broker.lease("mail", 3 * mail.SERVER_TIMEOUT_SECONDS) as held:
         if held:
@@ -35,7 +33,7 @@ def write_notices() -> None:
 
 def wake_mail() -> None:
     if mail.due_letters().exists():
-        broker.wake("mail")
+        broker.wake(send_mail)
 
 
 CHORES: list[Callable[[], None]] = [write_notices, wake_mail]

@@ -10,6 +10,7 @@ from auction.core.errors import Conflict, NotFound, Refusal, Unavailable
 from auction.market import broker
 from auction.market.models import Auction
 from auction.market.models.studies import Absence, Errand, Study
+from auction.market.oversight import tasks
 
 Asked = TypeVar("Asked", Study, Absence)
 
@@ -44,6 +45,6 @@ def _finished(errand: Asked) -> Asked:
         errand.delete()
         raise Unavailable("study_failed", _("This could not be worked out. Reload the page to try again."))
     if errand.progress == Errand.Progress.WAITING:
-        broker.wake("study")
+        broker.wake(tasks.study)
         raise NotReady
     return errand

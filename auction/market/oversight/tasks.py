@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from celery import shared_task
 from django.db.models import F
 
 from auction.market import broker
@@ -19,9 +18,8 @@ def _next_errand() -> Study | Absence | None:
     return Study.objects.filter(progress=waiting).last() or Absence.objects.filter(progress=waiting).last()
 
 
-@shared_task(name="market.study")
+@broker.task("market.study")
 def study() -> None:
-    broker.started("study")
     with broker.lease("study", LEASE_SECONDS) as held:
         if held and (errand := _next_errand()):
             _run(errand)
@@ -39,7 +37,7 @@ def _run(errand: Study | Absence) -> None:
 
 def wake_studies() -> None:
     if _next_errand():
-        broker.wake("study")
+        broker.wake(study)
 
 
 CHORES: list[Callable[[], None]] = [wake_studies]

@@ -49,7 +49,11 @@ def values_to_win(actor: User, auction: Auction, missions: Sequence[Mission]) ->
         best[mission.pk] = WinningValue(mission, None, None, proven=True, unquoted=unquoted)
     asked = asked or passed_over[:1]  # refused, with the reason
     paths = [(bid.flight, mission.pk) for mission, bid in asked]
-    quotes = quoting.quote(actor, auction.pk, paths) if paths else []
+    try:
+        quotes = quoting.quote(actor, auction.pk, paths) if paths else []
+    except Refusal as refusal:
+        refusal.item = ()  # the caller knows nothing of these paths
+        raise
     for (mission, bid), quote in zip(asked, quotes, strict=True):
         if quote.price is not None:
             value = mission.value + max(1, quote.price - bid.value)

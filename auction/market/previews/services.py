@@ -11,6 +11,7 @@ from auction.core.errors import Conflict, Refusal
 from auction.market import broker
 from auction.market.models import Cap
 from auction.market.models.previews import CapPreview
+from auction.market.previews import tasks
 from auction.market.selectors import access
 from auction.market.services.caps import book_caps, check_caps
 
@@ -30,5 +31,5 @@ def ask_for_preview(actor: User, auction_id: int, caps: Sequence[Cap], *, varied
         preview = CapPreview.objects.create(
             auction=auction, asked_by=actor, result=auction.result, caps=entries, varied=varied
         )
-        broker.wake("preview", preview.pk)
+        broker.wake(tasks.preview, preview.pk)
     return preview

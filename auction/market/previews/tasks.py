@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from celery import shared_task
-
 from auction.market import broker
 from auction.market.models.previews import CapPreview
 from auction.market.previews import solving
@@ -11,9 +9,8 @@ from auction.market.previews import solving
 PREVIEW_LEASE_SECONDS = 90
 
 
-@shared_task(name="market.preview")
+@broker.task("market.preview")
 def preview(preview_id: int) -> None:
-    broker.started("preview", preview_id)
     with broker.lease(f"preview:{preview_id}", PREVIEW_LEASE_SECONDS) as held:
         if held:
             solving.work_out(preview_id)
@@ -22,7 +19,7 @@ def preview(preview_id: int) -> None:
 def wake_previews() -> None:
     for preview_id in CapPreview.objects.filter(finished=False).values_list("pk", flat=True):
         if broker.first_in(5, f"chase-preview:{preview_id}"):
-            broker.wake("preview", preview_id)
+            broker.wake(preview, preview_id)
 
 
 CHORES: list[Callable[[], None]] = [wake_previews]

@@ -18,8 +18,6 @@ from auction.market import broker
 from auction.market.models import Auction, HeatSlot
 from auction.market.selectors import access
 
-WATCH_SECONDS = 30
-
 
 @dataclass(frozen=True)
 class HeatLayer:
@@ -84,24 +82,11 @@ def _within(grid: Grid, hubs: tuple[tuple[float, float, int], ...]) -> NDArray[n
     return area
 
 
-def watch(auction: Auction, slot: int) -> None:
-    """Note that someone is looking at a slot, so that it is refreshed first."""
+def watch_key(auction: Auction, slot: int) -> str:
+    return f"watched:{auction.pk}:{slot}"
+
+
+def watched_slots(auction: Auction) -> set[int]:
     with broker.tolerating_outage():
-        cache.set(f"watched:{auction.pk}:{slot}", slot, WATCH_SECONDS)
-    if auction.result_id and not _refined(auction.pk, slot, auction.result_id):
-        broker.wake("heat", auction.pk)
-
-
-@prepared
-def _refined(auction_id: int, slot: int, result_id: int) -> QuerySet[Any, Any]:
-    return HeatSlot.objects.filter(auction=auction_id, slot=slot, result=result_id, rough=False).values_list(
-        "pk"
-    )
-
-
-def watched(auction: Auction) -> set[int]:
-    with broker.tolerating_outage():
-        return set(
-            cache.get_many(f"watched:{auction.pk}:{slot}" for slot in range(auction.grid.slots)).values()
-        )
+        return set(cache.get_many(watch_key(auction, slot) for slot in range(auction.grid.slots)).values())
     return set()

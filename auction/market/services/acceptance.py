@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 from django.db.models import Sum
-from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -13,13 +12,11 @@ from auction.accounts.models import User
 from auction.core.errors import Conflict, Refusal
 from auction.core.prepared import update_each
 from auction.market import broker, push
+from auction.market.clearing import tasks
 from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Mission
 from auction.market.selectors import access
-
-# Sent last in the transaction of each accepted change, for whoever has to commit with it.
-accepted = Signal()
 
 
 def require_bidding(auction: Auction, now: datetime | None = None) -> None:
@@ -46,8 +43,7 @@ def accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]:
         _extend_soft_close(auction)
         moved = auction.revision, auction.stamp, auction.closes_at
         update_each(Auction, ["revision", "stamp", "closes_at"], {auction.pk: moved})
-        accepted.send(Auction, auction=auction)
-        broker.wake("clear", auction.pk)
+        broker.wake(tasks.clear, auction.pk)
         push.status(auction)
 
 

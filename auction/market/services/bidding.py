@@ -1,8 +1,11 @@
-"""The paper's first operation: place a bid."""
+"""The paper's first operation: place a bid.
+
+It takes two steps, so that no geometry is done under the lock: `prepare_…` works out the cells, and
+`accept_…` stores the bids and returns the auction at its new revision.
+"""
 
 import uuid
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -13,11 +16,12 @@ from django.utils.translation import gettext as _
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
 from auction.airspace import Flight
-from auction.core.errors import Conflict, NotFound, Refusal
+from auction.core.errors import Conflict, Refusal, about
 from auction.core.prepared import columns, instance, prepared, update_each
-from auction.market.checks import check_value, checked_text
+from auction.market.checks import check_value, checked_text, require_found
 from auction.market.events import log
 from auction.market.flights import claim, track
+from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
 from auction.market.services.acceptance import accepting, ids_in, require_bidding, restate
@@ -44,12 +48,8 @@ class NewMission:
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-class _SentAlready(Exception):
-    """Leaves the lock with no new revision and no extension of a soft close."""
-
-
 def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission]) -> list[Mission]:
-    """Bid on all of these missions or on none. One whose key was sent before is returned as it stands."""
+    """Both steps: bid on all of these missions or on none. One whose key was sent before is returned as it stands."""
     company = company_of(actor)
     seen = access.auction(actor, auction_id)
     if not 1 <= len(missions) <= MOST_MISSIONS_AT_ONCE:
@@ -59,16 +59,12 @@ def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission])
     by_key = _sent_before(seen, company.pk, keys)
     fresh = {new.key: new for new in reversed(missions) if new.key not in by_key}
     if fresh:
-        require_bidding(seen)
-        hub_ids = {None, *access.hub_reach(actor, seen)}
-        entries = [_prepare(actor, seen, new, hub_ids) for new in reversed(fresh.values())]
-        with suppress(_SentAlready), accepting(actor, seen) as (auction, now):
+        entries = prepare_missions(actor, seen, list(reversed(fresh.values())))
+        with locked_auction(seen.pk):
             by_key |= _sent_before(seen, company.pk, keys)  # a twin may have won the lock
-            entries = [(mission, bids) for mission, bids in entries if mission.key not in by_key]
-            if not entries:
-                raise _SentAlready
-            by_key |= {mission.key: mission for mission, _bids in entries}
-            _store_missions(actor, auction, entries, now)
+            if entries := [(mission, bids) for mission, bids in entries if mission.key not in by_key]:
+                accept_missions(actor, seen, entries)
+                by_key |= {mission.key: mission for mission, _bids in entries}
     return [by_key[new.key] for new in missions]
 
 
@@ -86,6 +82,16 @@ def _checked_key(new: NewMission) -> str:
     if checked_text(new.key, field="key", longest=100) != new.key:
         raise Refusal("bad_text", _("A key cannot start or end with a space."), field="key")
     return new.key
+
+
+def prepare_missions(actor: User, seen: Auction, missions: Sequence[NewMission]) -> Entries:
+    require_bidding(seen)
+    hub_ids = {None, *access.hub_reach(actor, seen)}
+    entries = []
+    for index, new in enumerate(missions):
+        with about("missions", index):
+            entries.append(_prepare(actor, seen, new, hub_ids))
+    return entries
 
 
 def _prepare(
@@ -107,15 +113,17 @@ def _prepare(
     return mission, bids
 
 
-def _store_missions(actor: User, auction: Auction, entries: Entries, now: datetime) -> None:
+def accept_missions(actor: User, seen: Auction, entries: Entries) -> Auction:
     missions = [mission for mission, _bids in entries]
-    for mission in missions:
-        mission.auction, mission.revision, mission.stamp = auction, auction.revision, auction.stamp
-    Mission.objects.bulk_create(missions)
-    _store_bids(actor, auction, entries, now)
-    for mission, bids in entries:
-        mission.first_bid = bids[0]
-    update_each(Mission, ["first_bid"], {mission.pk: [mission.first_bid_id] for mission in missions})
+    with accepting(actor, seen) as (auction, now):
+        for mission in missions:
+            mission.auction, mission.revision, mission.stamp = auction, auction.revision, auction.stamp
+        Mission.objects.bulk_create(missions)
+        _store_bids(actor, auction, entries, now)
+        for mission, bids in entries:
+            mission.first_bid = bids[0]
+        update_each(Mission, ["first_bid"], {mission.pk: [mission.first_bid_id] for mission in missions})
+    return auction
 
 
 def require_as_sent(mission: Mission, new: NewMission) -> None:
@@ -132,36 +140,53 @@ def require_as_sent(mission: Mission, new: NewMission) -> None:
 def add_bids(
     actor: User, auction_id: int, offers: Mapping[int, Sequence[Offer]], *, as_of: int | None = None
 ) -> None:
-    """Add alternatives to missions, given by id. With `as_of`, only if none has changed since that revision."""
-    company_of(actor)
+    """Both steps, for alternatives to missions that are given by id."""
     seen = access.auction(actor, auction_id)
+    accept_bids(actor, seen, prepare_bids(actor, seen, offers), as_of=as_of)
+
+
+def prepare_bids(actor: User, seen: Auction, offers: Mapping[int, Sequence[Offer]]) -> Entries:
+    company_of(actor)
     require_bidding(seen)
-    chosen = access.missions(actor, seen).filter(pk__in=ids_in(offers))
-    missions = chosen.in_bulk()
-    if len(missions) < len(offers):
-        raise NotFound
-    entries = [(missions[pk], _bids_for(actor, seen, added)) for pk, added in offers.items()]
+    missions = access.missions(actor, seen).filter(pk__in=ids_in(offers)).in_bulk()
+    require_found("missions", offers, missions)
+    entries = []
+    for index, (pk, added) in enumerate(offers.items()):
+        with about("missions", index):
+            entries.append((missions[pk], _bids_for(actor, seen, added)))
+    return entries
+
+
+def accept_bids(actor: User, seen: Auction, entries: Entries, *, as_of: int | None = None) -> Auction:
+    """With `as_of`, only if none of the missions has changed since that revision."""
+    ids = [mission.pk for mission, _bids in entries]
+    chosen = Mission.objects.filter(pk__in=ids)
     with accepting(actor, seen) as (auction, now):
         if as_of is not None and chosen.filter(revision__gt=as_of).exists():
             raise Conflict(
                 "changed", _("These missions have changed meanwhile. Close this and look at them again.")
             )
         _store_bids(actor, auction, entries, now)
-        live = Bid.objects.filter(mission__in=list(offers), void_reason="").order_by().values("mission")
+        live = Bid.objects.filter(mission__in=ids, void_reason="").order_by().values("mission")
         rows = live.annotate(highest=Max("value"), count=Count("pk"))
-        for row in rows:
-            _check_bid_count(row["count"])
+        counts = {row["mission"]: row["count"] for row in rows}
+        for index, pk in enumerate(ids):
+            with about("missions", index):
+                _check_bid_count(counts[pk])
         restate(auction, {row["mission"]: row["highest"] for row in rows})
         chosen.filter(standing=Mission.Standing.VOID).update(standing=Mission.Standing.PENDING)
+    return auction
 
 
 def _bids_for(actor: User, auction: Auction, offers: Sequence[Offer]) -> list[Bid]:
     _check_bid_count(len(offers))
     bids = []
-    for offer in offers:
-        check_value(offer.value)
+    for index, offer in enumerate(offers):
         flight = offer.flight
-        claimed = claim(actor, auction, flight)
+        with about("bids", index):
+            check_value(offer.value)
+        with about("bids", index, "flight"):
+            claimed = claim(actor, auction, flight)
         bids.append(
             Bid(
                 value=offer.value,

@@ -12,6 +12,7 @@ from auction.airspace.checks import check_volume
 from auction.core.errors import Refusal
 from auction.market import broker, push
 from auction.market.checks import checked_reason, require_state
+from auction.market.clearing import tasks
 from auction.market.errors import as_refusals
 from auction.market.events import log
 from auction.market.locking import locked_auction
@@ -39,7 +40,7 @@ def set_caps(actor: User | None, auction_id: int, caps: Sequence[Cap], *, reason
         log.record(auction, "caps.changed", actor, caps=book_caps(auction), reason=reason)
         auction.announcements.create(kind=Announcement.Kind.CAPS, reason=reason)
         push.update(auction)
-        broker.wake("clear", auction.pk)
+        broker.wake(tasks.clear, auction.pk)
     return auction
 
 

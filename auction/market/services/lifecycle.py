@@ -18,6 +18,7 @@ from auction.airspace.pads import pads_as_rows
 from auction.core.errors import Conflict, Refusal
 from auction.market import broker, push
 from auction.market.checks import checked_reason, checked_text, require_state
+from auction.market.clearing import tasks
 from auction.market.errors import as_refusals
 from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
@@ -151,7 +152,7 @@ def open_auction(actor: User | None, auction_id: int) -> Auction:
         auction.revision += 1
         _record_opening(auction, actor, sky_of(auction))
         push.update(auction)
-        broker.wake("clear", auction.pk)
+        broker.wake(tasks.clear, auction.pk)
     return auction
 
 
@@ -230,7 +231,7 @@ def _close(auction: Auction, actor: User | None) -> None:
     auction.closes_at = min(auction.closes_at, timezone.now())
     log.record(auction, "auction.closed", actor, closes_at=auction.closes_at.isoformat())
     push.update(auction)
-    broker.wake("clear", auction.pk)
+    broker.wake(tasks.clear, auction.pk)
 
 
 def pause_auction(actor: User, auction_id: int, *, reason: str) -> Auction:

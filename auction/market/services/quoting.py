@@ -12,8 +12,9 @@ from django.utils.translation import gettext as _
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
 from auction.airspace import AirspaceError, Flight
-from auction.core.errors import Refusal, TooMany, Unavailable
+from auction.core.errors import Refusal, TooMany, Unavailable, about
 from auction.market import broker
+from auction.market.clearing import tasks
 from auction.market.errors import sentence
 from auction.market.flights import claim, require_quotable
 from auction.market.models import Auction, Enquiry
@@ -50,20 +51,22 @@ def ask(actor: User, auction_id: int, flights: Sequence[tuple[Flight, int | None
     if not 1 <= len(flights) <= MOST_PATHS:
         raise Refusal("too_many_paths", _("Ask for 1 to %(most)s quotes at once.") % {"most": MOST_PATHS})
     hubs = [hub.position for hub in access.hubs(actor, auction)]
-    for named in {mission_id for _flight, mission_id in flights if mission_id is not None}:
-        access.one(access.missions(actor, auction), named)
-    paths = []
-    for flight, mission_id in flights:
-        claimed = claim(actor, auction, flight)
-        try:
-            require_quotable(auction, hubs, flight)
-        except AirspaceError as error:
-            raise TooLarge(error.code, sentence(error)) from error
+    paths, own_missions = [], set()
+    for index, (flight, mission_id) in enumerate(flights):
+        if mission_id is not None and mission_id not in own_missions:
+            with about("paths", index, "mission"):
+                own_missions.add(access.one(access.missions(actor, auction), mission_id).pk)
+        with about("paths", index, "flight"):
+            claimed = claim(actor, auction, flight)
+            try:
+                require_quotable(auction, hubs, flight)
+            except AirspaceError as error:
+                raise TooLarge(error.code, sentence(error)) from error
         paths.append({"cells": sorted(claimed.cells), "pads": list(claimed.pads), "mission": mission_id})
     with transaction.atomic():
         _charge(auction, company.pk, len(paths))
         enquiry = Enquiry.objects.create(auction=auction, company=company, paths=paths)
-        broker.wake("quote", enquiry.pk)
+        broker.wake(tasks.quote, enquiry.pk)
     return enquiry
 
 

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
-from auction.core.errors import Conflict, NotFound, Refusal
+from auction.core.errors import Conflict, Refusal, about
 from auction.core.prepared import prepared, update_each
-from auction.market.checks import check_value
+from auction.market.checks import check_value, require_found
 from auction.market.events import log
 from auction.market.models import Auction, Bid
 from auction.market.selectors import access
@@ -27,33 +27,29 @@ class _Standing(NamedTuple):
     void_reason: str
 
 
-def raise_bids(actor: User, auction_id: int, values: Mapping[int, int]) -> None:
+def raise_bids(actor: User, auction_id: int, values: Mapping[int, int]) -> Auction:
     """Set bids, given by id, to higher values: all of them or none."""
     company = company_of(actor)
     with accepting(actor, access.auction(actor, auction_id)) as (auction, now):
         mission_ids = set(Bid.objects.filter(pk__in=ids_in(values)).values_list("mission", flat=True))
         bids = [_Standing(*row) for row in _bids_of(auction.pk, company.pk, list(mission_ids))]
-        named = [bid for bid in bids if bid.pk in values]
-        if len(named) < len(values):
-            raise NotFound
-        for bid in named:
-            _check_raise(0 if bid.void_reason else bid.value, values[bid.pk])
+        present = {bid.pk: 0 if bid.void_reason else bid.value for bid in bids}
+        _check_raises("bids", values, present)
         _store_raises(actor, auction, now, [bid for bid in bids if not bid.void_reason], values)
+    return auction
 
 
-def raise_missions(actor: User, auction_id: int, values: Mapping[int, int]) -> None:
+def raise_missions(actor: User, auction_id: int, values: Mapping[int, int]) -> Auction:
     """Give missions higher values. Every alternative rises by as much, so their order stays."""
     company = company_of(actor)
     with accepting(actor, access.auction(actor, auction_id)) as (auction, now):
         bids = [_Standing(*row) for row in _bids_of(auction.pk, company.pk, ids_in(values))]
-        if len({bid.mission for bid in bids}) < len(values):
-            raise NotFound
         live = [bid for bid in bids if not bid.void_reason]
         highest = _highest(live, {})
-        for mission_id, value in values.items():
-            _check_raise(highest.get(mission_id, 0), value)
+        _check_raises("missions", values, {bid.mission: highest.get(bid.mission, 0) for bid in bids})
         raised = {bid.pk: bid.value + values[bid.mission] - highest[bid.mission] for bid in live}
         _store_raises(actor, auction, now, live, raised)
+    return auction
 
 
 @prepared
@@ -77,6 +73,13 @@ def _store_raises(
     event = log.record(auction, "bid.raised", actor, at=now, bidder=str(actor.company_id), values=values)
     update_each(Bid, ["value", "receipt"], {pk: (value, event.hash) for pk, value in raised.items()})
     restate(auction, _highest(live, raised))
+
+
+def _check_raises(kind: str, values: Mapping[int, int], present: Mapping[int, int]) -> None:
+    require_found(kind, values, present)
+    for index, (pk, value) in enumerate(values.items()):
+        with about(kind, index):
+            _check_raise(present[pk], value)
 
 
 def _check_raise(present: int, value: int) -> None:

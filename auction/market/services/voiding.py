@@ -7,9 +7,10 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_admin
-from auction.core.errors import Conflict, NotFound
+from auction.core.errors import Conflict, NotFound, about
 from auction.market import broker, push
-from auction.market.checks import checked_reason, require_state
+from auction.market.checks import checked_reason, require_found, require_state
+from auction.market.clearing import tasks
 from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Announcement, Auction, Mission
@@ -24,10 +25,14 @@ def void_bids(actor: User, auction_id: int, bid_ids: Collection[int], *, reason:
         bids = access.bids(actor, auction).filter(
             pk__in=[pk for pk in bid_ids if 0 < pk <= access.LARGEST_ID]
         )
-        if not bid_ids or bids.count() < len(set(bid_ids)):
+        if not bid_ids:
             raise NotFound
-        if bids.exclude(void_reason="").exists():
-            raise Conflict("voided", _("That bid is void already."))
+        void_reasons = dict(bids.values_list("pk", "void_reason"))
+        require_found("bids", bid_ids, void_reasons)
+        for index, pk in enumerate(bid_ids):
+            if void_reasons[pk]:
+                with about("bids", index):
+                    raise Conflict("voided", _("That bid is void already."))
         bids.update(void_reason=reason)
         auction.revision += 1
         auction.oldest_safe_revision = auction.revision
@@ -38,7 +43,7 @@ def void_bids(actor: User, auction_id: int, bid_ids: Collection[int], *, reason:
         for company_id in {mission.company_id for mission in missions}:
             auction.announcements.create(kind=Announcement.Kind.VOIDED, company_id=company_id, reason=reason)
         push.update(auction)
-        broker.wake("clear", auction.pk)
+        broker.wake(tasks.clear, auction.pk)
     return auction
 
 

@@ -22,7 +22,7 @@ from auction.market.planning import typos
 from auction.market.planning.wishes import Wish
 from auction.market.selectors import access
 from auction.market.services.acceptance import require_bidding
-from auction.market.sheets import MissionRow, Sheet, keys, read_sheet, selectors, wishes
+from auction.market.sheets import MissionRow, Sheet, keys, read_sheet, selectors, tasks, wishes
 from auction.market.sheets.steps import mark_repeats, placed_problem
 
 KEPT_FOR = timedelta(hours=24)
@@ -54,7 +54,7 @@ def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
     with transaction.atomic():
         sheet.save()
         SheetRow.objects.bulk_create(rows, batch_size=ROWS_A_WRITE)
-        broker.wake("import_sheet", sheet.pk)
+        broker.wake(tasks.import_sheet, sheet.pk)
     _drop_oldest(actor, auction)
     return sheet
 
@@ -134,7 +134,7 @@ def confirm(actor: User, auction_id: int, sheet_id: int, *, doubts_checked: bool
         waiting = own.filter(pk=sheet_id, state=SheetImport.State.CHECKED)
         if waiting.update(state=SheetImport.State.BIDDING, user=actor, expires_at=timezone.now() + KEPT_FOR):
             _store_repeats(mark_repeats(sheet, rows))  # another sheet may have been bid since the preview
-            broker.wake("import_sheet", sheet_id)
+            broker.wake(tasks.import_sheet, sheet_id)
 
 
 def _store_repeats(rows: Sequence[SheetRow]) -> None:
@@ -151,4 +151,4 @@ def withdraw(actor: User, auction_id: int, sheet_id: int) -> None:
     found = selectors.sheets(actor, auction).filter(pk=selectors.sheet(actor, auction, sheet_id).pk)
     found.filter(state__in=[SheetImport.State.CHECKING, SheetImport.State.CHECKED]).delete()
     if found.filter(state=SheetImport.State.BIDDING).update(state=SheetImport.State.STOPPING):
-        broker.wake("import_sheet", sheet_id)
+        broker.wake(tasks.import_sheet, sheet_id)

@@ -9,6 +9,7 @@ from auction.accounts.roles import require_authority
 from auction.market import broker
 from auction.market.models import Auction
 from auction.market.models.spoilers import SpoilerCheck
+from auction.market.spoilers import tasks
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ def report(viewer: User, auction: Auction) -> Report:
     stored = SpoilerCheck.objects.defer("prices").filter(auction=auction).first() or SpoilerCheck()
     behind = (stored.result_id or 0) < (auction.result_id or 0)
     if behind:
-        broker.wake("spoilers", auction.pk)
+        broker.wake(tasks.check, auction.pk)
     names = dict(Company.objects.filter(auctions=auction).values_list("pk", "name"))
     missions = dict(auction.missions.values_list("pk", "name")) if stored.findings else {}
     companies = [_named(finding, names, missions) for finding in stored.findings]

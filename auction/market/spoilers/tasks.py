@@ -5,7 +5,6 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from celery import shared_task
 from django.conf import settings
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
@@ -24,13 +23,12 @@ SWEEP_SECONDS = 10
 CHECKED_AFTER_SETTLING = timedelta(days=1)  # an older one is checked when someone looks
 
 
-@shared_task(name="market.spoilers")
+@broker.task("market.spoilers")
 def check(auction_id: int) -> None:
-    broker.started("spoilers", auction_id)
     with broker.lease(f"spoilers:{auction_id}", LEASE_SECONDS) as held:
         unfinished = held and not take_turn(auction_id, TURN_SECONDS)
     if unfinished:
-        broker.wake("spoilers", auction_id)
+        broker.wake(check, auction_id)
 
 
 def take_turn(auction_id: int, seconds: float) -> bool:
@@ -138,7 +136,7 @@ def wake_checks() -> None:
     done = SpoilerCheck.objects.filter(auction=OuterRef("pk"), result=OuterRef("result"))
     settled = Auction.objects.filter(~Exists(done), settled_at__gt=timezone.now() - CHECKED_AFTER_SETTLING)
     for auction_id in {*unfinished, *settled.exclude(result=None).values_list("pk", flat=True)}:
-        broker.wake("spoilers", auction_id)
+        broker.wake(check, auction_id)
 
 
 CHORES: list[Callable[[], None]] = [wake_checks]

@@ -17,6 +17,7 @@ from auction.airspace.formats.limits import MAX_ZONES
 from auction.core.errors import Conflict, Refusal
 from auction.market import broker, push
 from auction.market.checks import checked_reason, checked_text
+from auction.market.clearing import tasks
 from auction.market.errors import as_refusals
 from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
@@ -105,7 +106,7 @@ def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str
             mission.standing, mission.loss_reason, mission.winning_bid = Mission.Standing.LOSING, "zone", None
             mission.stamp = auction.stamp + 1
             mission.save(update_fields=["standing", "loss_reason", "winning_bid", "stamp"])
-        broker.wake("clear", auction.pk)
+        broker.wake(tasks.clear, auction.pk)
     push.update(auction)
 
 

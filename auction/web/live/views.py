@@ -9,6 +9,7 @@ from auction.airspace import Position
 from auction.core.errors import NotFound
 from auction.market.planning import gazetteer
 from auction.market.selectors import feed, heat, maps
+from auction.market.services import watching
 from auction.web.forms import cleaned
 from auction.web.live import tiles
 from auction.web.viewing import Request, for_everyone, viewed_auction
@@ -46,7 +47,7 @@ def changes(request: Request, auction_id: int) -> JsonResponse:
 def legend(request: Request, auction_id: int, slot: int, layer: int) -> JsonResponse:
     auction = viewed_auction(request, auction_id)
     shown = heat.layer(request.user, auction, slot, layer)
-    heat.watch(auction, slot)
+    watching.watch(auction, slot)
     scale = {"band": tiles.band_width(shown.prices), "colours": tiles.COLOURS}
     return JsonResponse({"revision": shown.revision, "version": shown.version, **scale})
 
