@@ -72,9 +72,9 @@ def load(
         lifecycle.open_auction(None, auction.pk)
         for letter, user in users.items() if with_missions else ():
             missions = [new_mission(m, hubs[m.hub].pk) for m in scenario.missions if m.operator == letter]
-            for start in range(0, len(missions), bidding.MOST_MISSIONS_AT_ONCE):
+            for start in range(0, len(missions), bidding.MAX_MISSIONS_PER_BATCH):
                 bidding.place_missions(
-                    user, auction.pk, missions[start : start + bidding.MOST_MISSIONS_AT_ONCE]
+                    user, auction.pk, missions[start : start + bidding.MAX_MISSIONS_PER_BATCH]
                 )
     auction.refresh_from_db()
     return auction

@@ -22,8 +22,8 @@ from auction.accounts.roles import require_admin
 from auction.core.errors import Conflict, Forbidden, NotFound, Refusal
 
 VALID_DAYS = 7
-LONGEST_EMAIL = 150
-LONGEST_COMPANY_NAME = 100
+MAX_EMAIL_LENGTH = 150
+MAX_COMPANY_NAME_LENGTH = 100
 INVITATIONS = throttle.Limit("invitations", tries=50, minutes=60)
 
 
@@ -39,9 +39,9 @@ class SpentLink(Refusal):
 def invite_company(actor: User, *, name: str, email: str, language: str) -> Invitation:
     require_admin(actor)
     name = " ".join(name.split())
-    if not (0 < len(name) <= LONGEST_COMPANY_NAME and name.isprintable()):
+    if not (0 < len(name) <= MAX_COMPANY_NAME_LENGTH and name.isprintable()):
         message = _("Write between 1 and %(longest)s ordinary characters.") % {
-            "longest": LONGEST_COMPANY_NAME
+            "longest": MAX_COMPANY_NAME_LENGTH
         }
         raise Refusal("bad_text", message, field="name")
     with transaction.atomic():
@@ -188,7 +188,7 @@ def _checked_email(email: str) -> str:
         validate_email(email)
     except ValidationError as error:
         raise refusal from error
-    if len(email) > LONGEST_EMAIL:
+    if len(email) > MAX_EMAIL_LENGTH:
         raise refusal
     return email
 

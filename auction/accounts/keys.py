@@ -16,7 +16,7 @@ from auction.core.errors import Conflict, NotFound, Refusal
 from auction.core.prepared import columns, instance, prepared
 
 PREFIX = "sky_"  # lets a secret scanner spot a key
-MOST_KEYS = 20
+MAX_KEYS = 20
 USE_NOTED_EVERY = timedelta(minutes=10)
 REPLIES_KEPT_FOR = timedelta(days=7)
 _SCOPES = {
@@ -41,8 +41,8 @@ def create_key(
     """The key and its secret, which cannot be had again."""
     if not scopes or not set(scopes) <= set(scopes_open_to(user)):
         raise Refusal("invalid", _("Choose at least one thing that your role allows."), field="scopes")
-    if sum(not key.expired for key in _unrevoked().filter(user=user)) >= MOST_KEYS:
-        message = _("You have %(most)s keys already. Revoke one first.") % {"most": MOST_KEYS}
+    if sum(not key.expired for key in _unrevoked().filter(user=user)) >= MAX_KEYS:
+        message = _("You have %(most)s keys already. Revoke one first.") % {"most": MAX_KEYS}
         raise Conflict("too_many_keys", message)
     secret = PREFIX + secrets.token_hex(32)
     key = user.api_keys.create(

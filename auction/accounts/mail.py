@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 SERVER_TIMEOUT_SECONDS = 20
 FIRST_RETRY = timedelta(minutes=2)  # also how long a worker has a letter to itself
-LONGEST_RETRY = timedelta(minutes=30)
+MAX_RETRY_DELAY = timedelta(minutes=30)
 KEPT_FOR = timedelta(days=7)
 SENDING_TURN = timedelta(seconds=20)
 
@@ -53,7 +53,7 @@ def send_due() -> None:
 
 def _claim(letter: Letter) -> bool:
     """Booking the next try is the claim: one worker's update finds the row as it was read."""
-    wait = min(FIRST_RETRY * 2 ** min(letter.tries, 10), LONGEST_RETRY)
+    wait = min(FIRST_RETRY * 2 ** min(letter.tries, 10), MAX_RETRY_DELAY)
     unclaimed = Letter.objects.filter(pk=letter.pk, tries=letter.tries)
     return bool(unclaimed.update(tries=letter.tries + 1, due_at=timezone.now() + wait))
 

@@ -23,7 +23,7 @@ RECOVERY_CODES = 10
 DRIFT_STEPS = (-1, 0, 1)
 # By user and not by address: only someone who has the password gets this far.
 CODES = throttle.Limit("codes", tries=5, minutes=15)
-CODES_A_DAY = throttle.Limit("codes-a-day", tries=30, minutes=24 * 60)
+CODES_PER_DAY = throttle.Limit("codes-a-day", tries=30, minutes=24 * 60)
 
 
 def new_secret() -> str:
@@ -56,7 +56,7 @@ def turn_on(user: User, secret: str, code: str) -> list[str]:
 
 def check(user: User, code: str) -> None:
     """Each code is accepted once, however many requests bring it at the same moment."""
-    limits: dict[throttle.Limit, object] = dict.fromkeys((CODES_A_DAY, CODES), (user.pk, user.totp_secret))
+    limits: dict[throttle.Limit, object] = dict.fromkeys((CODES_PER_DAY, CODES), (user.pk, user.totp_secret))
     throttle.spend(limits)
     code = _tidy(code)
     step = _step_of(user.totp_secret, code)

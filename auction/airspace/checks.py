@@ -13,7 +13,7 @@ from .shapes import Position, Trajectory, Volume, VolumeFlight
 MAX_POINTS = 10_000
 MAX_VOLUMES = 500
 MAX_FLIGHT_CELLS = 20_000
-SHORTEST_SECONDS = 0.001
+MIN_SECONDS = 0.001
 
 GRID_LIMITS = {
     "columns": (1, 2_000),
@@ -100,7 +100,7 @@ def check_trajectory(flight: Trajectory) -> None:
     for lon, lat, height_m, seconds in points:
         check_finite(height_m, seconds)
         check_position(Position(lon, lat))
-    if points[0].seconds < 0 or points[-1].seconds - points[0].seconds < SHORTEST_SECONDS:
+    if points[0].seconds < 0 or points[-1].seconds - points[0].seconds < MIN_SECONDS:
         raise time_backwards()
     if any(after.seconds < before.seconds for before, after in pairwise(points)):
         raise time_backwards()

@@ -21,7 +21,7 @@ GRACE_SECONDS = 1  # files often round their times to the second
 GAP_M = 50
 BLOCK_M = 150
 BLOCK_SECONDS = 180
-LEAST_QUOTE_BLOCKS = 150  # so that a small region still has room for a survey
+MIN_QUOTE_BLOCKS = 150  # so that a small region still has room for a survey
 
 
 def check_flyable(grid: Grid, flight: Flight) -> None:
@@ -108,7 +108,7 @@ def blocks_in(grid: Grid, flight: Flight) -> int:
 
 def most_quote_blocks(grid: Grid) -> int:
     blocks = _blocks(grid)
-    return max(LEAST_QUOTE_BLOCKS, 2 * (blocks.columns + blocks.rows) + blocks.slots)
+    return max(MIN_QUOTE_BLOCKS, 2 * (blocks.columns + blocks.rows) + blocks.slots)
 
 
 def _blocks(grid: Grid) -> Grid:

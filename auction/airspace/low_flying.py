@@ -12,7 +12,7 @@ from .shapes import Flight, Trajectory
 
 # Room to climb or descend on a slope of one in five.
 RUN_PER_METRE = 5
-LEAST_RADIUS_M = 100
+MIN_RADIUS_M = 100
 
 
 def check_cruise_height(grid: Grid, flight: Flight) -> None:
@@ -27,7 +27,7 @@ def check_cruise_height(grid: Grid, flight: Flight) -> None:
     if not low:
         return
     stretches = shapely.get_parts(shapely.union_all(shapely.buffer(low, 1 / grid.cell_m, quad_segs=1)))
-    radius_m = max(LEAST_RADIUS_M, RUN_PER_METRE * grid.lowest_cruise_m)
+    radius_m = max(MIN_RADIUS_M, RUN_PER_METRE * grid.lowest_cruise_m)
     if (shapely.minimum_bounding_radius(stretches) * grid.cell_m > radius_m + 2).any():
         sentence = N_(
             "The flight cruises too low. Keep it at least %(metres)s m above the ground, "

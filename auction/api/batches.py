@@ -30,10 +30,10 @@ def planned(user: User, auction: Auction, wish: schemas.Wish) -> list[Offer]:
 def offers_of(user: User, auction: Auction, missions: Sequence[schemas.Alternatives]) -> list[list[Offer]]:
     require_bidding(auction)
     wishes = sum(mission.wish is not None for mission in missions)
-    if wishes > schemas.MOST_WISHES:
-        message = _("Send at most %(most)s wishes at once.") % {"most": schemas.MOST_WISHES}
+    if wishes > schemas.MAX_WISHES:
+        message = _("Send at most %(most)s wishes at once.") % {"most": schemas.MAX_WISHES}
         raise Refusal("too_many_wishes", message, field="missions")
-    spend(FLIGHTS, user, wishes * planning.MOST_OFFERS + sum(len(mission.bids or ()) for mission in missions))
+    spend(FLIGHTS, user, wishes * planning.MAX_OFFERS + sum(len(mission.bids or ()) for mission in missions))
     return [_offers(user, auction, mission, index) for index, mission in enumerate(missions)]
 
 

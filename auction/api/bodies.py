@@ -11,19 +11,19 @@ from ninja.parser import Parser
 from auction.api.errors import refusal_with
 from auction.core.errors import Refusal
 
-MOST_BYTES = 2_000_000
-MOST_NESTING = 32
-MOST_NAMES = 100
+MAX_BYTES = 2_000_000
+MAX_NESTING = 32
+MAX_NAMES = 100
 
 
 def check_size(request: HttpRequest) -> None:
     stated = request.headers.get("Content-Length") or "0"
     try:
-        fits = float(stated) <= MOST_BYTES and len(request.body) <= MOST_BYTES
+        fits = float(stated) <= MAX_BYTES and len(request.body) <= MAX_BYTES
     except (RequestDataTooBig, ValueError):
         fits = False
     if not fits:
-        message = _("A request may be at most %(most)s bytes. Split the batch.") % {"most": f"{MOST_BYTES:,}"}
+        message = _("A request may be at most %(most)s bytes. Split the batch.") % {"most": f"{MAX_BYTES:,}"}
         raise refusal_with(413, "too_large", message)
 
 
@@ -36,7 +36,7 @@ def document(request: HttpRequest) -> Any:
         message = _("The JSON is broken at line %(line)s.") % {"line": getattr(error, "lineno", 1)}
         raise refusal_with(400, "bad_json", message) from None
     level: list[Any] = [[parsed]]
-    for _depth in range(MOST_NESTING + 1):
+    for _depth in range(MAX_NESTING + 1):
         members = (node.values() if isinstance(node, dict) else node for node in level)
         level = [child for children in members for child in children if isinstance(child, dict | list)]
     if level:
@@ -45,8 +45,8 @@ def document(request: HttpRequest) -> Any:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(pairs) > MOST_NAMES:
-        raise refusal_with(400, "bad_json", _("An object has over %(most)s names.") % {"most": MOST_NAMES})
+    if len(pairs) > MAX_NAMES:
+        raise refusal_with(400, "bad_json", _("An object has over %(most)s names.") % {"most": MAX_NAMES})
     members = dict(pairs)
     if len(members) < len(pairs):  # neither value may silently become the bid
         raise refusal_with(400, "bad_json", _("An object has the same name twice."))
@@ -54,7 +54,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _too_deep() -> Refusal:
-    return refusal_with(400, "too_deep", _("The JSON is nested over %(most)s deep.") % {"most": MOST_NESTING})
+    return refusal_with(400, "too_deep", _("The JSON is nested over %(most)s deep.") % {"most": MAX_NESTING})
 
 
 class LimitedParser(Parser):

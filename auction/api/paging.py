@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from pydantic import BaseModel, Field
 
 from auction.api.schemas.common import Output
-from auction.market.selectors.access import LARGEST_ID
+from auction.market.selectors.access import MAX_ID
 
 
 class Page(Output):
@@ -15,7 +15,7 @@ class Page(Output):
 
 
 class Paging(BaseModel):
-    after: int = Field(0, ge=0, le=LARGEST_ID, description="The `next` of the page before.")
+    after: int = Field(0, ge=0, le=MAX_ID, description="The `next` of the page before.")
     limit: int = Field(100, ge=1, le=500)
 
     def of(

@@ -8,8 +8,8 @@ from daphne.http_protocol import WebRequest
 from daphne.server import Server
 from django.conf import settings
 
-MOST_SOCKET_FRAME_BYTES = 4096  # inbound, where there are only pings
-MOST_SOCKET_MESSAGE_BYTES = 2_000_000  # this one binds pushes too
+MAX_SOCKET_FRAME_BYTES = 4096  # inbound, where there are only pings
+MAX_SOCKET_MESSAGE_BYTES = 2_000_000  # this one binds pushes too
 DISCARD_SECONDS = 10
 
 
@@ -19,13 +19,13 @@ class BoundedRequest(WebRequest):
 
     def gotLength(self, length: int | None) -> None:  # noqa: N802
         super().gotLength(length)
-        if length and length > settings.MOST_BODY_BYTES:
+        if length and length > settings.MAX_BODY_BYTES:
             self.requestHeaders.removeHeader(b"Expect")  # or Twisted would invite the body
             self._refuse()
 
     def handleContentChunk(self, data: bytes) -> None:  # noqa: N802
         self.received += len(data)
-        if self.received > settings.MOST_BODY_BYTES and not self.refused:
+        if self.received > settings.MAX_BODY_BYTES and not self.refused:
             self._refuse()
         if not self.refused:
             super().handleContentChunk(data)
@@ -39,7 +39,7 @@ class BoundedRequest(WebRequest):
     def _refuse(self) -> None:
         """Answer now but close later: a browser shows no answer if its upload is cut short."""
         self.refused = True
-        message = f"That is more than the {settings.MOST_BODY_BYTES // 10**6} MB that can be sent at once."
+        message = f"That is more than the {settings.MAX_BODY_BYTES // 10**6} MB that can be sent at once."
         body = json.dumps({"error": {"code": "too_large", "message": message, "field": None}}).encode()
         self.channel.transport.write(
             b"HTTP/1.1 413 Content Too Large\r\nConnection: close\r\nContent-Type: application/json\r\n"
@@ -56,8 +56,8 @@ class BoundedServer(Server):
             application,
             endpoints,
             ready_callable=self._bound_requests,
-            websocket_max_message_size=MOST_SOCKET_MESSAGE_BYTES,
-            websocket_max_frame_size=MOST_SOCKET_FRAME_BYTES,
+            websocket_max_message_size=MAX_SOCKET_MESSAGE_BYTES,
+            websocket_max_frame_size=MAX_SOCKET_FRAME_BYTES,
         )
 
     def _bound_requests(self) -> None:

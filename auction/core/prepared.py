@@ -14,7 +14,7 @@ from django.db.models import Expression, Field, Model, QuerySet
 Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row", bound=Model)
 
-_LONGEST_LIST = 8  # each length is compiled for itself, so longer ones take the usual way
+_MAX_LIST_LENGTH = 8  # each length is compiled for itself, so longer ones take the usual way
 _SINGLE = -1
 
 
@@ -44,7 +44,7 @@ def prepared(build: Callable[Arguments, QuerySet[Any, Any]]) -> Callable[Argumen
 
     @wraps(build)
     def fetch(*arguments: Any, **_none: Any) -> list[Sequence[Any]]:
-        if any(isinstance(each, list) and not 0 < len(each) <= _LONGEST_LIST for each in arguments):
+        if any(isinstance(each, list) and not 0 < len(each) <= _MAX_LIST_LENGTH for each in arguments):
             return list(build(*arguments))  # type: ignore[call-arg]
         compiler, sql, parameters, converters = compiled(tuple(map(_size, arguments)))
         given = [one for each in arguments if each is not None for one in _listed(each)]

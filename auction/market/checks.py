@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable
 from django.utils.translation import gettext as _
 
 from auction.core.errors import Conflict, NotFound, Refusal, about
-from auction.market.models.auctions import MOST_YEN, Auction
+from auction.market.models.auctions import MAX_YEN, Auction
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 
@@ -26,8 +26,8 @@ def checked_reason(reason: str) -> str:
 
 
 def check_value(value: int) -> None:
-    if not 1 <= value <= MOST_YEN:
-        message = _("Give a value in whole yen, from ¥1 to ¥%(most)s.") % {"most": f"{MOST_YEN:,}"}
+    if not 1 <= value <= MAX_YEN:
+        message = _("Give a value in whole yen, from ¥1 to ¥%(most)s.") % {"most": f"{MAX_YEN:,}"}
         raise Refusal("bad_value", message, field="value")
 
 

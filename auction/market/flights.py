@@ -13,7 +13,7 @@ from auction.market.errors import as_refusals
 from auction.market.models import Auction
 from auction.market.skies import sky_of
 
-MOST_TRACK_POINTS = 100
+MAX_TRACK_POINTS = 100
 
 
 def claim(actor: User, auction: Auction, flight: Flight) -> Claim:
@@ -40,7 +40,7 @@ def track(flight: Flight) -> list[list[float]]:
     if points == points[::-1]:
         points = points[: len(points) // 2 + 1]
     tolerance = 1e-5
-    while len(points) > MOST_TRACK_POINTS:
+    while len(points) > MAX_TRACK_POINTS:
         points = [
             (lon, lat) for lon, lat in LineString(points).simplify(tolerance, preserve_topology=False).coords
         ]

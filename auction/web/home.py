@@ -8,7 +8,7 @@ from auction.market.selectors import access
 from auction.web.desk.pages import desk
 from auction.web.viewing import Request, for_everyone, viewed_auction
 
-AUCTIONS_A_PAGE = 25
+AUCTIONS_PER_PAGE = 25
 
 
 @require_safe
@@ -23,7 +23,7 @@ def home(request: Request) -> HttpResponse:
 @require_safe
 @for_everyone
 def auctions(request: Request) -> HttpResponse:
-    page = Paginator(access.auctions(request.user), AUCTIONS_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(access.auctions(request.user), AUCTIONS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "auctions.html", {"page": page})
 
 

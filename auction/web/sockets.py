@@ -27,7 +27,7 @@ from auction.web.switchboard import switchboard
 logger = logging.getLogger(__name__)
 
 CHECK_SECONDS = 20
-MOST_PINGS_BETWEEN_CHECKS = 20
+MAX_PINGS_BETWEEN_CHECKS = 20
 OUTAGES = (RedisError, OSError, DatabaseError)
 
 
@@ -89,7 +89,7 @@ class AuctionConsumer(AsyncWebsocketConsumer):
         self.pings += 1
         if text_data != "ping":
             await self._end(Ending.UNKNOWN_MESSAGE)
-        elif self.pings > MOST_PINGS_BETWEEN_CHECKS:
+        elif self.pings > MAX_PINGS_BETWEEN_CHECKS:
             await self._end(Ending.TOO_MANY_MESSAGES)
         else:
             await self._relay('{"type":"pong"}')

@@ -7,7 +7,7 @@ from scenarios.disclosure.district import Need
 from scenarios.disclosure.market import Market, lifted
 
 RAISE_YEN = (2, 25)
-RAISES_A_TURN = 3
+RAISES_PER_TURN = 3
 OPENING_SHARE = (0.5, 0.8)
 SHADED_SHARE = (0.7, 0.95)
 
@@ -37,7 +37,7 @@ def quote_then_bid(market: Market, company: str, needs: Sequence[Need]) -> None:
 def raiser(market: Market, company: str, needs: Sequence[Need]) -> None:
     """Opens low, then raises whatever is losing by a few yen at a time."""
     market.bid(company, {need.name: _share_of(market, need, OPENING_SHARE) for need in _new(market, needs)})
-    for _ in range(RAISES_A_TURN):
+    for _ in range(RAISES_PER_TURN):
         values = {}
         for need in _losing(market, needs):
             if value := market.value_of(company, need.name):

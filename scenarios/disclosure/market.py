@@ -12,7 +12,7 @@ from auction.mechanism import Allocation, Bid, Book, Memory, Path
 from scenarios.disclosure.district import District
 
 SOLVER = "highs"
-SECONDS_A_REVISION = 10
+SECONDS_PER_REVISION = 10
 Ways = Sequence[tuple[frozenset[int], int]]
 
 
@@ -94,7 +94,7 @@ class Market:
             return None
         self.quotes_given[company] += len(paths)
         prices = [self.price(Path(cells, company, mission)) for cells in paths]
-        at = self.revision * SECONDS_A_REVISION
+        at = self.revision * SECONDS_PER_REVISION
         self.quotes += [Quoted(company, *pair, self.revision, at) for pair in zip(paths, prices, strict=True)]
         return prices
 
@@ -117,7 +117,7 @@ class Market:
                 moved += self.missions[company, mission]
         if moved:
             self.books.append(Book(tuple(bid for bids in self.missions.values() for bid in bids)))
-            at = self.revision * SECONDS_A_REVISION
+            at = self.revision * SECONDS_PER_REVISION
             self.moves += [Move(bid.id, bid.value, self.revision, at) for bid in moved]
 
     def raise_to(self, company: str, values: Mapping[str, int]) -> None:

@@ -20,7 +20,7 @@ CREEP = 1.12
 CREEPS = 5
 DECOYS = 6
 LANDING_SHARE = 0.6  # of its blankets' quotes, the most that a dodger expects to land on rivals' bills
-CELLS_A_GLANCE = 8
+CELLS_PER_GLANCE = 8
 
 # A strategy is given the market and its cell prices, which it may read only through `_shown`.
 Strategy = Callable[[Market, Mapping[int, int]], None]
@@ -91,7 +91,7 @@ def _reread(market: Market, shown: dict[int, int]) -> dict[int, int]:
     """The heatmap again, but only until the cell that looks dearest has a fresh price."""
     fresh: set[int] = set()
     while shown and _by_price(shown)[-1] not in fresh:
-        dearest = set(_by_price(shown)[-CELLS_A_GLANCE:]) - fresh
+        dearest = set(_by_price(shown)[-CELLS_PER_GLANCE:]) - fresh
         rest = {cell: price for cell, price in shown.items() if cell not in dearest}
         shown = rest | _shown(market, market.cell_prices(dearest))
         fresh |= dearest

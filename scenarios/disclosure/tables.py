@@ -12,7 +12,7 @@ from scenarios.disclosure.spoilers import SPOILER
 from scenarios.disclosure.study import Trial
 
 RESAMPLES = 2000
-FALSE_SHARE_A_SIGN = 0.01
+FALSE_SHARE_PER_SIGN = 0.01
 Results = dict[Policy, list[Trial]]  # a trial for each seed; the first policy is the yardstick
 Pair = tuple[float, float]
 
@@ -176,7 +176,7 @@ def thresholds(results: Results) -> str:
             for outcome in outcomes
             for company in HABITS
         ]
-        tuned = np.quantile(scores, 1 - FALSE_SHARE_A_SIGN, method="higher")
+        tuned = np.quantile(scores, 1 - FALSE_SHARE_PER_SIGN, method="higher")
         rows.append([sign.name, f"{tuned:g}", f"{sign.threshold:g}"])
     broadest = [
         outcome.findings[company].readings[-1]

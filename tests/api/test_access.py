@@ -154,7 +154,7 @@ def test_a_batch_past_the_rate_of_flights_leaves_room_for_a_smaller_one(cast, op
 @pytest.mark.parametrize(
     ("body", "status", "code"),
     [
-        pytest.param(b" " * (bodies.MOST_BYTES + 1), 413, "too_large", id="large"),
+        pytest.param(b" " * (bodies.MAX_BYTES + 1), 413, "too_large", id="large"),
         pytest.param(b"[" * 500_000, 400, "too_deep", id="endless"),
         pytest.param(b"[" * 33 + b"]" * 33, 400, "too_deep", id="deep"),
         pytest.param(b"[" * 32 + b"]" * 32, 422, "invalid", id="a list"),

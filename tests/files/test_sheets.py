@@ -46,7 +46,7 @@ def renamed(template, extension):
 @pytest.fixture
 def half_bid(cast, monkeypatch):
     """Four rows, of which a worker has bid two."""
-    monkeypatch.setattr(steps, "ROWS_A_STEP", 2)
+    monkeypatch.setattr(steps, "ROWS_PER_STEP", 2)
     monkeypatch.setattr(sheet_tasks, "SHORT_SHEET_ROWS", 0)
     sheet = checked(cast, numbered(cast, 4))
     act(cast, sheet, "confirm")
@@ -278,9 +278,9 @@ def test_a_sheet_is_its_companys_alone(cast):
 
 def test_old_sheets_are_forgotten_and_their_bids_stay(cast):
     done = bid_sheet(cast, numbered(cast, 1))
-    for _upload in range(sheet_services.MOST_UNCONFIRMED + 1):
+    for _upload in range(sheet_services.MAX_UNCONFIRMED + 1):
         send_sheet(cast, numbered(cast, 2))
-    assert SheetImport.objects.count() == sheet_services.MOST_UNCONFIRMED + 1
+    assert SheetImport.objects.count() == sheet_services.MAX_UNCONFIRMED + 1
     SheetImport.objects.filter(pk=done.pk).update(expires_at=timezone.now() - timedelta(seconds=1))
     assert cast.client(cast.operator).get(cast.path(f"sheets/{done.pk}/")).status_code == 404
     sheet_tasks.forget_old_sheets()

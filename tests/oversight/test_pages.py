@@ -236,7 +236,7 @@ def test_a_study_that_keeps_failing_says_so_and_can_be_asked_for_again(contest, 
     client.get(path)
     with monkeypatch.context() as patch:
         patch.setattr(hindsight, "study", lambda _study: 1 / 0)
-        for _attempt in range(oversight_tasks.MOST_ATTEMPTS):
+        for _attempt in range(oversight_tasks.MAX_ATTEMPTS):
             with pytest.raises(ZeroDivisionError):
                 oversight_tasks.study()
         oversight_tasks.study()

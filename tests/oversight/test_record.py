@@ -236,7 +236,7 @@ def test_a_file_that_is_no_record_gets_one_sentence(tmp_path, text, cause):
 
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "file").open("wb") as stream:
-        stream.truncate(files.MOST_BYTES + 1)
+        stream.truncate(files.MAX_BYTES + 1)
     assert run_verify(tmp_path / "file") == (
         1,
         f"{tmp_path}/file is over the limit of 1,024 MiB for a record.",

@@ -16,7 +16,7 @@ from auction.market.models import Auction
 from tools.trials.bidders import NETWORK_ERRORS, Caller, Move, moves
 
 PAUSE_SECONDS = 0.1
-MOST_MOVES = 5000
+MAX_MOVES = 5000
 PATIENCE_SECONDS = 120
 
 
@@ -66,7 +66,7 @@ class SteadyBidder:
         wait_until(lambda: not any(thread.is_alive() for thread in self._threads), "every bid gets an answer")
 
     def _bid(self, pause: float) -> None:
-        for _ in range(MOST_MOVES):
+        for _ in range(MAX_MOVES):
             with self._lock:
                 move = next(self._moves)
             reply = self._insist(move)

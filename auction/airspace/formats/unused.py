@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypedDict
 
-MOST_NAMES = 100  # for each reason
+MAX_NAMES = 100  # for each reason
 
 
 class Unused(NamedTuple):
@@ -26,6 +26,6 @@ def grouped(unused: Iterable[Unused], translate: Callable[[str], str] = str) -> 
     for code, reason, name in dict.fromkeys(unused):
         names[code, reason].append(name)
     return [
-        UnusedGroup(code=code, reason=translate(reason), count=len(some), names=some[:MOST_NAMES])
+        UnusedGroup(code=code, reason=translate(reason), count=len(some), names=some[:MAX_NAMES])
         for (code, reason), some in names.items()
     ]

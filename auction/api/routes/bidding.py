@@ -133,7 +133,7 @@ def plan_flights(request: Call, auction_id: int, body: schemas.Wish) -> Any:
     """
     auction = access.auction(request.user, auction_id)
     require_bidding(auction)
-    spend(FLIGHTS, request.user, wishes.MOST_OFFERS)
+    spend(FLIGHTS, request.user, wishes.MAX_OFFERS)
     offers = batches.planned(request.user, auction, body)
     return {
         "bids": [{"flight": flight_json(offer.flight, auction), "value": offer.value} for offer in offers]

@@ -7,7 +7,7 @@ from auction.api.paging import Page
 from auction.api.schemas.auctions import NewCap, ResultState, Zone
 from auction.api.schemas.bidding import BATCH
 from auction.api.schemas.common import WHOLE, Id, Input, Many, Output, Time
-from auction.market.services.caps import MOST_CAPS
+from auction.market.services.caps import MAX_CAPS
 
 
 class Company(Output):
@@ -90,7 +90,7 @@ class GapAcceptance(Reason):
 
 
 class NewCaps(Input):
-    caps: Many[NewCap] = Field(max_length=MOST_CAPS)
+    caps: Many[NewCap] = Field(max_length=MAX_CAPS)
     reason: str = Field("", max_length=500, description="Needed once the auction is open.")
 
 

@@ -6,13 +6,13 @@ from pydantic import AfterValidator, Field, model_validator
 from auction.api.paging import Page
 from auction.api.schemas.common import WHOLE, Id, Input, Many, Name, Output, Time, Yen
 from auction.api.schemas.geometry import Flight, Position
-from auction.market.models.auctions import MOST_YEN
+from auction.market.models.auctions import MAX_YEN
 from auction.market.planning import wishes
-from auction.market.services.bidding import MOST_BIDS_A_MISSION
-from auction.market.services.quoting import MOST_PATHS
+from auction.market.services.bidding import MAX_BIDS_PER_MISSION
+from auction.market.services.quoting import MAX_PATHS
 
-MOST_IN_A_BATCH = 1000
-MOST_WISHES = 50
+MAX_BATCH_ITEMS = 1000
+MAX_WISHES = 50
 
 Standing = Literal["pending", "winning", "losing", "void", "revoked"]
 
@@ -25,7 +25,7 @@ def _each_once(items: list[Any]) -> list[Any]:
     return items
 
 
-BATCH = Field(min_length=1, max_length=MOST_IN_A_BATCH)
+BATCH = Field(min_length=1, max_length=MAX_BATCH_ITEMS)
 EACH_ONCE = AfterValidator(_each_once)
 
 
@@ -37,7 +37,7 @@ class Wish(Input):
     departure: Time
     value: Yen = Field(description="What the flight is worth, in yen, if it leaves at `departure`.")
     latest_departure: Time | None = None
-    delay_cost: Annotated[int, Field(ge=0, le=MOST_YEN, description="Yen less a minute late."), WHOLE] = 0
+    delay_cost: Annotated[int, Field(ge=0, le=MAX_YEN, description="Yen less a minute late."), WHOLE] = 0
     speed_mps: float = Field(wishes.Wish.speed_mps, ge=1, le=60)
     on_site_seconds: float = Field(wishes.Wish.on_site_seconds, ge=0, le=7200)
     round_trip: bool = True
@@ -54,7 +54,7 @@ class Plan(Output):
 
 
 class Alternatives(Input):
-    bids: Many[Offer] | None = Field(None, min_length=1, max_length=MOST_BIDS_A_MISSION)
+    bids: Many[Offer] | None = Field(None, min_length=1, max_length=MAX_BIDS_PER_MISSION)
     wish: Wish | None = None
 
     @model_validator(mode="after")
@@ -161,7 +161,7 @@ class Path(Input):
 
 
 class Paths(Input):
-    paths: Many[Path] = Field(min_length=1, max_length=MOST_PATHS)
+    paths: Many[Path] = Field(min_length=1, max_length=MAX_PATHS)
 
 
 class Price(Output):

@@ -3,8 +3,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from auction.market.models.auctions import MOST_YEN
-from auction.market.selectors.access import LARGEST_ID
+from auction.market.models.auctions import MAX_YEN
+from auction.market.selectors.access import MAX_ID
 
 
 class Input(BaseModel):
@@ -40,8 +40,8 @@ def _moment(text: Any) -> datetime:
 
 
 WHOLE = BeforeValidator(_whole)
-Id = Annotated[int, Field(ge=1, le=LARGEST_ID), WHOLE]
-Yen = Annotated[int, Field(ge=1, le=MOST_YEN), WHOLE]
+Id = Annotated[int, Field(ge=1, le=MAX_ID), WHOLE]
+Yen = Annotated[int, Field(ge=1, le=MAX_YEN), WHOLE]
 Time = Annotated[datetime, BeforeValidator(_moment)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]

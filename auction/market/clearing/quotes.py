@@ -8,7 +8,7 @@ from auction.market.clearing.replica import newest, replica_of
 from auction.market.models import Auction, Enquiry
 
 ENQUIRY_SECONDS = 20
-LEAST_SOLVE_SECONDS = 0.02
+MIN_SOLVE_SECONDS = 0.02
 
 
 def answer(enquiry_id: int) -> None:
@@ -22,7 +22,7 @@ def answer(enquiry_id: int) -> None:
 
     def within(share: int) -> dict[str, Any]:
         """One of `share` equal parts of the time left; what is not proven by then is an estimate."""
-        seconds = max(LEAST_SOLVE_SECONDS, (deadline - time.monotonic()) / share)
+        seconds = max(MIN_SOLVE_SECONDS, (deadline - time.monotonic()) / share)
         return {"memory": replica.memory, "time_limit": seconds}
 
     book, bidder = replica.book_at(auction.revision), str(enquiry.company_id)

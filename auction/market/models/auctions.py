@@ -14,10 +14,10 @@ from auction.accounts.models import Company
 from auction.airspace import Grid
 from auction.market.models.city import LATITUDE, LONGITUDE, Airspace, Hub
 
-MOST_YEN = 100_000_000
+MAX_YEN = 100_000_000
 SETTLING_GRACE = timedelta(minutes=10)
 # More than the longest overrun, rounded up to the longest slot.
-LONGEST_TAIL = timedelta(hours=6)
+MAX_TAIL = timedelta(hours=6)
 _covering = lru_cache(maxsize=128)(Grid.covering)
 
 
@@ -88,9 +88,7 @@ class Auction(models.Model):
     quote_quota = models.PositiveIntegerField(
         _("quotes for each company"), default=2000, validators=between(0, 10_000_000)
     )
-    heat_step = models.PositiveIntegerField(
-        _("heatmap step (¥)"), default=10, validators=between(1, MOST_YEN)
-    )
+    heat_step = models.PositiveIntegerField(_("heatmap step (¥)"), default=10, validators=between(1, MAX_YEN))
     exposure_limit = models.PositiveBigIntegerField(
         _("exposure limit (¥)"), null=True, blank=True, validators=between(1, 10**13)
     )

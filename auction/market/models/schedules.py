@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auction.market.models.auctions import Auction, between
 
-MINUTES_IN_A_WEEK = 7 * 24 * 60
+MINUTES_PER_WEEK = 7 * 24 * 60
 
 
 class Schedule(models.Model):
@@ -13,10 +13,10 @@ class Schedule(models.Model):
 
     pattern = models.ForeignKey(Auction, models.PROTECT, related_name="schedules")
     every_minutes = models.PositiveIntegerField(
-        _("minutes between auctions"), validators=between(5, MINUTES_IN_A_WEEK)
+        _("minutes between auctions"), validators=between(5, MINUTES_PER_WEEK)
     )
     bidding_minutes = models.PositiveIntegerField(
-        _("minutes of bidding"), validators=between(2, MINUTES_IN_A_WEEK)
+        _("minutes of bidding"), validators=between(2, MINUTES_PER_WEEK)
     )
     # The pattern's own closing time moves with a soft or early close.
     first_close = models.DateTimeField()

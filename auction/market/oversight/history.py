@@ -13,7 +13,7 @@ from auction.accounts.roles import require_authority
 from auction.market.models import Auction, Event
 from auction.market.models.studies import Study
 
-LONGEST_LISTED_BODY = 20_000  # one event can hold thousands of bids
+MAX_LISTED_BODY_LENGTH = 20_000  # one event can hold thousands of bids
 INTERVENTIONS = (
     *("caps.changed", "bid.voided", "cells.closed", "zone.added"),
     *("auction.paused", "auction.resumed", "auction.cancelled", "gap.accepted"),
@@ -28,7 +28,7 @@ def events(viewer: User, auction: Auction) -> QuerySet[Event]:
 
 def described(numbers: Sequence[int], among: QuerySet[Event], *, whole: bool = False) -> list[Row]:
     """These events, in this order. `actor` and `data` are None where the body is too long to list."""
-    short = LessThanOrEqual(Length("body"), LONGEST_LISTED_BODY)
+    short = LessThanOrEqual(Length("body"), MAX_LISTED_BODY_LENGTH)
     text = Case(When(Value(True) if whole else short, then="body"), output_field=TextField())
     columns = ("number", "revision", "action", "at", "hash", "company__name")
     rows: dict[int, Row] = {}

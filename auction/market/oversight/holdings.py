@@ -16,7 +16,7 @@ from auction.market.models import Auction, Bid, Mission
 from auction.market.models.studies import Study
 from auction.market.skies import sky_of
 
-IDS_A_QUERY = 900
+IDS_PER_QUERY = 900
 Row = dict[str, Any]
 
 
@@ -66,8 +66,8 @@ class Holdings:
             yield bids.filter(pk__in=self.auction.missions.exclude(winning_bid=None).values("winning_bid"))
             return
         ids = [int(bid_id) for bid_id in self.study.winners]
-        for start in range(0, len(ids), IDS_A_QUERY):
-            yield bids.filter(pk__in=ids[start : start + IDS_A_QUERY])
+        for start in range(0, len(ids), IDS_PER_QUERY):
+            yield bids.filter(pk__in=ids[start : start + IDS_PER_QUERY])
 
     def _sifted(self, rows: list[Row], sieve: Sieve) -> list[Row]:
         grid = self.grid

@@ -9,7 +9,7 @@ from auction.market.models.studies import Absence, Errand, Study
 from auction.market.oversight import hindsight
 
 LEASE_SECONDS = 4 * hindsight.SOLVE_SECONDS
-MOST_ATTEMPTS = 2  # an errand that kills its worker must not do so for ever
+MAX_ATTEMPTS = 2  # an errand that kills its worker must not do so for ever
 
 
 def _next_errand() -> Study | Absence | None:
@@ -27,7 +27,7 @@ def study() -> None:
 
 def _run(errand: Study | Absence) -> None:
     row = type(errand).objects.filter(pk=errand.pk, progress=Errand.Progress.WAITING)
-    if errand.attempts >= MOST_ATTEMPTS:
+    if errand.attempts >= MAX_ATTEMPTS:
         row.update(progress=Errand.Progress.FAILED)
         return
     row.update(attempts=F("attempts") + 1)

@@ -8,8 +8,8 @@ from auction.core.errors import Refusal
 from auction.market.models import Auction, Draft
 from auction.market.selectors import access
 
-MOST_DRAFTS = 500
-LONGEST_FIELD = 5000
+MAX_DRAFTS = 500
+MAX_FIELD_LENGTH = 5000
 
 
 def save_draft(
@@ -18,13 +18,14 @@ def save_draft(
     """Keep a form as it was typed, finished or not."""
     drafts = access.drafts(actor, auction)
     draft = drafts.filter(pk=draft_id).first() if draft_id else None
-    if draft is None and drafts.count() >= MOST_DRAFTS:
+    if draft is None and drafts.count() >= MAX_DRAFTS:
         raise Refusal(
-            "too_many_drafts", _("You have %(most)s drafts. Delete some first.") % {"most": MOST_DRAFTS}
+            "too_many_drafts", _("You have %(most)s drafts. Delete some first.") % {"most": MAX_DRAFTS}
         )
-    if any(len(text) > LONGEST_FIELD or "\x00" in text for text in fields.values()):
+    if any(len(text) > MAX_FIELD_LENGTH or "\x00" in text for text in fields.values()):
         raise Refusal(
-            "bad_text", _("Write between 1 and %(longest)s ordinary characters.") % {"longest": LONGEST_FIELD}
+            "bad_text",
+            _("Write between 1 and %(longest)s ordinary characters.") % {"longest": MAX_FIELD_LENGTH},
         )
     draft = draft or Draft(auction=auction, company=company_of(actor))
     draft.fields = dict(fields)

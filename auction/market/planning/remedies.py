@@ -14,10 +14,10 @@ from auction.market.models import Auction, Bid, Mission
 from auction.market.planning.wishes import less_delay
 from auction.market.selectors import access
 from auction.market.services import quoting
-from auction.market.services.bidding import MOST_BIDS_A_MISSION, Offer
+from auction.market.services.bidding import MAX_BIDS_PER_MISSION, Offer
 
 ROUTES_CARRIED_OVER = 2
-MOST_LATER_DEPARTURES = 10
+MAX_LATER_DEPARTURES = 10
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def values_to_win(actor: User, auction: Auction, missions: Sequence[Mission]) ->
     """
     if not missions:
         return []
-    each = max(1, quoting.MOST_PATHS // len(missions))
+    each = max(1, quoting.MAX_PATHS // len(missions))
     hubs = [hub.position for hub in access.hubs(actor, auction)]
     asked, passed_over, best = [], [], {}
     for mission in missions:
@@ -69,14 +69,14 @@ def later_departures(actor: User, auction: Auction, mission: Mission, within: ti
     models = [bid for bid in bids if bid.departure == last][:ROUTES_CARRIED_OVER]
     slot = timedelta(seconds=auction.slot_seconds)
     offers = []
-    for step in range(1, min(max(1, within // slot), MOST_LATER_DEPARTURES) + 1):
+    for step in range(1, min(max(1, within // slot), MAX_LATER_DEPARTURES) + 1):
         for bid in models:
             offer = Offer(
                 _delayed(bid.flight, step * slot), less_delay(bid.value, mission.delay_cost, step * slot)
             )
             if offer.value >= 1 and _can_fly(actor, auction, offer.flight):
                 offers.append(offer)
-    return offers[: MOST_BIDS_A_MISSION - len(bids)]
+    return offers[: MAX_BIDS_PER_MISSION - len(bids)]
 
 
 def _flyable(actor: User, auction: Auction, mission: Mission) -> list[Bid]:

@@ -20,9 +20,9 @@ from auction.market.selectors import heat
 from auction.market.services.bidding import Offer
 from auction.market.skies import sky_of
 
-MOST_OFFERS = 12
-MOST_DEPARTURES = 6
-MOST_DEPARTURES_SEARCHED = 40
+MAX_OFFERS = 12
+MAX_DEPARTURES = 6
+MAX_DEPARTURES_SEARCHED = 40
 # "Find a cheaper way" looks this far past a single departure; the operator sees each time before bidding.
 SEARCH_AHEAD = timedelta(minutes=15)
 
@@ -54,12 +54,12 @@ def plan(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
     problems: list[Refusal] = []
     by_departure = [
         _flights_at(actor, auction, wish, departure, problems)
-        for departure in _departures(auction, wish, wish.latest_departure or wish.departure, MOST_DEPARTURES)
+        for departure in _departures(auction, wish, wish.latest_departure or wish.departure, MAX_DEPARTURES)
     ]
     different: dict[Claim, Trajectory] = {}
     for found in (found for turn in zip_longest(*by_departure) for found in turn if found):
         different.setdefault(*found)
-        if len(different) == MOST_OFFERS:
+        if len(different) == MAX_OFFERS:
             break
     if not different:
         raise problems[0]
@@ -78,7 +78,7 @@ def plan_cheaper(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
             wish.hub.position,
             wish.destination,
             str(actor.company_id),
-            departures=_departures(auction, wish, latest, MOST_DEPARTURES_SEARCHED),
+            departures=_departures(auction, wish, latest, MAX_DEPARTURES_SEARCHED),
             layers=range(grid.layers),
             prices=heat.prices(actor, auction, slots),
             value_at=wish.value_at,

@@ -16,7 +16,7 @@ from auction.mechanism import Allocation, Bid, Book, Cap, Memory
 OUTCOME_SECONDS = 10
 POINT_SECONDS = 3
 PLOT_STEPS = 6
-MOST_ATTEMPTS = 2
+MAX_ATTEMPTS = 2
 
 
 def work_out(preview_id: int) -> None:
@@ -27,7 +27,7 @@ def work_out(preview_id: int) -> None:
         return
     unfinished.update(attempts=F("attempts") + 1)
     try:
-        if preview.attempts < MOST_ATTEMPTS:  # one that keeps killing its worker is given up
+        if preview.attempts < MAX_ATTEMPTS:  # one that keeps killing its worker is given up
             for progress in _progress(preview):
                 if not unfinished.update(**progress):
                     return

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 FORMAT = "airspace-auction-record"
 VERSION = 1
-MOST_BYTES = 2**30
+MAX_BYTES = 2**30
 _SNIFFED_BYTES = 4096
 
 
@@ -55,16 +55,16 @@ def _is_text(value: object) -> bool:
 
 
 def _document(path: Path) -> dict[str, Any]:
-    too_large = RecordError(f"{path} is over the limit of {MOST_BYTES // 2**20:,} MiB for a record.")
+    too_large = RecordError(f"{path} is over the limit of {MAX_BYTES // 2**20:,} MiB for a record.")
     try:
-        if path.stat().st_size > MOST_BYTES:
+        if path.stat().st_size > MAX_BYTES:
             raise too_large
         with path.open("rb") as stream:
             start = stream.read(_SNIFFED_BYTES)
             if not start.decode(json.detect_encoding(start), "ignore").lstrip().startswith("{"):
                 raise RecordError(f"{path} is not an auction record: it does not hold a JSON object.")
-            data = start + stream.read(MOST_BYTES)
-        if len(data) > MOST_BYTES:  # a pipe has no size to ask for
+            data = start + stream.read(MAX_BYTES)
+        if len(data) > MAX_BYTES:  # a pipe has no size to ask for
             raise too_large
         return json.loads(data)
     except RecordError:

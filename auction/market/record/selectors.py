@@ -10,7 +10,7 @@ from auction.core.errors import Conflict
 from auction.market.models import Auction
 from auction.market.record import files
 
-EVENTS_A_QUERY = 50  # one event can hold thousands of bids
+EVENTS_PER_QUERY = 50  # one event can hold thousands of bids
 
 
 def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
@@ -22,4 +22,4 @@ def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
     # A revocation may be logged while the file is being written.
     number, last_hash = auction.events.values_list("number", "hash").latest("number")
     rows = auction.events.filter(number__lte=number).values_list("body", "hash")
-    return files.write((files.Link(*row) for row in rows.iterator(EVENTS_A_QUERY)), last_hash)
+    return files.write((files.Link(*row) for row in rows.iterator(EVENTS_PER_QUERY)), last_hash)

@@ -9,11 +9,15 @@ from auction.market.record.outcome import Outcome
 from auction.market.record.rules import Replay
 from auction.mechanism import Memory
 
-SECONDS_A_SOLVE = 300
+SECONDS_PER_SOLVE = 300
 
 
 def verify(
-    record: Record, receipts: Iterable[str] = (), *, solver: str = "auto", time_limit: float = SECONDS_A_SOLVE
+    record: Record,
+    receipts: Iterable[str] = (),
+    *,
+    solver: str = "auto",
+    time_limit: float = SECONDS_PER_SOLVE,
 ) -> Findings:
     findings, memory = Findings(), Memory(solver)
     replay = Replay(findings)

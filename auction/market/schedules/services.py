@@ -26,7 +26,7 @@ from auction.market.services.caps import set_caps
 logger = logging.getLogger(__name__)
 
 # A round that would give bidders less time than this is skipped.
-LEAST_BIDDING = timedelta(minutes=1)
+MIN_BIDDING_TIME = timedelta(minutes=1)
 RETRY_AFTER = timedelta(seconds=5)
 
 
@@ -91,7 +91,7 @@ def _try_round(schedule: Schedule) -> None:
 
 
 def _first_round_in_time(schedule: Schedule) -> int:
-    elapsed = timezone.now() + LEAST_BIDDING - schedule.first_close
+    elapsed = timezone.now() + MIN_BIDDING_TIME - schedule.first_close
     return max(1, elapsed // timedelta(minutes=schedule.every_minutes) + 1)
 
 

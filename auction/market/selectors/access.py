@@ -13,12 +13,12 @@ from auction.core.errors import NotFound
 from auction.core.prepared import columns, instance, prepared
 from auction.market.models import Auction, Bid, Cap, Draft, Hub, Mission
 
-LARGEST_ID = 2**63 - 1
+MAX_ID = 2**63 - 1
 Row = TypeVar("Row", bound=Model)
 
 
 def one(rows: QuerySet[Row], pk: int) -> Row:
-    found = list(rows.filter(pk=pk).order_by()) if 0 < pk <= LARGEST_ID else []
+    found = list(rows.filter(pk=pk).order_by()) if 0 < pk <= MAX_ID else []
     if not found:
         raise NotFound
     return found[0]
@@ -36,7 +36,7 @@ def _auctions_seen_by(company_id: int | None) -> QuerySet[Auction]:
 
 
 def auction(viewer: User, auction_id: int) -> Auction:
-    found = _auction_row(viewer.company_id, auction_id) if 0 < auction_id <= LARGEST_ID else []
+    found = _auction_row(viewer.company_id, auction_id) if 0 < auction_id <= MAX_ID else []
     if not found:
         raise NotFound
     return instance(Auction, iter(found[0]))

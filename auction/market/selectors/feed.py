@@ -14,7 +14,7 @@ from auction.market.models import Announcement, Auction, Mission, Participant
 from auction.market.selectors.access import addressed_to, missions_seen_by
 
 ANNOUNCEMENTS_SHOWN = 10
-MOST_MISSIONS_PUSHED = 300
+MAX_MISSIONS_PUSHED = 300
 _ANNOUNCEMENT = ("kind", "reason", "at")
 _MISSION = (
     "id",
@@ -41,7 +41,7 @@ _PARTICIPANT = ("company", "company__name", "winnings", "quotes_used", *(f"bill_
 def update(auction: Auction, company_id: int | None, since: int = 0, *, push: bool = False) -> dict[str, Any]:
     """All that changed after the stamp `since`. A push of too many missions shows a gap, so that clients fetch."""
     rows = (_first_changed if push else _all_changed)(auction.pk, company_id, since)
-    if push and len(rows) > MOST_MISSIONS_PUSHED:
+    if push and len(rows) > MAX_MISSIONS_PUSHED:
         since, rows = auction.stamp, []
     return {
         "type": "update",
@@ -65,7 +65,7 @@ _all_changed = prepared(_changed)
 
 @prepared
 def _first_changed(auction_id: int, company_id: int | None, since: int) -> QuerySet[Any, Any]:
-    return _changed(auction_id, company_id, since)[: MOST_MISSIONS_PUSHED + 1]
+    return _changed(auction_id, company_id, since)[: MAX_MISSIONS_PUSHED + 1]
 
 
 @prepared

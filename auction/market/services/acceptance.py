@@ -68,7 +68,7 @@ def _extend_soft_close(auction: Auction) -> None:
 def ids_in(wanted: Mapping[int, object]) -> list[int]:
     if not wanted:
         raise Refusal("nothing_chosen", _("Choose at least one mission."))
-    return [pk for pk in wanted if 0 < pk <= access.LARGEST_ID]
+    return [pk for pk in wanted if 0 < pk <= access.MAX_ID]
 
 
 def restate(auction: Auction, values: Mapping[int, int]) -> None:

@@ -26,9 +26,9 @@ from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
 from auction.market.services.acceptance import accepting, ids_in, require_bidding, restate
 
-MOST_BIDS_A_MISSION = 100
-MOST_MISSIONS_AT_ONCE = 5000
-ROWS_A_QUERY = 500
+MAX_BIDS_PER_MISSION = 100
+MAX_MISSIONS_PER_BATCH = 5000
+ROWS_PER_QUERY = 500
 
 Entries = list[tuple[Mission, list[Bid]]]
 
@@ -52,8 +52,8 @@ def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission])
     """Both steps: bid on all of these missions or on none. One whose key was sent before is returned as it stands."""
     company = company_of(actor)
     seen = access.auction(actor, auction_id)
-    if not 1 <= len(missions) <= MOST_MISSIONS_AT_ONCE:
-        message = _("Send from 1 to %(most)s missions at once.") % {"most": MOST_MISSIONS_AT_ONCE}
+    if not 1 <= len(missions) <= MAX_MISSIONS_PER_BATCH:
+        message = _("Send from 1 to %(most)s missions at once.") % {"most": MAX_MISSIONS_PER_BATCH}
         raise Refusal("too_many_missions", message)
     keys = [_checked_key(new) for new in missions]
     by_key = _sent_before(seen, company.pk, keys)
@@ -202,8 +202,8 @@ def _bids_for(actor: User, auction: Auction, offers: Sequence[Offer]) -> list[Bi
 
 
 def _check_bid_count(count: int) -> None:
-    if not 1 <= count <= MOST_BIDS_A_MISSION:
-        message = _("A mission takes from 1 to %(most)s alternatives.") % {"most": MOST_BIDS_A_MISSION}
+    if not 1 <= count <= MAX_BIDS_PER_MISSION:
+        message = _("A mission takes from 1 to %(most)s alternatives.") % {"most": MAX_BIDS_PER_MISSION}
         raise Refusal("bid_count", message)
 
 
@@ -212,7 +212,7 @@ def _store_bids(actor: User, auction: Auction, entries: Entries, now: datetime) 
         for bid in bids:
             bid.mission = mission
     stored = Bid.objects.bulk_create(
-        [bid for _mission, bids in entries for bid in bids], batch_size=ROWS_A_QUERY
+        [bid for _mission, bids in entries for bid in bids], batch_size=ROWS_PER_QUERY
     )
     logged = [
         {"id": str(bid.pk), "mission": str(bid.mission_id), "value": bid.value}

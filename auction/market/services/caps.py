@@ -18,8 +18,8 @@ from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Announcement, Auction, Cap
 
-MOST_CAPS = 50
-MOST_AREA_CELLS = 500_000
+MAX_CAPS = 50
+MAX_AREA_CELLS = 500_000
 
 
 def set_caps(actor: User | None, auction_id: int, caps: Sequence[Cap], *, reason: str = "") -> Auction:
@@ -45,8 +45,8 @@ def set_caps(actor: User | None, auction_id: int, caps: Sequence[Cap], *, reason
 
 
 def check_caps(auction: Auction, caps: Sequence[Cap]) -> None:
-    if len(caps) > MOST_CAPS:
-        raise Refusal("too_many_caps", _("An auction takes at most %(most)s caps.") % {"most": MOST_CAPS})
+    if len(caps) > MAX_CAPS:
+        raise Refusal("too_many_caps", _("An auction takes at most %(most)s caps.") % {"most": MAX_CAPS})
     admitted = set(auction.participants.values_list("company", flat=True))
     for cap in caps:
         with as_refusals():
@@ -90,7 +90,7 @@ def _area_cells(auction: Auction, cap: Cap) -> list[int]:
         grid.layers_between(area.floor_m, area.ceiling_m),
         grid.slots_between(area.starts, area.ends),
     )
-    if squares.sum() * len(layers) * len(slots) > MOST_AREA_CELLS:
+    if squares.sum() * len(layers) * len(slots) > MAX_AREA_CELLS:
         message = _("A capped area holds at most %(most)s cells. Make it smaller or shorter.")
-        raise Refusal("area_too_large", message % {"most": f"{MOST_AREA_CELLS:,}"}, field="area")
+        raise Refusal("area_too_large", message % {"most": f"{MAX_AREA_CELLS:,}"}, field="area")
     return grid.cells_over(squares, layers, slots)

@@ -23,7 +23,7 @@ from auction.market.errors import as_refusals
 from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Bid, Hub, NoFlyZone
-from auction.market.models.auctions import LONGEST_TAIL, SETTLING_GRACE
+from auction.market.models.auctions import MAX_TAIL, SETTLING_GRACE
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.caps import book_caps, check_caps
 from auction.market.skies import sky_of
@@ -180,7 +180,7 @@ def _sold_already(auction: Auction) -> set[int]:
     """Overlapping auctions run one after the other, and the later sells only what the earlier left."""
     grid = auction.grid
     sold: set[int] = set()
-    near = Auction.objects.filter(starts_at__lt=grid.ends, ends_at__gt=grid.starts - LONGEST_TAIL)
+    near = Auction.objects.filter(starts_at__lt=grid.ends, ends_at__gt=grid.starts - MAX_TAIL)
     for other in near.filter(state__in=[*Auction.RUNNING, State.SETTLED]):
         if other.grid.ends <= grid.starts or not grids_overlap(grid, other.grid):
             continue

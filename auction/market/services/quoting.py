@@ -21,7 +21,7 @@ from auction.market.models import Auction, Enquiry
 from auction.market.selectors import access
 from auction.market.services.acceptance import require_bidding
 
-MOST_PATHS = 200
+MAX_PATHS = 200
 WAIT_SECONDS = 40
 
 
@@ -48,8 +48,8 @@ def ask(actor: User, auction_id: int, flights: Sequence[tuple[Flight, int | None
     company = company_of(actor)
     auction = access.auction(actor, auction_id)
     require_bidding(auction)
-    if not 1 <= len(flights) <= MOST_PATHS:
-        raise Refusal("too_many_paths", _("Ask for 1 to %(most)s quotes at once.") % {"most": MOST_PATHS})
+    if not 1 <= len(flights) <= MAX_PATHS:
+        raise Refusal("too_many_paths", _("Ask for 1 to %(most)s quotes at once.") % {"most": MAX_PATHS})
     hubs = [hub.position for hub in access.hubs(actor, auction)]
     paths, own_missions = [], set()
     for index, (flight, mission_id) in enumerate(flights):

@@ -22,9 +22,7 @@ def void_bids(actor: User, auction_id: int, bid_ids: Collection[int], *, reason:
     reason = checked_reason(reason)
     with locked_auction(auction_id) as auction:
         require_state(auction, *Auction.RUNNING)
-        bids = access.bids(actor, auction).filter(
-            pk__in=[pk for pk in bid_ids if 0 < pk <= access.LARGEST_ID]
-        )
+        bids = access.bids(actor, auction).filter(pk__in=[pk for pk in bid_ids if 0 < pk <= access.MAX_ID])
         if not bid_ids:
             raise NotFound
         void_reasons = dict(bids.values_list("pk", "void_reason"))

@@ -26,9 +26,9 @@ from auction.market.sheets import MissionRow, Sheet, keys, read_sheet, selectors
 from auction.market.sheets.steps import mark_repeats, placed_problem
 
 KEPT_FOR = timedelta(hours=24)
-MOST_UNCONFIRMED = 3
-MOST_KEPT = 20
-ROWS_A_WRITE = 500
+MAX_UNCONFIRMED = 3
+MAX_KEPT = 20
+ROWS_PER_WRITE = 500
 
 
 def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
@@ -53,7 +53,7 @@ def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
     _doubt_lookalikes(sheet, rows)
     with transaction.atomic():
         sheet.save()
-        SheetRow.objects.bulk_create(rows, batch_size=ROWS_A_WRITE)
+        SheetRow.objects.bulk_create(rows, batch_size=ROWS_PER_WRITE)
         broker.wake(tasks.import_sheet, sheet.pk)
     _drop_oldest(actor, auction)
     return sheet
@@ -110,7 +110,7 @@ def _doubt_lookalikes(sheet: SheetImport, rows: Sequence[SheetRow]) -> None:
 def _drop_oldest(actor: User, auction: Auction) -> None:
     idle = selectors.sheets(actor, auction).exclude(state__in=SheetImport.PLACING)
     unconfirmed = idle.exclude(state=SheetImport.State.FINISHED)
-    oldest = [*unconfirmed[MOST_UNCONFIRMED:], *idle[MOST_KEPT:]]
+    oldest = [*unconfirmed[MAX_UNCONFIRMED:], *idle[MAX_KEPT:]]
     idle.filter(pk__in=[sheet.pk for sheet in oldest]).delete()
 
 

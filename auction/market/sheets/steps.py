@@ -21,8 +21,8 @@ from auction.market.sheets import keys
 from auction.market.sheets import wishes as sheet_wishes
 
 # Small, because everyone else's bids wait while one step's are stored.
-ROWS_A_STEP = 100
-BIDS_A_STEP = 300
+ROWS_PER_STEP = 100
+BIDS_PER_STEP = 300
 STEP_SECONDS = 2
 
 _PASSING = ("paused", "airspace_changed")
@@ -82,7 +82,7 @@ def _hubs(sheet: SheetImport) -> dict[int, Hub]:
 def _check_some(sheet: SheetImport) -> bool:
     unchecked = sheet.rows.filter(state=SheetRow.State.UNCHECKED)
     hubs, deadline, checked = _hubs(sheet), time.monotonic() + STEP_SECONDS, []
-    for row in unchecked[:ROWS_A_STEP]:
+    for row in unchecked[:ROWS_PER_STEP]:
         checked.append((row.pk, _planned(sheet, row, hubs)))
         if time.monotonic() > deadline:
             break
@@ -112,7 +112,7 @@ def _refused(sheet: SheetImport, row: SheetRow, refusal: Refusal) -> dict[str, A
 
 def _bid_some(sheet: SheetImport) -> bool:
     ready = sheet.rows.filter(state=SheetRow.State.READY)
-    rows = list(ready[:ROWS_A_STEP])
+    rows = list(ready[:ROWS_PER_STEP])
     if not rows:
         return _finish(sheet, "")
     require_bidding(sheet.auction)
@@ -121,7 +121,7 @@ def _bid_some(sheet: SheetImport) -> bool:
         for row in stale:
             ready.filter(pk=row.pk).update(**_planned(sheet, row, hubs))
         return True
-    while sum(len(row.offers) for row in rows) > BIDS_A_STEP:
+    while sum(len(row.offers) for row in rows) > BIDS_PER_STEP:
         rows.pop()
     _place(sheet, rows)
     return ready.exists() or _finish(sheet, "")

@@ -28,7 +28,7 @@ from auction.market.sheets.keys import minute_of, name_key
 
 EXAMPLE_NAME = gettext_noop("Example: replace this row")
 EXAMPLE_YEN = 1000
-HUBS_NAMED_IN_A_PROBLEM = 5
+MAX_HUBS_NAMED = 5
 
 
 def hubs_by_label(viewer: User, auction: Auction) -> dict[str, Hub]:
@@ -80,7 +80,7 @@ class RowReader:
             message = _("Several of your hubs are called “%(name)s”. Write one of these: %(hubs)s")
         else:
             message = _("You have no hub called “%(name)s” in this auction. Yours include: %(hubs)s")
-        named = " / ".join((labels or list(self._hubs))[:HUBS_NAMED_IN_A_PROBLEM])
+        named = " / ".join((labels or list(self._hubs))[:MAX_HUBS_NAMED])
         return Refusal("unknown_hub", message % {"name": name, "hubs": named}, field="hub")
 
 

@@ -11,7 +11,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.airspace import Reach, Volume, Zone
 from auction.market.models import Auction, Bid, Mission, NoFlyZone
-from auction.market.models.auctions import LONGEST_TAIL
+from auction.market.models.auctions import MAX_TAIL
 
 Key = TypeVar("Key")
 
@@ -24,7 +24,7 @@ def city_zones(viewer: User) -> QuerySet[NoFlyZone]:
 def auctions_in_force() -> list[Auction]:
     """Those that are running, or settled with flights still to end; in the order in which to lock them."""
     now = timezone.now()
-    recent = Q(state=Auction.State.SETTLED, ends_at__gt=now - LONGEST_TAIL)
+    recent = Q(state=Auction.State.SETTLED, ends_at__gt=now - MAX_TAIL)
     return [
         auction
         for auction in Auction.objects.filter(Q(state__in=Auction.RUNNING) | recent).order_by("pk")

@@ -17,9 +17,9 @@ from auction.market.models import Auction, Cap
 from auction.market.oversight import monitoring
 from auction.market.previews import services as preview_services
 from auction.market.selectors import access
-from auction.market.services.caps import MOST_CAPS, check_caps, set_caps
+from auction.market.services.caps import MAX_CAPS, check_caps, set_caps
 from auction.web.control.fields import (
-    LONGEST_OUTLINE_TEXT,
+    MAX_OUTLINE_TEXT_LENGTH,
     VolumeForm,
     outline_in,
     outline_text,
@@ -42,7 +42,7 @@ class CapForm(VolumeForm):
         label=_("Corners of the area"),
         help_text=_("Click the map for each corner, or type one a line as latitude, longitude."),
         required=False,
-        max_length=LONGEST_OUTLINE_TEXT,
+        max_length=MAX_OUTLINE_TEXT_LENGTH,
         widget=forms.Textarea(attrs={"rows": 4}),
     )
 
@@ -79,7 +79,7 @@ class PlotForm(forms.Form):
 
 def _posted_caps(request: Request, auction: Auction) -> list[Cap]:
     caps = []
-    for number, fields in enumerate(request.POST.getlist("cap")[: MOST_CAPS + 1], 1):
+    for number, fields in enumerate(request.POST.getlist("cap")[: MAX_CAPS + 1], 1):
         try:
             caps.append(CapForm(auction, QueryDict(fields)).cap())
             check_caps(auction, caps[-1:])

@@ -18,7 +18,7 @@ from auction.market.planning.typed_text import parse_position
 from auction.web.forms import LocalTimeField, NumberField, cleaned, parsed
 from auction.web.viewing import Request
 
-LONGEST_OUTLINE_TEXT = 500_000
+MAX_OUTLINE_TEXT_LENGTH = 500_000
 Outline = Polygon | MultiPolygon
 
 

@@ -9,7 +9,7 @@ from auction.market.schedules.services import repeat_auction, stop_schedule
 from auction.web.forms import WholeField, cleaned
 from auction.web.viewing import Request, for_admins
 
-SCHEDULES_A_PAGE = 25
+SCHEDULES_PER_PAGE = 25
 
 
 class RepeatForm(forms.Form):
@@ -20,7 +20,7 @@ class RepeatForm(forms.Form):
 @require_safe
 @for_admins
 def schedule_list(request: Request) -> HttpResponse:
-    page = Paginator(schedules(request.user), SCHEDULES_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(schedules(request.user), SCHEDULES_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "control/schedules.html", {"page": page})
 
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auction.airspace import Position, Zone
 from auction.airspace.formats import MAX_FILE_BYTES, Ground, read_route, read_zones
-from auction.web.control.fields import LONGEST_OUTLINE_TEXT, VolumeForm, corners_in, drawn_outline
+from auction.web.control.fields import MAX_OUTLINE_TEXT_LENGTH, VolumeForm, corners_in, drawn_outline
 from auction.web.control.setup_form import setting_field
 from auction.web.forms import NumberField, cleaned
 
@@ -25,7 +25,7 @@ class DrawnZoneForm(VolumeForm):
     points = forms.CharField(
         label=_("Centre or corners"),
         help_text=_("Click the map, or type one point a line as latitude, longitude."),
-        max_length=LONGEST_OUTLINE_TEXT,
+        max_length=MAX_OUTLINE_TEXT_LENGTH,
         widget=forms.Textarea(attrs={"rows": 2}),
     )
     emergency = forms.BooleanField(label=_("This is an emergency"), required=False, initial=True)

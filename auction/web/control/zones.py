@@ -19,7 +19,7 @@ from auction.web.control.zone_forms import GROUND_SETTINGS, DrawnZoneForm, ZoneF
 from auction.web.forms import cleaned
 from auction.web.viewing import Request, for_admins, for_authority, viewed_auction
 
-ZONES_A_PAGE = 30
+ZONES_PER_PAGE = 30
 
 
 class NearQuery(forms.Form):
@@ -48,7 +48,7 @@ def zone_page(request: Request) -> HttpResponse:
     near = _nearby_auction(request)
     context = {
         "near": near,
-        "page": Paginator(city_zones(request.user), ZONES_A_PAGE).get_page(request.GET.get("page")),
+        "page": Paginator(city_zones(request.user), ZONES_PER_PAGE).get_page(request.GET.get("page")),
         "drawn": DrawnZoneForm(),
         "upload": ZoneFileForm(initial={name: getattr(near, name) for name in GROUND_SETTINGS}),
     }

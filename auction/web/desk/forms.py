@@ -9,15 +9,15 @@ from django.utils.translation import gettext_lazy as _
 from auction.accounts.models import User
 from auction.airspace import Position
 from auction.market.models import Auction, Hub, Mission
-from auction.market.models.auctions import MOST_YEN
+from auction.market.models.auctions import MAX_YEN
 from auction.market.planning import gazetteer
 from auction.market.planning.typed_text import parse_position, plain
 from auction.market.planning.wishes import Wish
 from auction.market.selectors import access
 from auction.web.forms import LocalTimeField, NumberField, RowsField, WholeField, YenField, cleaned, parsed
 
-MOST_TURNS = 100
-MOST_CHOSEN = 200
+MAX_TURNS = 100
+MAX_CHOSEN = 200
 
 
 class DepartureField(forms.Field):
@@ -63,7 +63,7 @@ class MissionForm(forms.Form):
         ),
     )
     name = forms.CharField(label=_("Name"), max_length=100, required=False)
-    delay_cost = YenField(label=_("Less for each minute late (¥)"), required=False, max_value=MOST_YEN)
+    delay_cost = YenField(label=_("Less for each minute late (¥)"), required=False, max_value=MAX_YEN)
     speed_mps = NumberField(label=_("Speed (m/s)"), initial=Wish.speed_mps, min_value=1, max_value=60)
     on_site_seconds = NumberField(
         label=_("Time on site (s)"), initial=Wish.on_site_seconds, min_value=0, max_value=7200
@@ -92,9 +92,9 @@ class MissionForm(forms.Form):
 
     def clean_via(self) -> tuple[Position, ...]:
         lines = [line for line in self.cleaned_data["via"].splitlines() if line.strip()]
-        if len(lines) > MOST_TURNS:
+        if len(lines) > MAX_TURNS:
             raise forms.ValidationError(
-                gettext("Give at most %(most)s turning points.") % {"most": MOST_TURNS}
+                gettext("Give at most %(most)s turning points.") % {"most": MAX_TURNS}
             )
         return tuple(parsed(parse_position, line) for line in lines)
 
@@ -124,7 +124,7 @@ class MissionForm(forms.Form):
 
 
 class DraftChoice(forms.Form):
-    draft = forms.IntegerField(required=False, min_value=1, max_value=access.LARGEST_ID)
+    draft = forms.IntegerField(required=False, min_value=1, max_value=access.MAX_ID)
 
 
 class MissionChoice(forms.Form):
@@ -138,9 +138,9 @@ class MissionChoice(forms.Form):
 
     def clean_missions(self) -> Any:
         missions = list(self.cleaned_data["missions"])
-        if len(missions) > MOST_CHOSEN:
+        if len(missions) > MAX_CHOSEN:
             raise forms.ValidationError(
-                gettext("Choose at most %(most)s missions at once.") % {"most": MOST_CHOSEN}
+                gettext("Choose at most %(most)s missions at once.") % {"most": MAX_CHOSEN}
             )
         return missions
 

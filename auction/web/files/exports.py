@@ -14,7 +14,7 @@ from auction.market.selectors import access, awards
 from auction.web.files.transfer import attachment
 from auction.web.viewing import Request, for_everyone, viewed_auction
 
-FLIGHTS_A_PAGE = 50
+FLIGHTS_PER_PAGE = 50
 # The key for all flights, the key for one, a short name, and what it is for.
 CHOICES = (
     ("plans", "plan", ".plan", _("To fly with QGroundControl. A zip, each plan named with its departure.")),
@@ -29,7 +29,7 @@ CHOICES = (
 @for_everyone
 def page(request: Request, auction_id: int) -> HttpResponse:
     auction = viewed_auction(request, auction_id)
-    missions = Paginator(awards.won_missions(request.user, auction), FLIGHTS_A_PAGE)
+    missions = Paginator(awards.won_missions(request.user, auction), FLIGHTS_PER_PAGE)
     context = {"auction": auction, "page": missions.get_page(request.GET.get("page")), "choices": CHOICES}
     return render(request, "files/downloads.html", context)
 

@@ -27,7 +27,7 @@ from auction.market.sheets.tasks import hurry_if_short
 from auction.web.files.transfer import attachment, uploaded
 from auction.web.viewing import Request, for_operators, viewed_auction
 
-ROWS_A_PAGE = 50
+ROWS_PER_PAGE = 50
 CSV = "text/csv; charset=utf-8"
 TEMPLATES = {
     "csv": (sheets.template_csv, CSV),
@@ -90,7 +90,7 @@ def preview(request: Request, auction_id: int, sheet_id: int) -> HttpResponse:
     tabs = [tab for tab in tabs if tab[2]]
     shown = next((key for key, _label, _count in tabs if key == request.GET.get("show")), tabs[0][0])
     rows = sheet_selectors.doubtful_rows(sheet) if shown == "doubtful" else sheet.rows.filter(state=shown)
-    page = Paginator(rows.defer("offers"), ROWS_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(rows.defer("offers"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
     hubs = dict(access.hubs(request.user, auction).values_list("pk", "name"))
     over = sheet_selectors.yen_over_limit(request.user, auction, tally.yen[SheetRow.State.READY])
     context |= {

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from auction.airspace.formats import MAX_FILE_BYTES
 from auction.core.errors import Refusal
 
-LONGEST_STEM = 60
+MAX_STEM_LENGTH = 60
 
 
 def uploaded(request: HttpRequest) -> bytes:
@@ -22,6 +22,6 @@ def uploaded(request: HttpRequest) -> bytes:
 
 def attachment(data: bytes, content_type: str, name: str, extension: str) -> HttpResponse:
     """Only the letters and digits of `name` reach the header and the user's disk."""
-    stem = re.sub(r"\W+", "-", name)[:LONGEST_STEM].strip("-")
+    stem = re.sub(r"\W+", "-", name)[:MAX_STEM_LENGTH].strip("-")
     disposition = content_disposition_header(True, f"{stem}.{extension}")
     return HttpResponse(data, content_type=content_type, headers={"Content-Disposition": disposition})

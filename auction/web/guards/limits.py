@@ -22,10 +22,10 @@ OUTAGE_PAUSE_SECONDS = 5
 def limit_size(get_response: Handler) -> Handler:
     def check_size(request: HttpRequest) -> HttpResponseBase:
         declared = request.headers.get("Content-Length", "")
-        if declared.isdecimal() and int(declared) > settings.MOST_BODY_BYTES:
-            limit = settings.MOST_BODY_BYTES
-        elif not _is_for_api(request) and _bytes_besides_files(request) > settings.MOST_FORM_BYTES:
-            limit = settings.MOST_FORM_BYTES
+        if declared.isdecimal() and int(declared) > settings.MAX_BODY_BYTES:
+            limit = settings.MAX_BODY_BYTES
+        elif not _is_for_api(request) and _bytes_besides_files(request) > settings.MAX_FORM_BYTES:
+            limit = settings.MAX_FORM_BYTES
         else:
             return get_response(request)
         message = _("That is more than the %(limit)s MB that can be sent at once. Send it in smaller parts.")

@@ -15,7 +15,7 @@ from auction.market.models.studies import Study
 from auction.market.oversight.holdings import Holdings, Sieve
 from auction.market.oversight.services import NotReady, study_of
 from auction.market.planning import gazetteer
-from auction.market.selectors.access import LARGEST_ID
+from auction.market.selectors.access import MAX_ID
 from auction.web.forms import WholeField, cleaned
 from auction.web.viewing import Request, View, for_authority, is_from_script, viewed_auction
 
@@ -43,7 +43,7 @@ class RevisionQuery(forms.Form):
 
 
 class SieveQuery(forms.Form):
-    company = forms.IntegerField(required=False, min_value=1, max_value=LARGEST_ID)
+    company = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
     layer = forms.IntegerField(required=False, min_value=0, max_value=100)
     place = forms.CharField(required=False, max_length=200)
     radius = forms.IntegerField(required=False, min_value=1, max_value=100_000)

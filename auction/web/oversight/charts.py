@@ -12,7 +12,7 @@ from auction.market.models import Cap
 from auction.market.models.studies import Study
 from auction.market.oversight.shares import Share, concentration, totals
 
-MOST_PERIODS = 12
+MAX_PERIODS = 12
 MONOPOLY = 10_000
 NOTHING = "–"
 
@@ -114,7 +114,7 @@ def _win_rates(study: Study, parts: list[Share]) -> Iterable[Chart]:
         1,
     )
     grid = study.auction.grid
-    slots_a_period = math.ceil(grid.slots / MOST_PERIODS)
+    slots_a_period = math.ceil(grid.slots / MAX_PERIODS)
     periods: dict[int, tuple[int, int]] = {}
     for slot, missions, won in study.figures["slots"]:
         first = slot - slot % slots_a_period

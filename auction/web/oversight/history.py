@@ -15,7 +15,7 @@ from auction.web.oversight.asking import overseeing
 from auction.web.oversight.wording import ACTIONS, with_titles
 from auction.web.viewing import Request
 
-ROWS_A_PAGE = 50
+ROWS_PER_PAGE = 50
 
 
 class LogQuery(forms.Form):
@@ -44,7 +44,7 @@ class LogQuery(forms.Form):
 
 @overseeing
 def revisions(request: Request, auction: Auction) -> HttpResponse:
-    page = Paginator(range(auction.revision, 0, -1), ROWS_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(range(auction.revision, 0, -1), ROWS_PER_PAGE).get_page(request.GET.get("page"))
     rows = with_titles(auction, history.revisions(request.user, auction, list(page)))
     return render(request, "oversight/revisions.html", {"auction": auction, "page": page, "rows": rows})
 
@@ -54,7 +54,7 @@ def log(request: Request, auction: Auction) -> HttpResponse:
     form, events = LogQuery(request, auction), history.events(request.user, auction)
     found = events.filter(**form.conditions()) if form.is_valid() else events.none()
     numbers = found.order_by("-number").values_list("number", flat=True)
-    page = Paginator(numbers, ROWS_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(numbers, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     context = {"auction": auction, "form": form, "page": page}
     rows = with_titles(auction, history.described(list(page), events))
     return render(request, "oversight/log.html", context | {"rows": rows})

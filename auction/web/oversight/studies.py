@@ -18,8 +18,8 @@ from auction.web.oversight.asking import STILL_WORKING, asked_study, newest_revi
 from auction.web.oversight.wording import with_titles
 from auction.web.viewing import Request, View
 
-CHANGES_A_PAGE = 50
-MOST_REPORTED = 200  # interventions, and revocations; the log and the exports have them all
+CHANGES_PER_PAGE = 50
+MAX_REPORTED = 200  # interventions, and revocations; the log and the exports have them all
 COURSE_POINTS = 20
 
 
@@ -79,7 +79,7 @@ def payment(request: Request, study: Study, company_id: int) -> HttpResponse:
             return render(
                 request, "oversight/payment.html", context | {"waiting": True}, status=STILL_WORKING
             )
-        page = Paginator(absence.changes, CHANGES_A_PAGE).get_page(request.GET.get("page"))
+        page = Paginator(absence.changes, CHANGES_PER_PAGE).get_page(request.GET.get("page"))
         context |= {
             "page": page,
             "changes": shares.named_changes(request.user, study, list(page)),
@@ -91,7 +91,7 @@ def payment(request: Request, study: Study, company_id: int) -> HttpResponse:
 @studying
 def report(request: Request, study: Study) -> HttpResponse:
     auction, context = study.auction, _context(request, study)
-    interventions, intervention_count = history.interventions(request.user, study, MOST_REPORTED)
+    interventions, intervention_count = history.interventions(request.user, study, MAX_REPORTED)
     revocations = shares.revocations(request.user, study)
     context |= _charts(request, study, context["shares"]) | {
         "interventions": with_titles(auction, interventions),
@@ -103,8 +103,8 @@ def report(request: Request, study: Study) -> HttpResponse:
             "mission__name",
             "mission__company__name",
             "mission__winning_bid__value",
-        )[:MOST_REPORTED],
-        "more_revocations": max(0, revocations.count() - MOST_REPORTED),
+        )[:MAX_REPORTED],
+        "more_revocations": max(0, revocations.count() - MAX_REPORTED),
         "last_event": history.events(request.user, auction).values("number", "hash", "at").last(),
     }
     return render(request, "oversight/report.html", context)

@@ -10,13 +10,13 @@ from django.shortcuts import render
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from auction.accounts.invitations import LONGEST_COMPANY_NAME, LONGEST_EMAIL
+from auction.accounts.invitations import MAX_COMPANY_NAME_LENGTH, MAX_EMAIL_LENGTH
 from auction.accounts.models import Company, Role, User
 from auction.core.errors import Refusal, TooMany
 from auction.market.planning.typed_text import plain
 from auction.web.forms import WholeField, show_refusal
 
-LONGEST_PASSWORD = 1000
+MAX_PASSWORD_LENGTH = 1000
 
 
 def form_page(
@@ -44,7 +44,7 @@ def form_page(
 class PasswordField(forms.CharField):
     def __init__(self, label: Any, autocomplete: str = "current-password", **options: Any) -> None:
         widget = forms.PasswordInput({"autocomplete": autocomplete})
-        super().__init__(label=label, strip=False, max_length=LONGEST_PASSWORD, widget=widget, **options)
+        super().__init__(label=label, strip=False, max_length=MAX_PASSWORD_LENGTH, widget=widget, **options)
 
 
 class MailboxField(forms.EmailField):
@@ -52,7 +52,7 @@ class MailboxField(forms.EmailField):
     widget = forms.TextInput({"inputmode": "email", "autocapitalize": "none", "spellcheck": "false"})
 
     def __init__(self, label: Any) -> None:
-        super().__init__(label=label, max_length=LONGEST_EMAIL)
+        super().__init__(label=label, max_length=MAX_EMAIL_LENGTH)
 
     def to_python(self, value: Any) -> str:
         return plain(value or "")
@@ -119,7 +119,7 @@ class InvitationForm(forms.Form):
 
 
 class CompanyForm(InvitationForm):
-    name = forms.CharField(label=_("Company name"), max_length=LONGEST_COMPANY_NAME)
+    name = forms.CharField(label=_("Company name"), max_length=MAX_COMPANY_NAME_LENGTH)
     email = MailboxField(_("Its owner's email address"))
     field_order = ["name", "email"]
 

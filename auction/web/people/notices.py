@@ -8,14 +8,16 @@ from auction.market.notices.services import mark_read
 from auction.market.notices.wording import worded
 from auction.web.viewing import Request, for_operators
 
-NOTICES_A_PAGE = 25
+NOTICES_PER_PAGE = 25
 
 
 @require_safe
 @for_operators
 def inbox(request: Request) -> HttpResponse:
     """Showing a notice marks it read, for this user alone."""
-    page = Paginator(notice_selectors.notices(request.user), NOTICES_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(notice_selectors.notices(request.user), NOTICES_PER_PAGE).get_page(
+        request.GET.get("page")
+    )
     shown = list(page)
     unread = set(notice_selectors.unread(request.user).filter(pk__in=[notice.pk for notice in shown]))
     if unread and request.method == "GET":

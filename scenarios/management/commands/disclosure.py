@@ -8,8 +8,8 @@ from auction.mechanism import SolverError
 from scenarios.disclosure import study, tables
 
 SEEDS = 20
-MOST_SEEDS = 1000
-FIRST_TUNING_SEED = MOST_SEEDS + 1  # so that no seed is both tuned on and reported
+MAX_SEEDS = 1000
+FIRST_TUNING_SEED = MAX_SEEDS + 1  # so that no seed is both tuned on and reported
 
 
 class Command(BaseCommand):
@@ -21,8 +21,8 @@ class Command(BaseCommand):
         parser.add_argument("--tune", action="store_true", help="find the thresholds, on seeds kept for that")
 
     def handle(self, *, seeds: int, tune: bool, **options: Any) -> None:
-        if not 1 <= seeds <= MOST_SEEDS:
-            raise CommandError(f"--seeds must be between 1 and {MOST_SEEDS}.")
+        if not 1 <= seeds <= MAX_SEEDS:
+            raise CommandError(f"--seeds must be between 1 and {MAX_SEEDS}.")
         first, policies = (FIRST_TUNING_SEED, (study.DEFAULTS,)) if tune else (1, study.POLICIES)
         try:
             runs = [study.run(seed, policies) for seed in tqdm(range(first, first + seeds), disable=None)]

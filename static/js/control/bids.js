@@ -4,7 +4,7 @@ import { get } from "../lib/http.js";
 import { standingName } from "../live/words.js";
 import { askAndPost, reasonField } from "./parts.js";
 
-const MOST_LISTED = 25;
+const MAX_LISTED = 25;
 const REDRAW_MS = 500;
 
 const companyOf = (feed, mission) => feed.account.companies.find(({ id }) => id === mission.company)?.name ?? "";
@@ -22,7 +22,7 @@ export function showMissionSearch(room) {
       const text = comparable(`#${mission.id} ${mission.name} ${companyOf(feed, mission)}`);
       return words.every((word) => text.includes(word));
     });
-    const shown = found.sort((a, b) => a.id - b.id).slice(0, MOST_LISTED);
+    const shown = found.sort((a, b) => a.id - b.id).slice(0, MAX_LISTED);
     const counts = fill(gettext("Showing %(shown)s of %(found)s"), { shown: count(shown.length), found: count(found.length) });
     setText(byId("mission-count"), found.length ? counts : gettext("No mission found."));
     if (listed === (listed = shown.map((mission) => `${mission.id} ${mission.stamp} ${feed.standingOf(mission)}`).join())) return;

@@ -7,7 +7,7 @@ import { ZONE_STYLE } from "../map/setting.js";
 import { NEW_AREA_STYLE, OutlineSketch } from "./outline.js";
 import { askAndPost, noteBlankMap, reasonField } from "./parts.js";
 
-const MOST_LISTED = 50;
+const MAX_LISTED = 50;
 const FIT = { padding: [60, 60], maxZoom: 15, animate: false };
 
 const { url, near = "", region, timeZone } = byId("zones").dataset;
@@ -44,7 +44,7 @@ function showZones(form, { zones, effects }) {
   const row = ({ name, volume }) => el("li", {}, el("div", {}, el("strong", {}, name), el("p", { class: "soft small" }, limitsOf(volume))));
   form.querySelector("[data-review]").replaceChildren(
     el("h2", {}, fill(gettext("New zones: %(count)s"), { count: count(zones.length) })),
-    el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MOST_LISTED).map(row)),
+    el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MAX_LISTED).map(row)),
     ...(effects.length ? effects.map(effectOf) : [el("p", { class: "note" }, gettext("No auction in progress is affected. If one should be, check the place and the times."))]),
   );
   form.querySelector("[data-preview]").hidden = true;

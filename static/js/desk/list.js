@@ -7,7 +7,7 @@ import { addLaterDepartures, raiseToWin } from "./remedies.js";
 import { MissionRow } from "./row.js";
 
 const PAGE = 50;
-const MOST_CHOSEN = Number(byId("choose-all").dataset.most);
+const MAX_CHOSEN = Number(byId("choose-all").dataset.most);
 const names = new Intl.Collator(document.documentElement.lang, { numeric: true });
 const byDeparture = (a, b) => (a.departure < b.departure ? -1 : Number(a.departure > b.departure));
 const ORDERS = {
@@ -47,7 +47,7 @@ export class MissionList {
     }
     byId("more-missions").addEventListener("click", () => this.draw((this.#length += PAGE)));
     byId("choose-all").addEventListener("change", (event) => {
-      this.chosen = new Set(event.target.checked ? this.#matching.slice(0, MOST_CHOSEN).map((mission) => mission.id) : []);
+      this.chosen = new Set(event.target.checked ? this.#matching.slice(0, MAX_CHOSEN).map((mission) => mission.id) : []);
       this.draw();
     });
     for (const [id, remedy] of [["bulk-raise", raiseToWin], ["bulk-later", addLaterDepartures]]) {
@@ -132,8 +132,8 @@ export class MissionList {
     byId("missions-unmatched").hidden = all === 0 || matching > 0;
     byId("more-missions").hidden = matching <= this.#length;
     byId("bulk").hidden = chosen === 0;
-    byId("choose-all").checked = chosen > 0 && chosen >= Math.min(matching, MOST_CHOSEN);
-    setText(byId("choose-all-label"), matching > MOST_CHOSEN ? fill(gettext("Select the first %(most)s"), { most: count(MOST_CHOSEN) }) : gettext("Select all"));
+    byId("choose-all").checked = chosen > 0 && chosen >= Math.min(matching, MAX_CHOSEN);
+    setText(byId("choose-all-label"), matching > MAX_CHOSEN ? fill(gettext("Select the first %(most)s"), { most: count(MAX_CHOSEN) }) : gettext("Select all"));
     setText(byId("mission-count"), fill(gettext("%(matching)s of %(all)s missions"), { matching: count(matching), all: count(all) }));
     setText(byId("bulk-count"), fill(gettext("%(count)s selected"), { count: count(chosen) }));
   }

@@ -2,7 +2,7 @@ import { byId, el, setText } from "../lib/dom.js";
 import { count, fill, yen } from "../lib/format.js";
 import { standingName } from "../live/words.js";
 
-const ROWS_A_PAGE = 50;
+const ROWS_PER_PAGE = 50;
 
 /** The table of flights, a page at a time. */
 export class FlightList {
@@ -23,13 +23,13 @@ export class FlightList {
 
   turnTo(page) {
     const total = this.#missions.length;
-    this.#page = Math.max(0, Math.min(page, Math.ceil(total / ROWS_A_PAGE) - 1));
-    const first = this.#page * ROWS_A_PAGE;
-    const shown = this.#missions.slice(first, first + ROWS_A_PAGE);
+    this.#page = Math.max(0, Math.min(page, Math.ceil(total / ROWS_PER_PAGE) - 1));
+    const first = this.#page * ROWS_PER_PAGE;
+    const shown = this.#missions.slice(first, first + ROWS_PER_PAGE);
     byId("flights-none").hidden = total > 0;
     byId("flight-list").hidden = byId("flight-pages").hidden = total === 0;
     byId("earlier").disabled = first === 0;
-    byId("later").disabled = first + ROWS_A_PAGE >= total;
+    byId("later").disabled = first + ROWS_PER_PAGE >= total;
     const blanks = { first: count(first + 1), last: count(first + shown.length), total: count(total) };
     setText(byId("flight-count"), fill(gettext("%(first)s–%(last)s of %(total)s"), blanks));
 

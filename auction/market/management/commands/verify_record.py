@@ -6,7 +6,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from auction.market.record import files
-from auction.market.record.verifying import SECONDS_A_SOLVE, verify
+from auction.market.record.verifying import SECONDS_PER_SOLVE, verify
 from auction.mechanism import SolverError
 
 UNDECIDED_STATUS = 3
@@ -29,7 +29,7 @@ class Command(BaseCommand):
             help="a hash kept from before, which must lie on the record's chain",
         )
         parser.add_argument(
-            "--time-limit", type=float, default=SECONDS_A_SOLVE, help="seconds for each solve"
+            "--time-limit", type=float, default=SECONDS_PER_SOLVE, help="seconds for each solve"
         )
 
     def handle(self, *args: Any, file: Path, receipt: list[str], time_limit: float, **options: Any) -> None:
