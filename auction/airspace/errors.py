@@ -1,6 +1,6 @@
 """Refusals that a person reads, kept translatable without importing Django."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -25,6 +25,17 @@ class AirspaceError(ValueError):
     @property
     def faults(self) -> tuple["AirspaceError", ...]:
         return (self,)
+
+    def sentence(self, translate: Callable[[str], str]) -> str:
+        """A blank may itself be a refusal."""
+        return " ".join(
+            translate(fault.template)
+            % {
+                name: blank.sentence(translate) if isinstance(blank, AirspaceError) else blank
+                for name, blank in fault.blanks.items()
+            }
+            for fault in self.faults
+        )
 
 
 class _SeveralFaults(AirspaceError):

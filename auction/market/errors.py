@@ -11,7 +11,7 @@ from auction.core.errors import Refusal
 
 
 def sentence(error: AirspaceError) -> str:
-    return " ".join(gettext(fault.template) % fault.blanks for fault in error.faults)
+    return error.sentence(gettext)
 
 
 @contextmanager

@@ -27,6 +27,7 @@ from tests.files.operating import (
     states,
     work,
 )
+from tests.reference import field_sample
 
 
 def numbered(cast, count):
@@ -285,3 +286,20 @@ def test_old_sheets_are_forgotten_and_their_bids_stay(cast):
     assert cast.client(cast.operator).get(cast.path(f"sheets/{done.pk}/")).status_code == 404
     sheet_tasks.forget_old_sheets()
     assert not SheetRow.objects.filter(sheet=done).exists() and Mission.objects.count() == 1
+
+
+def test_the_preview_lists_what_was_left_out(cast):
+    sheet = checked(cast, b"April\n" + as_csv([row(cast)]))
+    assert "Rows above the headings (1): 1" in page_of(cast, sheet)
+
+
+def test_a_row_s_names_are_checked_even_if_a_cell_cannot_be_read(cast):
+    sheet = checked(cast, as_csv([row(cast, to="Atlantis", value="lots", hub="Nowhere")]))
+    assert [problem["column"] for problem in sheet.rows.get().problems] == ["B", "E", "G"]
+
+
+def test_places_are_found_and_street_addresses_are_said_not_to_be_read(cast):
+    places = [line.split(",")[2] for line in field_sample("sheet-addresses.csv").decode().splitlines()[1:]]
+    sheet = checked(cast, as_csv([row(cast, to=place) for place in places]))
+    unknown = [found.problems[0]["message"] for found in sheet.rows.all() if not found.wish]
+    assert [message.partition(".")[0] for message in unknown] == ["Street addresses are not read"] * 2

@@ -36,7 +36,15 @@ def named_line(name, encoding):
     ("encoding", "names"),
     [
         ("cp932", ["仙台駅", "北", "薬の配送", "ｾﾝﾀﾞｲ", "髙橋", "Ａ棟"]),
-        ("euc_jp", ["薬の配送", "ルート1", "仙台駅", "北"]),
+        ("euc_jp", ["薬の配送", "ルート1", "仙台駅", "北", "東北福祉大前", "陸上自衛隊 霞目 第二倉庫"]),
+        (
+            "gbk",
+            [
+                "从仓库到医院的药品配送航线，必须在上午十点以前起飞",
+                "禁飞区：机场附近必 须避让，未经批准不得进入该区域",
+            ],
+        ),
+        ("cp1251", ["Доставка лекарств со склада в городскую больницу"]),
         ("cp1252", ["Müller’s", "Inspeção", "Þýðing", "À l’été – créée", "Größe 5 m² «Öl»"]),
     ],
 )
@@ -52,7 +60,7 @@ def test_a_name_in_a_known_code_page_is_read(encoding, names):
         ("cp1251", ["Склад", "склад", "Доставка лекарств", "Маршрут 1"]),
     ],
 )
-def test_a_name_in_another_code_page_is_refused_and_not_garbled(encoding, names):
+def test_a_word_or_two_in_another_code_page_is_refused_and_not_garbled(encoding, names):
     for name in names:
         assert "Save it as UTF-8" in str(refusal(read_route, named_line(name, encoding))), name
 

@@ -77,6 +77,7 @@ class Area:
     drawn_top: Height | None = None  # the top of an extruded KML polygon
     periods: tuple[tuple[str | None, str | None], ...] = ((None, None),)
     restricts: bool = True
+    feature: str = ""  # what to call it in a refusal if it has no name: "#3" for the file's third
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ class RouteFile:
     areas: tuple[Area, ...] = ()
     refusal: Refusal | None = None
     unused: tuple[Unused, ...] = ()
+    faults: tuple[AirspaceError, ...] = ()  # of the features that could not be read
 
     @property
     def points(self) -> list[Point]:

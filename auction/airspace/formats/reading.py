@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from auction.airspace.errors import N_, AirspaceError
-from auction.airspace.formats import limits, source, tables, values
+from auction.airspace.formats import decoding, limits, source, tables, values
 from auction.airspace.formats.model import Kind, RouteFile
 from auction.airspace.formats.readers import (
     dji,
@@ -73,7 +73,7 @@ def _read_archive(data: bytes) -> RouteFile:
 
 
 def _read_text(data: bytes) -> RouteFile:
-    text = source.decode(data).lstrip()
+    text = decoding.decode(data).lstrip()
     if text.startswith("QGC WPL"):
         return ground_stations.read_waypoint_list(text)
     if text.startswith("<"):

@@ -6,6 +6,8 @@ import unicodedata
 from datetime import UTC, datetime
 
 from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.formats import coordinates
+from auction.airspace.formats.spelling import plain
 from auction.airspace.shapes import Position
 
 
@@ -26,8 +28,17 @@ def optional_number(value: object) -> float | None:
     return None if value is None or (isinstance(value, str) and not value.strip()) else number(value)
 
 
+def degrees(value: object, axis: coordinates.Axis) -> float:
+    try:
+        return number(value)
+    except AirspaceError:
+        if isinstance(value, str) and (angle := coordinates.degrees(value, axis)) is not None:
+            return angle
+        raise
+
+
 def position(lon: object, lat: object) -> Position:
-    place = Position(number(lon), number(lat))
+    place = Position(degrees(lon, "lon"), degrees(lat, "lat"))
     if abs(place.lon) <= 180 and abs(place.lat) <= 90:
         return place
     if abs(place.lon) <= 90 and abs(place.lat) <= 180:
@@ -45,9 +56,10 @@ def position(lon: object, lat: object) -> Position:
 
 
 def moment(value: object) -> datetime:
-    """An ISO 8601 time that states its offset."""
+    """A time that states its offset, in ISO 8601 or as GIS programs write it: 2027/04/01 09:00:00+09."""
+    text = re.sub(r" ?(UTC|GMT)$", "Z", re.sub(r" ?JST$", "+09", plain(label(value)).upper()))
     try:
-        time = datetime.fromisoformat(label(value).upper())
+        time = datetime.fromisoformat(text.replace("/", "-"))
         if time.tzinfo and time.year > 1900:
             return time.astimezone(UTC)
     except (ValueError, OverflowError):

@@ -28,6 +28,7 @@ class SheetImport(models.Model):
     state = models.CharField(max_length=10, choices=State.choices, default=State.CHECKING, db_index=True)
     columns = models.JSONField()  # each column's [letter, heading]
     ignored_headings = models.JSONField()
+    unused = models.JSONField(default=list)  # the other parts that were left out, grouped by reason
     stop_reason = models.TextField(blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     expires_at = models.DateTimeField(db_index=True)

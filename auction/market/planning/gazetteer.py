@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from auction.airspace import Grid, Position
 from auction.core.errors import Refusal
 from auction.market.errors import as_refusals
-from auction.market.planning.typed_text import parse_position, plain
+from auction.market.planning.typed_text import looks_like_position, parse_position, plain
 
 SUGGESTIONS = 8
 SAME_PLACE_M = 500
@@ -23,10 +23,22 @@ SOURCES = (
     ("landmarks.geojson", "", ""),
     ("basemap/places.geojson", "", ""),
 )
+# What people put before a name. A ward is not among them: another may have a place of the same name.
+_PREFIX = re.compile(r"^(?:宮城県)?(?:仙台市[立営]?|市立)?(?:jr|地下鉄)?")
+_ADDRESS = re.compile(
+    r"〒|\d{3}-\d{4}|丁目 ?\d|\d番|[^\x00-\x7f] ?\d+[-ー‐]\d|[市区].+丁目|\d-?chome\W*\d|\d-\d+-\d+,? [a-z]"
+)
+# 榴ヶ岡 is also written 榴ケ岡 and 榴が岡, and 二丁目 is 2丁目.
+_SAME_LETTERS = str.maketrans("ヶヵがガノ之一二三四五六七八九āīūēō", "ケケケケのの123456789aiueo")
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[\s'’.-]", "", plain(name).casefold())
+    return re.sub(r"[\s'’.・-]", "", plain(name).casefold()).translate(_SAME_LETTERS)
+
+
+def _named(text: str) -> tuple[str, list[Position]] | None:
+    typed = _key(text)
+    return _places().get(typed) or _places().get(re.sub(r"sta$", "station", _PREFIX.sub("", typed)))
 
 
 @cache
@@ -44,24 +56,33 @@ def _places() -> dict[str, tuple[str, list[Position]]]:
 
 
 def suggest(text: str) -> list[str]:
+    """The names that hold the text or, failing that, those that it holds, longest first."""
     typed = _key(text)
-    found = sorted(
-        (not key.startswith(typed), name) for key, (name, _at) in _places().items() if typed in key
-    )
-    return [name for _later, name in found[:SUGGESTIONS]] if typed else []
+    places = _places().items()
+    found: list[tuple[int, str]] = [
+        (not key.startswith(typed), name) for key, (name, _at) in places if typed in key
+    ] or [(-len(key), name) for key, (name, _at) in places if len(key) > 1 and key in typed]
+    return [name for _rank, name in sorted(found)[:SUGGESTIONS]] if typed else []
+
+
+def is_address(text: str) -> bool:
+    return bool(_ADDRESS.search(plain(text).casefold()))
 
 
 def locate(text: str, *, field: str = "destination") -> Position:
     """Never a guess: a name must match whole, and must mean one place."""
-    if found := _places().get(_key(text)):
+    if found := _named(text):
         first, *others = found[1]
         if all(Grid.distance_m(first, other) <= SAME_PLACE_M for other in others):
             return first
         message = _("More than one place is called “%(name)s”. Click the map or give coordinates.")
         raise Refusal("ambiguous_place", message % {"name": found[0]}, field=field)
-    if re.match(r"[NSEW+-]?\s*\d", plain(text)):
+    if looks_like_position(text):
         with as_refusals(field):
             return parse_position(text)
+    if is_address(text):
+        message = _("Street addresses are not read. Click the map, or give coordinates or a place's name.")
+        raise Refusal("unknown_place", message, field=field)
     if similar := suggest(text):
         message = _("Did you mean %(names)s? Give the whole name, or click the map.")
         raise Refusal("unknown_place", message % {"names": " / ".join(similar[:3])}, field=field)
@@ -71,7 +92,7 @@ def locate(text: str, *, field: str = "destination") -> Position:
 
 def describe(typed: str, position: Position) -> str:
     """A name for a destination: the one typed or, for coordinates, the nearest in the reader's script."""
-    if found := _places().get(_key(typed)):
+    if found := _named(typed):
         return found[0]
     readable = [place for place in _places().values() if place[0].isascii() != (get_language() == "ja")]
     metres, name = min((Grid.distance_m(position, at), name) for name, spots in readable for at in spots)

@@ -2,27 +2,17 @@
 
 import math
 import re
-import unicodedata
 
 from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.formats.coordinates import latitude_and_longitude
+from auction.airspace.formats.spelling import plain
 from auction.airspace.shapes import Position
 
 _WHOLE = r"(?:[1-9][0-9]{0,2}(?:,[0-9]{3}){1,5}|[0-9]{1,18})"
 # A Japanese code page has the yen sign where ASCII has the backslash.
 _YEN = re.compile(rf"(?:[¥\\]|JPY)? ?({_WHOLE})(?:\.([0-9]+))? ?(?:円|yen|JPY)?", re.IGNORECASE)
 _NUMBER = re.compile(rf"[+-]?(?:{_WHOLE}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?")
-_DEGREES = r"([+-]?[0-9]{1,3}(?:\.[0-9]+)?) ?°? ?([NSEW])?"
-_POSITION = re.compile(rf"\(? ?{_DEGREES}(?: ?[,、;/] ?| ){_DEGREES} ?\)?", re.IGNORECASE)
-
-
-def plain(text: str) -> str:
-    """Full-width letters, digits and signs as ASCII, with single spaces."""
-    # Normalising would also turn 10² into 102.
-    letters = (
-        char if char.isdigit() and not char.isdecimal() else unicodedata.normalize("NFKC", char)
-        for char in text
-    )
-    return " ".join(unicodedata.normalize("NFC", "".join(letters)).replace("−", "-").split())
+_MEANT_AS_POSITION = re.compile(r"(?=.*\d[.°度])(?:[\d\W]|[NSEW度分秒北南東西緯経])+")
 
 
 def parse_yen(text: str) -> int:
@@ -53,17 +43,19 @@ def parse_number(text: str) -> float:
 
 
 def parse_position(text: str) -> Position:
-    """Decimal degrees, latitude first, as map sites copy them: "38.26, 140.88" or "38.26°N 140.88°E"."""
-    match = _POSITION.fullmatch(plain(text).upper())
-    if not match or match[2] in ("E", "W") or match[4] in ("N", "S"):
+    """Latitude first, as map sites copy them: "38.26, 140.88" or "38°15'36″N 140°52'48″E"."""
+    if not (found := latitude_and_longitude(text)):
         raise AirspaceError(
             "not_a_position",
             N_("“%(text)s” is not a position. Write latitude, then longitude, like 38.26, 140.88."),
             text=text[:40],
         )
-    lat = -abs(float(match[1])) if match[2] == "S" else float(match[1])
-    lon = -abs(float(match[3])) if match[4] == "W" else float(match[3])
-    return checked_position(lat, lon)
+    return checked_position(*found)
+
+
+def looks_like_position(text: str) -> bool:
+    """Also one that is mistyped, so that it is not refused as an unknown name."""
+    return bool(latitude_and_longitude(text) or _MEANT_AS_POSITION.fullmatch(plain(text[:200])))
 
 
 def checked_position(lat: float, lon: float) -> Position:

@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 from typing import TypeVar
 
 from openpyxl.utils import get_column_letter
 
 from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.formats.coordinates import Axis
+from auction.airspace.formats.unused import Unused
 from auction.airspace.shapes import Position
-from auction.market.sheets import cells, columns, entries
+from auction.market.sheets import cells, entries, table
+from auction.market.sheets.cells import is_filled
 from auction.market.sheets.columns import Header
-from auction.market.sheets.entries import is_filled
 from auction.market.sheets.times import Window
 
-MAX_ROWS = 10_000
 _FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
+_DESTINATIONS = ("latitude", "longitude", "position", "place")
 T = TypeVar("T")
 
 
@@ -51,29 +53,24 @@ class Sheet:
     problems: list[Problem]
     ignored_headings: list[str]  # show them: one may be a misspelling
     columns: dict[str, tuple[str, str]]  # each one's letter and heading, to place problems found later
+    unused: list[Unused] = field(default_factory=list)  # the other rows, columns and sheets left out
+    # The hub and place of each row that has a problem, so that the caller can name their faults too.
+    names: dict[int, tuple[str | None, str | None]] = field(default_factory=dict)
 
 
 def read_sheet(data: bytes, time_zone: tzinfo, starts: datetime, ends: datetime) -> Sheet:
     """`starts` and `ends` are the auction's flying time: they give a bare "14:30" its day."""
-    numbered = enumerate(cells.read_cells(data), 1)
-    header = Header(next((row for _, row in numbered if columns.is_header(row)), ()))
-    filled = []
-    for number, row in numbered:
-        if any(map(is_filled, row)) and not header.is_repeated_by(row):
-            filled.append((number, row))
-        if len(filled) > MAX_ROWS:
-            raise AirspaceError(
-                "too_many_rows", N_("The sheet has more than %(limit)s missions. Split it."), limit=MAX_ROWS
-            )
-    if not filled:
-        raise AirspaceError("no_rows", N_("The sheet has headings but no missions."))
+    header, rows, unused = table.read_table(data)
     placed = {key: (get_column_letter(at.index + 1), at.heading) for key, at in header.places.items()}
-    sheet = Sheet([], [], header.ignored, placed)
+    sheet = Sheet([], [], header.ignored, placed, unused)
     window = Window(time_zone, starts, ends)
-    for number, row in filled:
-        reader = _RowReader(number, row, header)
+    for row in rows:
+        reader = _RowReader(row.number, row.cells, header)
         if mission := reader.mission(window):
             sheet.rows.append(mission)
+        else:
+            sheet.names[row.number] = reader.names
+        unused.extend(reader.unused)
         sheet.problems.extend(sorted(reader.problems, key=lambda found: (len(found.column), found.column)))
     return sheet
 
@@ -82,12 +79,15 @@ class _RowReader:
     def __init__(self, number: int, row: Sequence[object], header: Header) -> None:
         self.number, self.row, self.header = number, row, header
         self.problems: list[Problem] = []
+        self.unused: list[Unused] = []
+        self.names: tuple[str | None, str | None] = (None, None)
 
     def mission(self, window: Window) -> MissionRow | None:
         self._check_width()
         name = self._read("name", entries.text)
         hub = self._read("hub", entries.text, required=True)
         destination = self._destination()
+        self.names = hub, destination if isinstance(destination, str) else None
         departure = self._read("departure", window.read, required=True)
         latest = self._read("latest_departure", window.read)
         value = self._read("value", entries.bid, required=True)
@@ -135,13 +135,22 @@ class _RowReader:
 
     def _destination(self) -> Position | str | None:
         """Coordinates come first; a place beside them is only a label."""
-        has_coordinates = any(is_filled(self._cell(key)) for key in ("latitude", "longitude"))
-        if "place" in self.header.places and not has_coordinates:
-            return self._read("place", entries.place, required=True)
-        lat, lon = (self._read(key, entries.number, required=True) for key in ("latitude", "longitude"))
+        present = [key for key in _DESTINATIONS if key in self.header.places]
+        given = [key for key in present if is_filled(self._cell(key))] or present[-1:]
+        for key in given[1:]:
+            if key != "longitude":
+                cell = f"{get_column_letter(self.header.places[key].index + 1)}{self.number}"
+                self.unused.append(Unused("label", N_("Places beside coordinates, which come first"), cell))
+        if given[0] in ("position", "place"):
+            return self._read(given[0], entries.place if given[0] == "place" else entries.pair, required=True)
+        lat, lon = self._degrees("latitude", "lat"), self._degrees("longitude", "lon")
         if lat is None or lon is None:
             return None
         return self._read("latitude", lambda _: entries.position(lat, lon))
+
+    def _degrees(self, key: str, axis: Axis) -> float | None:
+        unit = self.header.places[key].unit
+        return self._read(key, lambda cell: entries.degrees(cell, axis, unit), required=True)
 
     def _one_way(self) -> bool | None:
         said = {
@@ -167,6 +176,10 @@ class _RowReader:
                 raise AirspaceError(
                     "no_result",
                     N_("This formula has no result. Mend it, or open the file in Excel and save it."),
+                )
+            if cell is cells.STRUCK:
+                raise AirspaceError(
+                    "struck_through", N_("This cell is struck through. Delete it, or remove the line.")
                 )
             if is_filled(cell):
                 return parse(cell)

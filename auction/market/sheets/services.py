@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
+from auction.airspace.formats.unused import grouped
 from auction.core.errors import Conflict, Refusal
 from auction.market import broker
 from auction.market.errors import as_refusals, sentence
@@ -46,9 +47,11 @@ def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
         language=get_language() or actor.language,
         columns=read.columns,
         ignored_headings=read.ignored_headings,
+        unused=grouped(read.unused, _),
         expires_at=timezone.now() + KEPT_FOR,
     )
-    rows = [*_unreadable_rows(sheet, read), *_readable_rows(sheet, read.rows)]
+    reader = wishes.RowReader(actor, auction)
+    rows = [*_unreadable_rows(sheet, read, reader), *_readable_rows(sheet, read.rows, reader)]
     mark_repeats(sheet, [row for row in rows if row.key])
     _doubt_lookalikes(sheet, rows)
     with transaction.atomic():
@@ -59,17 +62,22 @@ def upload(actor: User, auction_id: int, data: bytes) -> SheetImport:
     return sheet
 
 
-def _unreadable_rows(sheet: SheetImport, read: Sheet) -> Iterator[SheetRow]:
+def _unreadable_rows(sheet: SheetImport, read: Sheet, reader: wishes.RowReader) -> Iterator[SheetRow]:
     by_row = defaultdict(list)
     for found in read.problems:
         problem = {"column": found.column, "heading": found.heading, "message": sentence(found.error)}
         by_row[found.row].append(problem)
     for number, problems in by_row.items():
-        yield SheetRow(sheet=sheet, number=number, state=SheetRow.State.PROBLEM, problems=problems)
+        row = SheetRow(sheet=sheet, number=number, state=SheetRow.State.PROBLEM, problems=problems)
+        problems += [placed_problem(sheet, row, found) for found in reader.unknown_names(*read.names[number])]
+        problems.sort(key=lambda problem: (len(problem["column"]), problem["column"]))
+        yield row
 
 
-def _readable_rows(sheet: SheetImport, missions: Sequence[MissionRow]) -> Iterator[SheetRow]:
-    reader, row_keys = wishes.RowReader(sheet.user, sheet.auction), keys.RowKeys()
+def _readable_rows(
+    sheet: SheetImport, missions: Sequence[MissionRow], reader: wishes.RowReader
+) -> Iterator[SheetRow]:
+    row_keys = keys.RowKeys()
     usual = typos.usual_value(sheet.user, sheet.auction)
     usual_here = median_low([mission.value for mission in missions] or [0])
     for mission in missions:

@@ -54,7 +54,9 @@ def placed_problem(sheet: SheetImport, row: SheetRow, refusal: Refusal) -> dict[
     by_place = "latitude" not in sheet.columns or bool(row.wish and row.wish.get("by_place"))
     field = refusal.field and _COLUMN_OF_FIELD.get(refusal.field, refusal.field)
     key = field or _COLUMN_OF_CODE.get(refusal.code) or ("place" if by_place else "latitude")
-    column, heading = sheet.columns.get(key, ("", ""))
+    column, heading = sheet.columns.get(key) or sheet.columns.get(
+        "position" if key == "place" else key, ("", "")
+    )
     return {"column": column, "heading": heading, "message": refusal.message}
 
 

@@ -72,6 +72,11 @@ class RowReader:
             round_trip=not row.one_way,
         )
 
+    def unknown_names(self, hub: str | None, place: str | None) -> list[Refusal]:
+        """What else is wrong with a row that could not be read whole."""
+        found = (hub and self._hub(hub), place and self._locate(place))
+        return [each for each in found if isinstance(each, Refusal)]
+
     def _hub(self, name: str) -> Hub | Refusal:
         labels = self._labels.get(name_key(name), [])
         if len(labels) == 1:
@@ -92,6 +97,8 @@ def _locate(name: str) -> Position | Refusal:
         similar = " / ".join(gazetteer.suggest(name)[:3])
         if refusal.code == "ambiguous_place":
             message = _("More than one place is called “%(name)s”. Give its latitude and longitude.")
+        elif gazetteer.is_address(name):
+            message = _("Street addresses are not read. Give the latitude and longitude, or a place's name.")
         elif similar:
             message = _("No place is called “%(name)s”. Did you mean %(similar)s?")
         else:
