@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip would compile on one core. Like pip, this passes over files that do not compile.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
 
-.PHONY: run setup test lint pins
+.PHONY: run setup test test-js lint format pins
 
 run: .venv/installed
 	@exec $(BIN)/python manage.py demo --port $(PORT)
@@ -16,7 +16,17 @@ setup: .venv/installed-dev
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --maxschedchunk 4 $(ARGS)
 
-lint: .venv/installed-dev
+# Only these three targets need Node.
+test-js:
+	npm run --silent test
+
+format: .venv/installed-dev node_modules/.package-lock.json
+	$(BIN)/ruff check --fix --exit-zero .
+	$(BIN)/ruff format .
+	npm run --silent format
+
+lint: .venv/installed-dev node_modules/.package-lock.json
+	npm run --silent lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -24,6 +34,10 @@ lint: .venv/installed-dev
 
 pins:
 	$(BIN)/python -m tools.pins
+
+node_modules/.package-lock.json: package-lock.json
+	@command -v npm >/dev/null || { echo "Checking the pages' scripts needs Node 18.19 or newer, with npm." >&2; exit 1; }
+	npm ci --ignore-scripts
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \

@@ -8,7 +8,11 @@ const say = (text) => el("p", {}, text);
 const QUESTIONS = {
   open: ({ feed, clock }) => ({
     title: gettext("Open for bids?"),
-    body: say(fill(gettext("The admitted companies can bid until %(time)s. The settings can no longer be edited."), { time: clock.labelled(feed.auction.closes_at) })),
+    body: say(
+      fill(gettext("The admitted companies can bid until %(time)s. The settings can no longer be edited."), {
+        time: clock.labelled(feed.auction.closes_at),
+      }),
+    ),
     confirm: pgettext("verb", "Open"),
   }),
   close: () => ({
@@ -46,9 +50,18 @@ const QUESTIONS = {
     return {
       title: gettext("Repeat this auction?"),
       body: [
-        say(gettext("Each repeat has the same settings, caps and companies, with every time moved on. It opens by itself.")),
+        say(
+          gettext(
+            "Each repeat has the same settings, caps and companies, with every time moved on. It opens by itself.",
+          ),
+        ),
         field(gettext("Minutes between auctions"), { ...number, name: "every_minutes", min: 5, value: minutes }),
-        field(gettext("Minutes of bidding"), { ...number, name: "bidding_minutes", min: 2, value: Math.ceil(minutes * 0.75) }),
+        field(gettext("Minutes of bidding"), {
+          ...number,
+          name: "bidding_minutes",
+          min: 2,
+          value: Math.ceil(minutes * 0.75),
+        }),
       ],
       confirm: gettext("Repeat"),
     };

@@ -10,7 +10,8 @@ const REDRAW_MS = 500;
 const companyOf = (feed, mission) => feed.account.companies.find(({ id }) => id === mission.company)?.name ?? "";
 const comparable = (text) => text.normalize("NFKC").toLowerCase();
 
-export const describeMission = ({ feed }, mission) => `${mission.name} · ${companyOf(feed, mission)} · ${yen(mission.value)}`;
+export const describeMission = ({ feed }, mission) =>
+  `${mission.name} · ${companyOf(feed, mission)} · ${yen(mission.value)}`;
 
 export function showMissionSearch(room) {
   const { feed } = room;
@@ -23,9 +24,15 @@ export function showMissionSearch(room) {
       return words.every((word) => text.includes(word));
     });
     const shown = found.sort((a, b) => a.id - b.id).slice(0, MAX_LISTED);
-    const counts = fill(gettext("Showing %(shown)s of %(found)s"), { shown: count(shown.length), found: count(found.length) });
+    const counts = fill(gettext("Showing %(shown)s of %(found)s"), {
+      shown: count(shown.length),
+      found: count(found.length),
+    });
     setText(byId("mission-count"), found.length ? counts : gettext("No mission found."));
-    if (listed === (listed = shown.map((mission) => `${mission.id} ${mission.stamp} ${feed.standingOf(mission)}`).join())) return;
+    if (
+      listed === (listed = shown.map((mission) => `${mission.id} ${mission.stamp} ${feed.standingOf(mission)}`).join())
+    )
+      return;
     const focused = document.activeElement.id;
     byId("mission-list").replaceChildren(...shown.map((mission) => missionRow(room, mission)));
     if (focused) byId(focused)?.focus();
@@ -38,13 +45,22 @@ export function showMissionSearch(room) {
 function missionRow(room, mission) {
   const { feed, clock } = room;
   const standing = feed.standingOf(mission);
-  const facts = [`#${mission.id}`, companyOf(feed, mission), clock.labelled(mission.departure), mission.value && yen(mission.value)].filter(Boolean);
+  const facts = [
+    `#${mission.id}`,
+    companyOf(feed, mission),
+    clock.labelled(mission.departure),
+    mission.value && yen(mission.value),
+  ].filter(Boolean);
   return el(
     "li",
     {},
     el("div", { class: "grow" }, el("strong", {}, mission.name), el("p", { class: "soft small" }, facts.join(" · "))),
     el("span", { class: `badge ${standing}` }, standingName(standing, feed.auction.state)),
-    el("button", { id: `bids-of-${mission.id}`, class: "small", onclick: () => openMission(room, mission) }, gettext("Bids")),
+    el(
+      "button",
+      { id: `bids-of-${mission.id}`, class: "small", onclick: () => openMission(room, mission) },
+      gettext("Bids"),
+    ),
   );
 }
 
@@ -69,7 +85,8 @@ export async function openMission(room, mission) {
         voidable && el("input", { type: "checkbox", name: "bid", value: bid.id, disabled: Boolean(bid.void_reason) }),
         `#${bid.id} · ${clock.span(bid.departure, bid.arrival)} · ${yen(bid.value)}`,
       ),
-      bid.winning && el("span", { class: `badge ${mission.standing}` }, standingName(mission.standing, feed.auction.state)),
+      bid.winning &&
+        el("span", { class: `badge ${mission.standing}` }, standingName(mission.standing, feed.auction.state)),
       bid.void_reason ? el("span", { class: "badge void", title: bid.void_reason }, standingName("void")) : null,
     );
   const list = el("ul", { class: "plain-list short", tabindex: 0 }, bids.map(row));
@@ -78,7 +95,9 @@ export async function openMission(room, mission) {
     title: describeMission(room, mission),
     body: [
       list,
-      voidable && bids.length > 1 && el("div", {}, el("button", { type: "button", class: "small", onclick: tickAll }, gettext("Select all"))),
+      voidable &&
+        bids.length > 1 &&
+        el("div", {}, el("button", { type: "button", class: "small", onclick: tickAll }, gettext("Select all"))),
       voidable && reasonField(gettext("The company will read this. A voided bid cannot be restored.")),
     ],
     confirm: voidable && gettext("Void the ticked bids"),

@@ -17,7 +17,10 @@ export class CapEditor {
     this.#list.addEventListener("submit", (event) => event.preventDefault());
     this.#list.addEventListener("focusin", (event) => this.#choose(event.target.closest(".cap")));
     this.#list.addEventListener("input", () => this.#edited());
-    this.#list.addEventListener("click", (event) => event.target.matches("[data-remove]") && this.#remove(event.target.form));
+    this.#list.addEventListener(
+      "click",
+      (event) => event.target.matches("[data-remove]") && this.#remove(event.target.form),
+    );
     this.#onClick("add-cap", () => this.#add());
     this.#onClick("preview-caps", () => this.preview.ask(this.#fields(), this.#cards.indexOf(this.#current)));
     this.#onClick("apply-caps", () => this.#apply());
@@ -58,7 +61,8 @@ export class CapEditor {
     const card = byId("blank-cap").content.firstElementChild.cloneNode(true);
     this.#added++;
     for (const name of ["id", "for", "aria-describedby"]) {
-      for (const part of card.querySelectorAll(`[${name}]`)) part.setAttribute(name, `${part.getAttribute(name)}-${this.#added}`);
+      for (const part of card.querySelectorAll(`[${name}]`))
+        part.setAttribute(name, `${part.getAttribute(name)}-${this.#added}`);
     }
     this.#list.append(card);
     card.elements.kind.focus();

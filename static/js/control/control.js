@@ -14,7 +14,12 @@ const REDRAW_MS = 300;
 const page = await auctionPage();
 const { feed, map, heatmap } = page;
 // `spotlight` is a set of mission ids to draw in place of those flying in the chosen slot.
-const room = Object.assign(page, { controls: `${page.url}control/`, tab: "run", spotlight: null, events: new EventTarget() });
+const room = Object.assign(page, {
+  controls: `${page.url}control/`,
+  tab: "run",
+  spotlight: null,
+  events: new EventTarget(),
+});
 const routes = new Routes(map, {
   describe: (mission) => describeMission(room, mission),
   onChoose: (mission) => room.tab === "caps" || openMission(room, mission),
@@ -22,19 +27,30 @@ const routes = new Routes(map, {
 
 room.drawRoutes = throttled(REDRAW_MS, () => {
   const isShown = (mission) => room.spotlight?.has(mission.id) ?? heatmap.isFlying(mission);
-  routes.show([...feed.missions.values()].filter(isShown).map((mission) => ({ mission, standing: feed.standingOf(mission) })));
+  routes.show(
+    [...feed.missions.values()].filter(isShown).map((mission) => ({ mission, standing: feed.standingOf(mission) })),
+  );
 });
 
 function drawFigures() {
   const { state, result } = feed.auction;
-  for (const element of document.querySelectorAll("[data-states]")) element.hidden = !element.dataset.states.split(" ").includes(state);
+  for (const element of document.querySelectorAll("[data-states]"))
+    element.hidden = !element.dataset.states.split(" ").includes(state);
   const { companies, value } = feed.account;
   const cells = sum(companies.map((company) => company.cells_won));
-  setText(byId("won-count"), `${count(sum(companies.map((company) => company.missions_won)))} / ${count(feed.missions.size)}`);
+  setText(
+    byId("won-count"),
+    `${count(sum(companies.map((company) => company.missions_won)))} / ${count(feed.missions.size)}`,
+  );
   if (state === "settled") setText(byId("won-label"), gettext("Missions won"));
   setText(byId("total-value"), result && state !== "cancelled" ? price(value, !result.gap) : "–");
   const rows = companies.map(({ name, missions_won, cells_won, bill }) =>
-    tableRow([name, count(missions_won), share(cells_won, cells), bill ? price(bill.amount, bill.proven && bill.revision === result?.revision) : "–"]),
+    tableRow([
+      name,
+      count(missions_won),
+      share(cells_won, cells),
+      bill ? price(bill.amount, bill.proven && bill.revision === result?.revision) : "–",
+    ]),
   );
   const none = el("tr", {}, el("td", { colspan: 4, class: "soft" }, gettext("No company is admitted.")));
   byId("companies").replaceChildren(...(rows.length ? rows : [none]));

@@ -8,7 +8,12 @@ const SOLVERS = { highs: "HiGHS", gurobi: "Gurobi" };
 
 const seconds = (number, digits = 1) => fill(gettext("%(seconds)s s"), { seconds: number.toFixed(digits) });
 const gapSentence = (gap) =>
-  fill(gettext("The solver has not proven every optimum. None that the winners and bills rest on is more than %(gap)s short of the best."), { gap: yen(gap) });
+  fill(
+    gettext(
+      "The solver has not proven every optimum. None that the winners and bills rest on is more than %(gap)s short of the best.",
+    ),
+    { gap: yen(gap) },
+  );
 
 export function showHealth(room) {
   let gap = null;
@@ -32,7 +37,10 @@ export function showHealth(room) {
   byId("accept-gap").addEventListener("click", async () => {
     await askAndPost(`${room.controls}accept-gap`, {
       title: gettext("Settle without a proof?"),
-      body: [el("p", {}, gapSentence(gap)), reasonField(gettext("The gap, your name and this reason go on the record."))],
+      body: [
+        el("p", {}, gapSentence(gap)),
+        reasonField(gettext("The gap, your name and this reason go on the record.")),
+      ],
       confirm: gettext("Accept and settle"),
       extra: [["gap", gap]],
     });
@@ -43,8 +51,15 @@ export function showHealth(room) {
 }
 
 function problemOf({ queued, worker }) {
-  if (queued === null) return gettext("The job queue does not answer. Bids and zones are still stored, but results wait. Tell whoever runs the service.");
-  return worker ? "" : gettext("No worker has answered lately. Bids and zones are still stored, but results wait. Tell whoever runs the service.");
+  if (queued === null)
+    return gettext(
+      "The job queue does not answer. Bids and zones are still stored, but results wait. Tell whoever runs the service.",
+    );
+  return worker
+    ? ""
+    : gettext(
+        "No worker has answered lately. Bids and zones are still stored, but results wait. Tell whoever runs the service.",
+      );
 }
 
 function facts(health) {
@@ -60,7 +75,14 @@ function facts(health) {
     ]),
     el("h2", {}, gettext("Proofs")),
     table(null, [
-      [gettext("Winners"), health.result_gap ? fill(gettext("Unproven, within %(gap)s"), { gap: yen(health.result_gap) }) : solves ? gettext("Proven optimal") : "–"],
+      [
+        gettext("Winners"),
+        health.result_gap
+          ? fill(gettext("Unproven, within %(gap)s"), { gap: yen(health.result_gap) })
+          : solves
+            ? gettext("Proven optimal")
+            : "–",
+      ],
       [gettext("Unproven bills"), count(health.unproven_bills.length)],
       ...health.unproven_bills.map((company) => [company, gettext("Estimate")]),
     ]),

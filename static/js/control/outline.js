@@ -4,7 +4,10 @@ export const NEW_AREA_STYLE = { color: COLOURS.losing, weight: 3, fillOpacity: 0
 
 /** The [lat, lon] of each line that holds one. The server is the judge of the rest. */
 function pointsIn(text) {
-  const pairs = text.normalize("NFKC").split("\n").map((line) => line.match(/-?\d+(\.\d+)?/g)?.map(Number));
+  const pairs = text
+    .normalize("NFKC")
+    .split("\n")
+    .map((line) => line.match(/-?\d+(\.\d+)?/g)?.map(Number));
   return pairs.filter((pair) => pair?.length === 2 && Math.abs(pair[0]) <= 90);
 }
 

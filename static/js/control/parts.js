@@ -2,7 +2,10 @@ import { ask } from "../lib/dialog.js";
 import { byId, el } from "../lib/dom.js";
 import { post } from "../lib/http.js";
 
-const BUNDLED_MAP = [[38.2, 140.78], [38.32, 140.99]];
+const BUNDLED_MAP = [
+  [38.2, 140.78],
+  [38.32, 140.99],
+];
 
 export const isOnBundledMap = (bounds) => bounds.intersects(BUNDLED_MAP);
 
@@ -16,7 +19,13 @@ export function noteBlankMap(map) {
 export function field(label, attributes, help) {
   const id = `dialog-${attributes.name}`;
   const input = el("input", { id, autocomplete: "off", "aria-describedby": help && `${id}-help`, ...attributes });
-  return el("div", { class: "field" }, el("label", { for: id }, label), input, help && el("p", { class: "help", id: `${id}-help` }, help));
+  return el(
+    "div",
+    { class: "field" },
+    el("label", { for: id }, label),
+    input,
+    help && el("p", { class: "help", id: `${id}-help` }, help),
+  );
 }
 
 export const reasonField = (help = gettext("Every bidder will read this. Do not name a company or its bids.")) =>
@@ -38,11 +47,21 @@ export async function askAndPost(url, { extra = [], ...question }) {
 
 /** A row whose first cell names it and whose others are figures. */
 export const tableRow = ([name, ...figures]) =>
-  el("tr", {}, el("th", { scope: "row" }, name), figures.map((figure) => el("td", { class: "number" }, figure)));
+  el(
+    "tr",
+    {},
+    el("th", { scope: "row" }, name),
+    figures.map((figure) => el("td", { class: "number" }, figure)),
+  );
 
 export function table(headings, rows) {
   const head = headings?.map((text, index) => el("th", { scope: "col", class: index ? "number" : null }, text));
-  return el("table", { class: "small" }, head && el("thead", {}, el("tr", {}, head)), el("tbody", {}, rows.map(tableRow)));
+  return el(
+    "table",
+    { class: "small" },
+    head && el("thead", {}, el("tr", {}, head)),
+    el("tbody", {}, rows.map(tableRow)),
+  );
 }
 
 export const share = (part, whole) => (whole ? `${((100 * part) / whole).toFixed(1)}%` : "–");

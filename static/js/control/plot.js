@@ -23,16 +23,25 @@ export function plot(points, levelName, levelText) {
   const chosen = x(points.find((point) => point.chosen).level);
   const picture = svg(
     "svg",
-    { class: "plot", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": gettext("Total value against the cap's level. The figures follow.") },
+    {
+      class: "plot",
+      viewBox: `0 0 ${WIDTH} ${HEIGHT}`,
+      role: "img",
+      "aria-label": gettext("Total value against the cap's level. The figures follow."),
+    },
     [0, Math.round(highestValue / 2), highestValue].flatMap((value) => [
       svg("line", { class: "rule", x1: left, x2: EDGE.right, y1: y(value), y2: y(value) }),
       svg("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, yen(value)),
     ]),
-    spacedOut(points, x).map(({ level }) => svg("text", { x: x(level), y: EDGE.bottom + 18, "text-anchor": "middle" }, levelText(level))),
+    spacedOut(points, x).map(({ level }) =>
+      svg("text", { x: x(level), y: EDGE.bottom + 18, "text-anchor": "middle" }, levelText(level)),
+    ),
     svg("text", { x: (left + EDGE.right) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, levelName),
     svg("line", { class: "chosen", x1: chosen, x2: chosen, y1: EDGE.top, y2: EDGE.bottom }),
     svg("polyline", { points: points.map(({ level, value }) => `${x(level)},${y(value)}`).join(" ") }),
-    points.map(({ level, value, bound }) => svg("circle", { class: bound > value ? "unproven" : "", cx: x(level), cy: y(value), r: 3.5 })),
+    points.map(({ level, value, bound }) =>
+      svg("circle", { class: bound > value ? "unproven" : "", cx: x(level), cy: y(value), r: 3.5 }),
+    ),
   );
   const rows = points.map(({ level, value, bound }) => [levelText(level), price(value, bound === value)]);
   return el(
@@ -40,7 +49,12 @@ export function plot(points, levelName, levelText) {
     {},
     picture,
     el("p", { class: "soft small" }, gettext("The dashed line is the level that you chose.")),
-    el("details", { class: "more" }, el("summary", {}, gettext("The figures")), table([levelName, gettext("Total value")], rows)),
+    el(
+      "details",
+      { class: "more" },
+      el("summary", {}, gettext("The figures")),
+      table([levelName, gettext("Total value")], rows),
+    ),
   );
 }
 

@@ -47,11 +47,17 @@ export class Preview {
     const parts = [
       el("h2", {}, fill(gettext("Preview, on the bids of revision %(revision)s"), { revision: count(revision) })),
       outcome && this.#outcome(outcome),
-      curve.length > 1 && el("h3", {}, fill(gettext("Total value against the level of cap %(number)s"), { number: varied + 1 })),
+      curve.length > 1 &&
+        el("h3", {}, fill(gettext("Total value against the level of cap %(number)s"), { number: varied + 1 })),
       curve.length > 1 && plot(curve, CAP_KINDS[kind], (level) => (kind === "cell_share" ? `${level}%` : count(level))),
       figures.some(({ value, bound }) => bound > value) &&
-        el("p", { class: "soft small" }, gettext("Figures marked ≈, and hollow points, were not proven in the time allowed: they are the best found.")),
-      !finished && el("p", { class: "loading" }, slow ? gettext("Still waiting for a worker. See Health.") : gettext("Solving…")),
+        el(
+          "p",
+          { class: "soft small" },
+          gettext("Figures marked ≈, and hollow points, were not proven in the time allowed: they are the best found."),
+        ),
+      !finished &&
+        el("p", { class: "loading" }, slow ? gettext("Still waiting for a worker. See Health.") : gettext("Solving…")),
       finished && !outcome && el("p", { class: "note error" }, gettext("The preview failed. Try again.")),
     ];
     const news = this.#box.hidden || (outcome && !this.#box.querySelector("dl"));
@@ -67,7 +73,11 @@ export class Preview {
     const cellsWon = (side) => sum(Object.values(side.companies).map(({ cells }) => cells));
     const rows = this.room.feed.account.companies.map(({ id, name }) => {
       const [was, now] = [before, after].map((side) => side.companies[id] ?? { missions: 0, cells: 0 });
-      return [name, `${count(was.missions)} → ${count(now.missions)}`, `${share(was.cells, cellsWon(before))} → ${share(now.cells, cellsWon(after))}`];
+      return [
+        name,
+        `${count(was.missions)} → ${count(now.missions)}`,
+        `${share(was.cells, cellsWon(before))} → ${share(now.cells, cellsWon(after))}`,
+      ];
     });
     const toggle = () => this.#spotlight(this.room.spotlight ? null : new Set(lost));
     return [
@@ -84,7 +94,11 @@ export class Preview {
         [gettext("Missions moved to another route or time"), count(rerouted.length)],
       ]),
       lost.length > 0 &&
-        el("button", { id: "show-lost", class: "small", "aria-pressed": String(Boolean(this.room.spotlight)), onclick: toggle }, gettext("Map those that would stop winning")),
+        el(
+          "button",
+          { id: "show-lost", class: "small", "aria-pressed": String(Boolean(this.room.spotlight)), onclick: toggle },
+          gettext("Map those that would stop winning"),
+        ),
       table([gettext("Company"), gettext("Missions winning"), gettext("Share of cells won")], rows),
     ];
   }

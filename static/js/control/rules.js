@@ -27,12 +27,24 @@ function separation() {
   if ([grid, apart, [lowest, aircraft]].flatMap(Object.values).some(Number.isNaN)) return [];
   let near = gettext("There is no buffer round a flight, so drones in neighbouring blocks may come very close.");
   if (apart.metres) near = gettext("Drones in the air at the same time stay at least %(metres)s m apart.");
-  if (apart.metres && apart.seconds) near = gettext("Drones stay at least %(metres)s m apart, and one passes where another was only after %(seconds)s seconds.");
+  if (apart.metres && apart.seconds)
+    near = gettext(
+      "Drones stay at least %(metres)s m apart, and one passes where another was only after %(seconds)s seconds.",
+    );
   const onPads = form.elements.pad_columns.checked
-    ? gettext("The exception is over a company's own hubs, at any height: there it keeps its own drones apart, up to %(aircraft)s at a time.")
-    : gettext("The exception is the lowest layer at a company's own hubs: there it keeps its own drones apart, up to %(aircraft)s at a time.");
+    ? gettext(
+        "The exception is over a company's own hubs, at any height: there it keeps its own drones apart, up to %(aircraft)s at a time.",
+      )
+    : gettext(
+        "The exception is the lowest layer at a company's own hubs: there it keeps its own drones apart, up to %(aircraft)s at a time.",
+      );
   return [
-    fill(gettext("Each flight has its blocks of sky to itself: %(cell)s m across and %(layer)s m high, for %(slot)s seconds."), grid),
+    fill(
+      gettext(
+        "Each flight has its blocks of sky to itself: %(cell)s m across and %(layer)s m high, for %(slot)s seconds.",
+      ),
+      grid,
+    ),
     fill(near, apart),
     aircraft && fill(onPads, { aircraft }),
     lowest && fill(gettext("Nothing cruises lower than %(lowest)s m above the ground."), { lowest }),
@@ -46,5 +58,9 @@ function show(event) {
   setText(byId("separation"), separation().join(" "));
 }
 
-form.addEventListener("input", (event) => (choices.includes(event.target) || event.target.name in JSON.parse(choices[0].dataset.settings)) && show(event));
+form.addEventListener(
+  "input",
+  (event) =>
+    (choices.includes(event.target) || event.target.name in JSON.parse(choices[0].dataset.settings)) && show(event),
+);
 show();

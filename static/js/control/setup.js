@@ -7,11 +7,19 @@ const EDGES = ["south", "west", "north", "east"];
 const map = cityMap();
 const form = byId("setup");
 const drawButton = byId("draw-region");
-const region = L.rectangle([[0, 0], [0, 0]], { renderer: map.drawing, color: COLOURS.winning, fillOpacity: 0.08, interactive: false });
+const region = L.rectangle(
+  [
+    [0, 0],
+    [0, 0],
+  ],
+  { renderer: map.drawing, color: COLOURS.winning, fillOpacity: 0.08, interactive: false },
+);
 let firstCorner = null;
 
 function typedBounds() {
-  const [south, west, north, east] = EDGES.map((edge) => Number.parseFloat(form.elements[edge].value.normalize("NFKC")));
+  const [south, west, north, east] = EDGES.map((edge) =>
+    Number.parseFloat(form.elements[edge].value.normalize("NFKC")),
+  );
   const valid = -85 <= south && south < north && north <= 85 && -180 <= west && west < east && east <= 180;
   return valid ? L.latLngBounds([south, west], [north, east]) : null;
 }
@@ -27,7 +35,10 @@ function showRegion({ fit }) {
 
 function sizeOf(bounds) {
   const km = (corner) => (bounds.getSouthWest().distanceTo(corner) / 1000).toFixed(1);
-  return fill(gettext("%(width)s km wide, %(height)s km high"), { width: km(bounds.getSouthEast()), height: km(bounds.getNorthWest()) });
+  return fill(gettext("%(width)s km wide, %(height)s km high"), {
+    width: km(bounds.getSouthEast()),
+    height: km(bounds.getNorthWest()),
+  });
 }
 
 const isDrawing = () => drawButton.getAttribute("aria-pressed") === "true";

@@ -26,9 +26,16 @@ function limitsOf({ floor_m, ceiling_m, starts, ends }) {
   const parts = [
     ceiling_m === null ? open : gettext("%(floor)s–%(ceiling)s m"),
     starts && gettext("from %(starts)s"),
-    ends ? (new Date(ends) < Date.now() ? gettext("ended %(ends)s") : gettext("until %(ends)s")) : gettext("until lifted"),
+    ends
+      ? new Date(ends) < Date.now()
+        ? gettext("ended %(ends)s")
+        : gettext("until %(ends)s")
+      : gettext("until lifted"),
   ];
-  return parts.filter(Boolean).map((part) => fill(part, blanks)).join(" · ");
+  return parts
+    .filter(Boolean)
+    .map((part) => fill(part, blanks))
+    .join(" · ");
 }
 
 function effectOf({ name, state, flights }) {
@@ -40,13 +47,25 @@ function effectOf({ name, state, flights }) {
 }
 
 function showZones(form, { zones, effects }) {
-  for (const { volume } of zones) L.geoJSON(volume.outline, { renderer, style: NEW_AREA_STYLE, interactive: false }).addTo(reviewed);
-  const row = ({ name, volume }) => el("li", {}, el("div", {}, el("strong", {}, name), el("p", { class: "soft small" }, limitsOf(volume))));
-  form.querySelector("[data-review]").replaceChildren(
-    el("h2", {}, fill(gettext("New zones: %(count)s"), { count: count(zones.length) })),
-    el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MAX_LISTED).map(row)),
-    ...(effects.length ? effects.map(effectOf) : [el("p", { class: "note" }, gettext("No auction in progress is affected. If one should be, check the place and the times."))]),
-  );
+  for (const { volume } of zones)
+    L.geoJSON(volume.outline, { renderer, style: NEW_AREA_STYLE, interactive: false }).addTo(reviewed);
+  const row = ({ name, volume }) =>
+    el("li", {}, el("div", {}, el("strong", {}, name), el("p", { class: "soft small" }, limitsOf(volume))));
+  form
+    .querySelector("[data-review]")
+    .replaceChildren(
+      el("h2", {}, fill(gettext("New zones: %(count)s"), { count: count(zones.length) })),
+      el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MAX_LISTED).map(row)),
+      ...(effects.length
+        ? effects.map(effectOf)
+        : [
+            el(
+              "p",
+              { class: "note" },
+              gettext("No auction in progress is affected. If one should be, check the place and the times."),
+            ),
+          ]),
+    );
   form.querySelector("[data-preview]").hidden = true;
   form.querySelector("[data-add]").hidden = false;
   form.querySelector("[data-add]").focus();
@@ -90,7 +109,10 @@ function reviewBeforeAdding(form) {
   form.querySelector("[data-add]").addEventListener("click", async () => {
     const added = await askAndPost(`${url}add?auction=${near}`, {
       title: gettext("Put in force now?"),
-      body: [el("p", {}, gettext("It takes effect at once. Lifting it later does not give flights back.")), reasonField()],
+      body: [
+        el("p", {}, gettext("It takes effect at once. Lifting it later does not give flights back.")),
+        reasonField(),
+      ],
       confirm: gettext("Put in force"),
       danger: true,
       extra: [...new FormData(form)],
@@ -108,7 +130,9 @@ function showListAgain() {
 async function showZonesInForce() {
   const { zones } = await get(`${url}outlines`);
   for (const { id, name, volume } of zones) {
-    const shape = L.geoJSON(volume.outline, { renderer, style: ZONE_STYLE }).bindTooltip(tooltip(name), { sticky: true });
+    const shape = L.geoJSON(volume.outline, { renderer, style: ZONE_STYLE }).bindTooltip(tooltip(name), {
+      sticky: true,
+    });
     if (!volume.ends || new Date(volume.ends) > Date.now()) shape.addTo(map);
     const row = document.querySelector(`[data-zone="${id}"]`);
     if (!row) continue;
@@ -146,8 +170,13 @@ function offerChanges() {
   });
   byId("draw").addEventListener("input", drawSketch);
   byId("id_file").addEventListener("change", ({ target }) => target.files.length && target.form.requestSubmit());
-  map.on("click", ({ latlng }) => byId("draw").hidden || OutlineSketch.type(drawn.points, latlng, { replace: drawn.shape.value === "circle" }));
-  for (const button of document.querySelectorAll("[data-lift]")) button.addEventListener("click", () => lift(button.closest("li").dataset));
+  map.on(
+    "click",
+    ({ latlng }) =>
+      byId("draw").hidden || OutlineSketch.type(drawn.points, latlng, { replace: drawn.shape.value === "circle" }),
+  );
+  for (const button of document.querySelectorAll("[data-lift]"))
+    button.addEventListener("click", () => lift(button.closest("li").dataset));
   showTab(location.hash === "#draw" ? "draw" : "list");
 }
 

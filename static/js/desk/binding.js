@@ -1,7 +1,13 @@
 import { el } from "../lib/dom.js";
 
 export const bindingNote = () =>
-  el("p", { class: "note" }, gettext("A bid is binding. You can raise it later, but not lower or withdraw it. You pay only if you win, and never more than you bid."));
+  el(
+    "p",
+    { class: "note" },
+    gettext(
+      "A bid is binding. You can raise it later, but not lower or withdraw it. You pay only if you win, and never more than you bid.",
+    ),
+  );
 
 /** A warning that has to be ticked off before the dialog's form can be sent. */
 export const typoCheck = (warning) =>
@@ -9,7 +15,13 @@ export const typoCheck = (warning) =>
     "div",
     { class: "note warning stack", role: "alert" },
     el("strong", {}, warning),
-    el("label", {}, el("input", { type: "checkbox", name: "confirmed", required: true }), " ", gettext("The value is right")),
+    el(
+      "label",
+      {},
+      el("input", { type: "checkbox", name: "confirmed", required: true }),
+      " ",
+      gettext("The value is right"),
+    ),
   );
 
 /** The key under which a form bids. It stays the same through retries, so that they cannot bid twice. */

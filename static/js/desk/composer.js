@@ -27,12 +27,29 @@ export class Composer {
       event.preventDefault();
       whileBusy(byId(button), () => this.#showingRefusals(work));
     };
-    this.form.addEventListener("submit", onPress("see-prices", () => this.#plan()));
-    byId("find-cheaper").addEventListener("click", onPress("find-cheaper", () => this.#findCheaper()));
-    byId("place-bid").addEventListener("click", onPress("place-bid", () => this.#confirm()));
-    byId("save-draft").addEventListener("click", onPress("save-draft", async () => this.#reset(await this.drafts.save())));
-    this.form.addEventListener("input", ({ target }) => (NOT_GEOMETRY.includes(target.name) ? this.#revalue() : this.#outdate()));
-    this.fields.destination.addEventListener("input", throttled(200, () => this.#suggestPlaces()));
+    this.form.addEventListener(
+      "submit",
+      onPress("see-prices", () => this.#plan()),
+    );
+    byId("find-cheaper").addEventListener(
+      "click",
+      onPress("find-cheaper", () => this.#findCheaper()),
+    );
+    byId("place-bid").addEventListener(
+      "click",
+      onPress("place-bid", () => this.#confirm()),
+    );
+    byId("save-draft").addEventListener(
+      "click",
+      onPress("save-draft", async () => this.#reset(await this.drafts.save())),
+    );
+    this.form.addEventListener("input", ({ target }) =>
+      NOT_GEOMETRY.includes(target.name) ? this.#revalue() : this.#outdate(),
+    );
+    this.fields.destination.addEventListener(
+      "input",
+      throttled(200, () => this.#suggestPlaces()),
+    );
   }
 
   mapClicked(latlng) {
@@ -43,7 +60,11 @@ export class Composer {
   }
 
   #post(action, { flights = [], ...extra } = {}) {
-    return post(`${this.desk.url}desk/${action}`, { ...Object.fromEntries(new FormData(this.form)), flights: flights.map(({ token }) => token), ...extra });
+    return post(`${this.desk.url}desk/${action}`, {
+      ...Object.fromEntries(new FormData(this.form)),
+      flights: flights.map(({ token }) => token),
+      ...extra,
+    });
   }
 
   #outdate() {
@@ -93,7 +114,15 @@ export class Composer {
     let missionId;
     const placed = await ask({
       title: fill(gettext("Bid on “%(name)s”?"), { name }),
-      body: [el("dl", { class: "figures" }, facts.map(([term, fact]) => el("div", {}, el("dt", {}, term), el("dd", {}, fact)))), bindingNote(), warning && typoCheck(warning)],
+      body: [
+        el(
+          "dl",
+          { class: "figures" },
+          facts.map(([term, fact]) => el("div", {}, el("dt", {}, term), el("dd", {}, fact))),
+        ),
+        bindingNote(),
+        warning && typoCheck(warning),
+      ],
       confirm: gettext("Place binding bid"),
       onConfirm: async () => {
         missionId = (await this.#key.use((key) => this.#post("bid", { flights, key }))).mission;
@@ -118,7 +147,8 @@ export class Composer {
     const general = this.form.querySelector("[data-problem]");
     general.textContent = "";
     this.form.querySelector("#field-problem")?.remove();
-    for (const field of this.fields) ["aria-invalid", "aria-errormessage"].forEach((name) => field.removeAttribute(name));
+    for (const field of this.fields)
+      ["aria-invalid", "aria-errormessage"].forEach((name) => field.removeAttribute(name));
     try {
       await work();
     } catch (refusal) {

@@ -10,7 +10,10 @@ export class Drafts {
   }
 
   load() {
-    return get(this.url).then((answer) => this.#draw(answer), () => {}); // the head says when the server is away
+    return get(this.url).then(
+      (answer) => this.#draw(answer),
+      () => {},
+    ); // the head says when the server is away
   }
 
   async save() {
@@ -25,15 +28,28 @@ export class Drafts {
   }
 
   #delete({ id }) {
-    post(`${this.url}/delete`, { draft: id }).then((answer) => this.#draw(answer), (refusal) => toast(refusal.message, "error"));
+    post(`${this.url}/delete`, { draft: id }).then(
+      (answer) => this.#draw(answer),
+      (refusal) => toast(refusal.message, "error"),
+    );
   }
 
   #draw({ drafts }) {
     const rows = drafts.map((draft) => {
       const { name, destination, departure } = draft.fields;
       const button = (label, act) => el("button", { class: "small", onclick: act }, label);
-      const actions = [button(gettext("Continue"), () => this.#open(draft)), " ", button(gettext("Delete"), () => this.#delete(draft))];
-      return el("tr", {}, el("th", { scope: "row" }, name || destination || gettext("Unnamed")), el("td", {}, departure), el("td", { class: "number" }, actions));
+      const actions = [
+        button(gettext("Continue"), () => this.#open(draft)),
+        " ",
+        button(gettext("Delete"), () => this.#delete(draft)),
+      ];
+      return el(
+        "tr",
+        {},
+        el("th", { scope: "row" }, name || destination || gettext("Unnamed")),
+        el("td", {}, departure),
+        el("td", { class: "number" }, actions),
+      );
     });
     byId("draft-rows").replaceChildren(...rows);
     byId("drafts").hidden = !rows.length;

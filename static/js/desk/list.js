@@ -31,7 +31,8 @@ export class MissionList {
     this.desk = desk;
     const { feed, heatmap, map } = desk;
     this.routes = new Routes(map, {
-      describe: (mission) => `${mission.name} · ${standingName(feed.standingOf(mission), feed.auction.state)} · ${yen(mission.value)}`,
+      describe: (mission) =>
+        `${mission.name} · ${standingName(feed.standingOf(mission), feed.auction.state)} · ${yen(mission.value)}`,
       onChoose: (mission, event) => {
         if (desk.tab === "new") return; // there, a click is a destination
         L.DomEvent.stopPropagation(event);
@@ -47,10 +48,15 @@ export class MissionList {
     }
     byId("more-missions").addEventListener("click", () => this.draw((this.#length += PAGE)));
     byId("choose-all").addEventListener("change", (event) => {
-      this.chosen = new Set(event.target.checked ? this.#matching.slice(0, MAX_CHOSEN).map((mission) => mission.id) : []);
+      this.chosen = new Set(
+        event.target.checked ? this.#matching.slice(0, MAX_CHOSEN).map((mission) => mission.id) : [],
+      );
       this.draw();
     });
-    for (const [id, remedy] of [["bulk-raise", raiseToWin], ["bulk-later", addLaterDepartures]]) {
+    for (const [id, remedy] of [
+      ["bulk-raise", raiseToWin],
+      ["bulk-later", addLaterDepartures],
+    ]) {
       byId(id).addEventListener("click", async (event) => {
         const missions = this.#matching.filter((mission) => this.chosen.has(mission.id));
         if (await remedy(desk, missions, event.currentTarget)) this.draw(this.chosen.clear());
@@ -85,10 +91,16 @@ export class MissionList {
   }
 
   #matches() {
-    const [words, filter] = [folded(byId("mission-search").value).split(/\s+/).filter(Boolean), byId("mission-filter").value];
+    const [words, filter] = [
+      folded(byId("mission-search").value).split(/\s+/).filter(Boolean),
+      byId("mission-filter").value,
+    ];
     const shown = (mission) =>
-      filter === "slot" ? this.desk.heatmap.isFlying(mission) : !filter || [mission.standing, mission.loss_reason].includes(filter);
-    return (mission) => shown(mission) && words.every((word) => folded(`${mission.name} ${this.hubName(mission)}`).includes(word));
+      filter === "slot"
+        ? this.desk.heatmap.isFlying(mission)
+        : !filter || [mission.standing, mission.loss_reason].includes(filter);
+    return (mission) =>
+      shown(mission) && words.every((word) => folded(`${mission.name} ${this.hubName(mission)}`).includes(word));
   }
 
   draw() {
@@ -100,7 +112,11 @@ export class MissionList {
     this.#drawTools();
     this.routes.show(
       this.#matching
-        .map((mission) => ({ mission, standing: feed.standingOf(mission), focused: mission.id === this.focusedId && tab !== "new" }))
+        .map((mission) => ({
+          mission,
+          standing: feed.standingOf(mission),
+          focused: mission.id === this.focusedId && tab !== "new",
+        }))
         .map((entry) => ({ ...entry, faint: tab === "new" || !heatmap.isFlying(entry.mission) })),
     );
   }
@@ -133,8 +149,16 @@ export class MissionList {
     byId("more-missions").hidden = matching <= this.#length;
     byId("bulk").hidden = chosen === 0;
     byId("choose-all").checked = chosen > 0 && chosen >= Math.min(matching, MAX_CHOSEN);
-    setText(byId("choose-all-label"), matching > MAX_CHOSEN ? fill(gettext("Select the first %(most)s"), { most: count(MAX_CHOSEN) }) : gettext("Select all"));
-    setText(byId("mission-count"), fill(gettext("%(matching)s of %(all)s missions"), { matching: count(matching), all: count(all) }));
+    setText(
+      byId("choose-all-label"),
+      matching > MAX_CHOSEN
+        ? fill(gettext("Select the first %(most)s"), { most: count(MAX_CHOSEN) })
+        : gettext("Select all"),
+    );
+    setText(
+      byId("mission-count"),
+      fill(gettext("%(matching)s of %(all)s missions"), { matching: count(matching), all: count(all) }),
+    );
     setText(byId("bulk-count"), fill(gettext("%(count)s selected"), { count: count(chosen) }));
   }
 }

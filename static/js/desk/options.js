@@ -42,13 +42,19 @@ export class Options {
 
   /** A find outside the times that the operator gave is not ticked for them. */
   addCheaper({ options, notice }) {
-    const latest = Math.max(...this.all.filter((option) => !option.found).map((option) => Date.parse(option.departure)));
+    const latest = Math.max(
+      ...this.all.filter((option) => !option.found).map((option) => Date.parse(option.departure)),
+    );
     const fresh = options.filter(({ token }) => !this.all.some((option) => option.token === token));
     const least = (list) => Math.min(...list.map((option) => option.quote?.price ?? Infinity));
     const cheaper = least(fresh) < least(this.all);
-    this.all.push(...fresh.map((option) => ({ ...option, found: true, ticked: Date.parse(option.departure) <= latest })));
+    this.all.push(
+      ...fresh.map((option) => ({ ...option, found: true, ticked: Date.parse(option.departure) <= latest })),
+    );
     const outcome = cheaper
-      ? fill(gettext("Found a way that wins from %(price)s. Tick the new flights whose times suit you."), { price: yen(least(fresh)) })
+      ? fill(gettext("Found a way that wins from %(price)s. Tick the new flights whose times suit you."), {
+          price: yen(least(fresh)),
+        })
       : gettext("Nothing cheaper was found within your value. Try a wider span of departures.");
     this.#draw(notice || outcome);
   }
@@ -75,7 +81,9 @@ export class Options {
     if (!nearest) verdict.textContent = "";
     else if (wins(nearest)) verdict.textContent = gettext("At your value this mission wins right now.");
     else {
-      const sentence = gettext("Your value is %(short)s short of winning right now. Try “Find a cheaper way”, or bid anyway: losing costs nothing.");
+      const sentence = gettext(
+        "Your value is %(short)s short of winning right now. Try “Find a cheaper way”, or bid anyway: losing costs nothing.",
+      );
       verdict.textContent = fill(sentence, { short: yen(nearest.quote.price - nearest.value) });
     }
   }
@@ -85,11 +93,24 @@ export class Options {
     const { quote } = option;
     const style = { renderer: map.drawing, color: COLOURS.ink, weight: 3, opacity: 0.75, interactive: false };
     const line = L.polyline(option.track.map(latLng), style).addTo(this.layer);
-    const stress = (on) => () => line.setStyle(on ? { color: COLOURS.winning, weight: 6, opacity: 1 } : style).bringToFront();
-    const tick = el("input", { type: "checkbox", checked: option.ticked, onchange: () => this.#drawVerdict((option.ticked = tick.checked)) });
+    const stress = (on) => () =>
+      line.setStyle(on ? { color: COLOURS.winning, weight: 6, opacity: 1 } : style).bringToFront();
+    const tick = el("input", {
+      type: "checkbox",
+      checked: option.ticked,
+      onchange: () => this.#drawVerdict((option.ticked = tick.checked)),
+    });
     const about = [route, setting.layers > 1 && `${Math.round(option.height_m)} m`, option.found && gettext("new")];
-    const name = el("span", {}, `${clock.time(option.departure)}–${clock.time(option.arrival)}`, el("br"), el("span", { class: "soft" }, about.filter(Boolean).join(" · ")));
-    const priceText = quote?.price ? `${wins(option) ? "✓" : "✕"} ${price(quote.price, quote.proven)}` : gettext("cannot win");
+    const name = el(
+      "span",
+      {},
+      `${clock.time(option.departure)}–${clock.time(option.arrival)}`,
+      el("br"),
+      el("span", { class: "soft" }, about.filter(Boolean).join(" · ")),
+    );
+    const priceText = quote?.price
+      ? `${wins(option) ? "✓" : "✕"} ${price(quote.price, quote.proven)}`
+      : gettext("cannot win");
     return el(
       "tr",
       { onmouseenter: stress(true), onmouseleave: stress(false), onfocusin: stress(true), onfocusout: stress(false) },
@@ -97,7 +118,11 @@ export class Options {
       el("td", { class: "number" }, option.value >= 1 ? yen(option.value) : "–"),
       el("td", { class: `number ${wins(option) ? "wins" : "short"}` }, quote ? priceText : "–"),
       el("td", { class: "number" }, quote?.price ? price(quote.bill, quote.proven) : "–"),
-      el("td", { class: "number" }, el("button", { class: "plain small", onclick: () => this.onEditRoute(option.track) }, gettext("Edit"))),
+      el(
+        "td",
+        { class: "number" },
+        el("button", { class: "plain small", onclick: () => this.onEditRoute(option.track) }, gettext("Edit")),
+      ),
     );
   }
 }

@@ -21,7 +21,11 @@ export class MissionRow {
     this.list = list;
     const act = (remedy) => (event) => remedy(list.desk, [this.mission], event.currentTarget);
     this.tick = el("input", { type: "checkbox", "aria-label": mission.name, onchange: () => this.#choose() });
-    this.name = el("button", { class: "plain name", onclick: () => list.focus(this.#isFocused ? null : this.mission) }, mission.name);
+    this.name = el(
+      "button",
+      { class: "plain name", onclick: () => list.focus(this.#isFocused ? null : this.mission) },
+      mission.name,
+    );
     this.badge = el("span");
     this.facts = el("p", { class: "soft small" });
     this.why = el("p", { class: "why small" });
@@ -34,7 +38,17 @@ export class MissionRow {
     this.bids = el("div");
     const raise = el("button", { class: "small while-open", onclick: act(raiseByHand) }, gettext("Raise the value"));
     this.details = el("div", { class: "stack small" }, el("div", {}, raise), this.bids);
-    this.element = el("li", { "data-mission": mission.id }, this.tick, this.name, this.badge, this.facts, this.why, this.remedies, this.details);
+    this.element = el(
+      "li",
+      { "data-mission": mission.id },
+      this.tick,
+      this.name,
+      this.badge,
+      this.facts,
+      this.why,
+      this.remedies,
+      this.details,
+    );
   }
 
   get #isFocused() {
@@ -50,7 +64,11 @@ export class MissionRow {
     const { feed, clock } = this.list.desk;
     const standing = feed.standingOf(mission);
     if (mission !== this.mission) {
-      const facts = [clock.span(mission.departure, mission.arrival), mission.value && yen(mission.value), this.list.hubName(mission)];
+      const facts = [
+        clock.span(mission.departure, mission.arrival),
+        mission.value && yen(mission.value),
+        this.list.hubName(mission),
+      ];
       setText(this.facts, facts.filter(Boolean).join(" · "));
       setText(this.why, REASONS[mission.loss_reason] ?? "");
     }
@@ -72,14 +90,33 @@ export class MissionRow {
     try {
       const { bids } = await get(`${url}desk/missions/${mission.id}`);
       if (this.#detailsOf !== mission.stamp) return;
-      const state = (bid) => (bid.void_reason ? `${gettext("Voided")}: ${bid.void_reason}` : bid.id === mission.winning_bid ? "✓" : "");
+      const state = (bid) =>
+        bid.void_reason ? `${gettext("Voided")}: ${bid.void_reason}` : bid.id === mission.winning_bid ? "✓" : "";
       const route = routeNamer(bids);
       const rows = bids.map((bid) =>
-        el("tr", {}, el("td", {}, `${clock.span(bid.departure, bid.arrival)} · ${route(bid)}`), el("td", { class: "number" }, yen(bid.value)), el("td", {}, state(bid))),
+        el(
+          "tr",
+          {},
+          el("td", {}, `${clock.span(bid.departure, bid.arrival)} · ${route(bid)}`),
+          el("td", { class: "number" }, yen(bid.value)),
+          el("td", {}, state(bid)),
+        ),
       );
-      const head = el("tr", {}, el("th", {}, gettext("Alternative")), el("th", { class: "number" }, gettext("Your bid")), el("th", {}, gettext("Winning")));
-      const receipts = [...new Set(bids.map((bid) => bid.receipt))].map((receipt) => el("p", {}, el("code", {}, receipt)));
-      const help = el("p", { class: "help" }, gettext("Keep this code. With it you can later check that your bid is in the auction's record, unaltered."));
+      const head = el(
+        "tr",
+        {},
+        el("th", {}, gettext("Alternative")),
+        el("th", { class: "number" }, gettext("Your bid")),
+        el("th", {}, gettext("Winning")),
+      );
+      const receipts = [...new Set(bids.map((bid) => bid.receipt))].map((receipt) =>
+        el("p", {}, el("code", {}, receipt)),
+      );
+      const help = el(
+        "p",
+        { class: "help" },
+        gettext("Keep this code. With it you can later check that your bid is in the auction's record, unaltered."),
+      );
       this.bids.replaceChildren(
         el("table", { class: "tight" }, el("thead", {}, head), el("tbody", {}, rows)),
         el("details", { class: "more" }, el("summary", {}, gettext("Receipt")), receipts, help),

@@ -79,7 +79,9 @@ export class Sketch {
     const { map, setting } = this.desk;
     const [destination, turns] = [read(this.fields.destination.value) ?? this.#planned, this.#turns];
     const pin = (at, className, size) =>
-      L.marker(at, { icon: L.divIcon({ className, iconSize: [size, size] }), draggable: true, keyboard: false }).addTo(this.layer);
+      L.marker(at, { icon: L.divIcon({ className, iconSize: [size, size] }), draggable: true, keyboard: false }).addTo(
+        this.layer,
+      );
     this.layer.clearLayers();
     turns.forEach((turn, index) =>
       pin(turn, "pin turn", 14)
@@ -89,7 +91,9 @@ export class Sketch {
     if (!destination) return;
     pin(destination, "pin", 18).on("dragend", ({ target }) => this.#setDestination(target.getLatLng()));
     const hubs = setting.hubs.filter((hub) => !this.fields.hub.value || hub.id === Number(this.fields.hub.value));
-    const [start] = hubs.map((hub) => L.latLng(hub.lat, hub.lon)).sort((a, b) => a.distanceTo(destination) - b.distanceTo(destination));
+    const [start] = hubs
+      .map((hub) => L.latLng(hub.lat, hub.lon))
+      .sort((a, b) => a.distanceTo(destination) - b.distanceTo(destination));
     const style = { renderer: map.drawing, color: COLOURS.ink, weight: 1.5, dashArray: "3 6", interactive: false };
     if (start) L.polyline([start, ...turns, destination], style).addTo(this.layer);
   }

@@ -20,7 +20,13 @@ export function showTimeline(desk) {
       rowEnds[row] = to;
       const label = `${mission.name}, ${clock.span(from, to)}`;
       const style = { left: percent(from - start), width: percent(to - from), top: `${row * ROW_PX}px` };
-      return el("button", { id: `bar-${mission.id}`, style, title: label, "aria-label": label, onclick: () => desk.list.reveal(mission) });
+      return el("button", {
+        id: `bar-${mission.id}`,
+        style,
+        title: label,
+        "aria-label": label,
+        onclick: () => desk.list.reveal(mission),
+      });
     });
     return el("div", { class: "lane", style: { height: `${rowEnds.length * ROW_PX}px` } }, bars);
   }
@@ -34,7 +40,9 @@ export function showTimeline(desk) {
       const flights = won.filter((mission) => mission.hub === hub.id);
       return flights.length ? [el("span", {}, hub.name), lane(flights)] : [];
     });
-    const ticks = Array.from({ length: TICKS + 1 }, (_, index) => el("span", {}, clock.time(start + (index * length) / TICKS)));
+    const ticks = Array.from({ length: TICKS + 1 }, (_, index) =>
+      el("span", {}, clock.time(start + (index * length) / TICKS)),
+    );
     const focused = document.activeElement.id;
     byId("timeline").replaceChildren(
       el("h2", {}, gettext("Your winning flights"), ` (${clock.zone(start)})`),

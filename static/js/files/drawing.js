@@ -21,11 +21,16 @@ export class Drawing {
 
   showFile({ lines, areas }) {
     const style = { ...this.style, color: COLOURS.ink, weight: 2.5, dashArray: "6 5", fillOpacity: 0.05 };
-    const outline = ({ ring, radius_m: radius }) => (radius > 0 ? L.circle(latLng(ring[0]), { ...style, radius }) : L.polygon(ring.map(latLng), style));
+    const outline = ({ ring, radius_m: radius }) =>
+      radius > 0 ? L.circle(latLng(ring[0]), { ...style, radius }) : L.polygon(ring.map(latLng), style);
     const dot = (at) => L.circleMarker(latLng(at), { ...style, radius: 4, dashArray: null, fillOpacity: 1 });
     this.#lines = lines.map(({ points, home, outlines }) => {
       const start = home ?? points[0];
-      return L.featureGroup([L.polyline(points.map(latLng), style), ...outlines.map(outline), ...(start ? [dot(start)] : [])]).addTo(this.file);
+      return L.featureGroup([
+        L.polyline(points.map(latLng), style),
+        ...outlines.map(outline),
+        ...(start ? [dot(start)] : []),
+      ]).addTo(this.file);
     });
     if (!lines.length) areas.forEach((area) => outline(area).addTo(this.file));
     this.#fit(this.file);

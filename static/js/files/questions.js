@@ -11,7 +11,12 @@ export class Questions {
   /** Answers about one file are never carried over to the next. */
   reset(lines) {
     this.form.reset();
-    const named = ({ name }, index) => el("option", { value: index }, name ? `${index + 1}. ${name}` : fill(gettext("Route %(route)s"), { route: index + 1 }));
+    const named = ({ name }, index) =>
+      el(
+        "option",
+        { value: index },
+        name ? `${index + 1}. ${name}` : fill(gettext("Route %(route)s"), { route: index + 1 }),
+      );
     this.fields.line.replaceChildren(this.fields.line.options[0], ...lines.map(named));
     this.show({ questions: [] });
   }
@@ -43,7 +48,8 @@ export class Questions {
   showProblem(problem, { insist = false } = {}) {
     byId("problem").textContent = "";
     byId("field-problem")?.remove();
-    for (const field of this.fields) ["aria-invalid", "aria-errormessage"].forEach((name) => field.removeAttribute(name));
+    for (const field of this.fields)
+      ["aria-invalid", "aria-errormessage"].forEach((name) => field.removeAttribute(name));
     if (!problem || (problem.code === "unanswered" && !insist)) return;
     const typedPlace = problem.field === "takeoff" && this.#isShown(this.fields.takeoff_place);
     const field = typedPlace ? this.fields.takeoff_place : this.form.querySelector(`[name="${problem.field}"]`);
@@ -52,11 +58,14 @@ export class Questions {
       if (insist) byId("problem").scrollIntoView({ block: "nearest" });
       return;
     }
-    const message = problem.code === "unanswered" ? gettext("The file does not say, so this needs an answer.") : problem.message;
+    const message =
+      problem.code === "unanswered" ? gettext("The file does not say, so this needs an answer.") : problem.message;
     if (field.closest("details")) field.closest("details").open = true;
     field.setAttribute("aria-invalid", "true");
     field.setAttribute("aria-errormessage", "field-problem");
-    (field.closest(".columns") ?? field).after(el("p", { id: "field-problem", class: "problem small", role: "alert" }, message));
+    (field.closest(".columns") ?? field).after(
+      el("p", { id: "field-problem", class: "problem small", role: "alert" }, message),
+    );
     if (insist) field.focus();
   }
 }

@@ -73,7 +73,8 @@ function outdate() {
   showFlight(null);
 }
 
-const geometryAnswers = () => String(questions.answers.filter(([name, value]) => value && !NOT_GEOMETRY.includes(name)));
+const geometryAnswers = () =>
+  String(questions.answers.filter(([name, value]) => value && !NOT_GEOMETRY.includes(name)));
 
 async function check({ insist = false } = {}) {
   const [begun, sent] = [edits, geometryAnswers()];
@@ -102,7 +103,8 @@ function showFlight(found) {
   byId("continue").hidden = Boolean(flight);
   byId("quote").textContent = "";
   drawing.showFlight(flight);
-  if (flight) byId("facts").replaceChildren(...figures([...flightFacts(), [gettext("Cells of airspace"), count(flight.cells)]]));
+  if (flight)
+    byId("facts").replaceChildren(...figures([...flightFacts(), [gettext("Cells of airspace"), count(flight.cells)]]));
 }
 
 async function showPrice() {
@@ -112,8 +114,13 @@ async function showPrice() {
   const sentence = gettext("Right now it wins from %(price)s, and your whole bill would become %(bill)s.");
   byId("quote").className = quote?.price ? "note" : "note warning";
   if (!quote) byId("quote").textContent = notice;
-  else if (!quote.price) byId("quote").textContent = gettext("This flight cannot win at any price: it would pass one of your limits.");
-  else byId("quote").textContent = fill(sentence, { price: price(quote.price, quote.proven), bill: price(quote.bill, quote.proven) });
+  else if (!quote.price)
+    byId("quote").textContent = gettext("This flight cannot win at any price: it would pass one of your limits.");
+  else
+    byId("quote").textContent = fill(sentence, {
+      price: price(quote.price, quote.proven),
+      bill: price(quote.bill, quote.proven),
+    });
   byId("place-bid").scrollIntoView({ block: "nearest" });
 }
 
@@ -125,7 +132,11 @@ async function confirmBid() {
   let mission;
   await ask({
     title: fill(gettext("Bid on “%(name)s”?"), { name: fields.name.value }),
-    body: [el("dl", { class: "figures" }, figures([[gettext("Your bid"), yen(value)], ...flightFacts()])), bindingNote(), warning && typoCheck(warning)],
+    body: [
+      el("dl", { class: "figures" }, figures([[gettext("Your bid"), yen(value)], ...flightFacts()])),
+      bindingNote(),
+      warning && typoCheck(warning),
+    ],
     confirm: gettext("Place binding bid"),
     onConfirm: async () => {
       mission = await bidKey.use((key) => send("bid", { key, value }));
@@ -140,7 +151,10 @@ function showPlaced({ name, value }) {
   forgetFile();
   drawing.showFlight(placed);
   byId("file").value = "";
-  byId("placed-text").textContent = fill(gettext("Your bid of %(value)s on “%(name)s” is placed."), { name, value: yen(value) });
+  byId("placed-text").textContent = fill(gettext("Your bid of %(value)s on “%(name)s” is placed."), {
+    name,
+    value: yen(value),
+  });
   byId("placed").hidden = false;
 }
 
@@ -179,7 +193,13 @@ map.on("click", ({ latlng }) => {
   answered();
 });
 
-fields.departure.after(el("p", { class: "help" }, fill(gettext("Departures: %(span)s"), { span: clock.span(setting.starts_at, setting.ends_at) })));
+fields.departure.after(
+  el(
+    "p",
+    { class: "help" },
+    fill(gettext("Departures: %(span)s"), { span: clock.span(setting.starts_at, setting.ends_at) }),
+  ),
+);
 feed.on("change", () => (byId("shut").hidden = feed.takingBids));
 feed.start();
 byId("file").disabled = false;

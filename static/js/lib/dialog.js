@@ -4,7 +4,14 @@ import { el, whileBusy } from "./dom.js";
  * A modal question. `onConfirm(form)` may throw a refusal, which is shown, or return false to stay open.
  * Resolves to whether it was confirmed.
  */
-export function ask({ title, body, confirm, onConfirm, danger = false, dismiss = confirm ? gettext("Cancel") : gettext("Close") }) {
+export function ask({
+  title,
+  body,
+  confirm,
+  onConfirm,
+  danger = false,
+  dismiss = confirm ? gettext("Cancel") : gettext("Close"),
+}) {
   const problem = el("p", { class: "note error", role: "alert" });
   const button = confirm && el("button", { class: danger ? "danger" : "primary" }, confirm);
   const cancel = el("button", { type: "button", onclick: () => dialog.close() }, dismiss);

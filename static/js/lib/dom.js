@@ -35,12 +35,14 @@ export async function whileBusy(button, work) {
 
 /** Calls at most once in `milliseconds`, and always after the last request. */
 export function throttled(milliseconds, work) {
-  let timer = null;
+  let waiting = false;
   let last = -Infinity;
+  const run = () => {
+    [waiting, last] = [false, performance.now()];
+    work();
+  };
   return () => {
-    timer ??= setTimeout(() => {
-      [timer, last] = [null, performance.now()];
-      work();
-    }, Math.max(0, last + milliseconds - performance.now()));
+    if (!waiting) setTimeout(run, Math.max(0, last + milliseconds - performance.now()));
+    waiting = true;
   };
 }

@@ -14,10 +14,11 @@ export function clockFor(timeZone) {
   const time = (moment) => minutes.format(new Date(moment));
   // English has no short name for most zones; the zone's own language usually does.
   const zoneName = (moment) => {
-    const names = ["en-US", "ja-JP", "en-GB"].map((locale) =>
-      new Intl.DateTimeFormat(locale, { timeZone, timeZoneName: "short" })
-        .formatToParts(new Date(moment))
-        .find((part) => part.type === "timeZoneName").value,
+    const names = ["en-US", "ja-JP", "en-GB"].map(
+      (locale) =>
+        new Intl.DateTimeFormat(locale, { timeZone, timeZoneName: "short" })
+          .formatToParts(new Date(moment))
+          .find((part) => part.type === "timeZoneName").value,
     );
     return names.find((name) => !/\d/.test(name)) ?? names[0];
   };

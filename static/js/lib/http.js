@@ -15,11 +15,16 @@ async function request(url, options) {
       headers: { Accept: "application/json", "X-CSRFToken": document.body.dataset.csrf },
     });
   } catch {
-    throw new Refusal({ code: "offline", message: gettext("The server did not answer. Check your connection and try again.") });
+    throw new Refusal({
+      code: "offline",
+      message: gettext("The server did not answer. Check your connection and try again."),
+    });
   }
   const body = await response.json().catch(() => null);
   if (response.ok && body) return body;
-  throw new Refusal(body?.error ?? { code: "failed", message: gettext("That did not work. Reload the page and try again.") });
+  throw new Refusal(
+    body?.error ?? { code: "failed", message: gettext("That did not work. Reload the page and try again.") },
+  );
 }
 
 export const get = (url, query) => request(query ? `${url}?${new URLSearchParams(query)}` : url, {});

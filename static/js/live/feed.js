@@ -126,7 +126,8 @@ export class Feed extends EventTarget {
       Object.assign(this.auction, { revision: message.auction.revision, closes_at: message.auction.closes_at });
     }
     for (const part of message.type === "status" ? [] : Object.keys(this.#stamps)) {
-      if (message[part] && message.stamp >= this.#stamps[part]) [this[part], this.#stamps[part]] = [message[part], message.stamp];
+      if (message[part] && message.stamp >= this.#stamps[part])
+        [this[part], this.#stamps[part]] = [message[part], message.stamp];
     }
     const changed = (message.missions ?? []).filter((row) => row.stamp >= (this.missions.get(row.id)?.stamp ?? 0));
     for (const row of changed) this.missions.set(row.id, row);

@@ -12,7 +12,8 @@ export function showHead(feed, clock) {
     if (!feed.auction) return;
     byId("auction-state").className = `badge ${feed.auction.state}`;
     setText(byId("auction-state"), STATES[feed.auction.state]);
-    if (announced !== (announced = JSON.stringify([feed.auction.state, feed.announcements]))) drawAnnouncements(feed, clock);
+    if (announced !== (announced = JSON.stringify([feed.auction.state, feed.announcements])))
+      drawAnnouncements(feed, clock);
     const left = new Date(feed.auction.closes_at) - feed.now;
     if (!byId("countdown")) return;
     setText(byId("countdown"), duration(left));
@@ -26,25 +27,33 @@ export function showHead(feed, clock) {
 function connection(feed) {
   if (feed.signedOut) return ["reconnecting", gettext("You have been signed out. Reload the page to sign in.")];
   if (feed.connected === null) return ["connecting", gettext("Connecting…")];
-  if (!feed.connected || !feed.auction) return ["reconnecting", gettext("Reconnecting… What you see may be out of date.")];
+  if (!feed.connected || !feed.auction)
+    return ["reconnecting", gettext("Reconnecting… What you see may be out of date.")];
   const { state, revision, result } = feed.auction;
   const blanks = { revision: count(feed.resultRevision), gap: yen(result?.gap ?? 0) };
   if (state === "draft" || state === "cancelled") return ["live", gettext("No bids are being cleared.")];
   if (feed.resultRevision < revision) {
     return ["behind", fill(gettext("Clearing newer bids… showing revision %(revision)s"), blanks)];
   }
-  if (result.gap) return ["unproven", fill(gettext("Revision %(revision)s · unproven, within %(gap)s of the best"), blanks)];
+  if (result.gap)
+    return ["unproven", fill(gettext("Revision %(revision)s · unproven, within %(gap)s of the best"), blanks)];
   if (state === "settled") return ["live", fill(gettext("Final · revision %(revision)s · proven optimal"), blanks)];
   return ["live", fill(gettext("Live · revision %(revision)s · proven optimal"), blanks)];
 }
 
 function drawAnnouncements({ auction, announcements }, clock) {
   // Once bidding is over, "Bidding has resumed" is history and no headline.
-  const outdated = ["closed", "settled"].includes(auction.state) && ["paused", "resumed"].includes(announcements[0]?.kind);
+  const outdated =
+    ["closed", "settled"].includes(auction.state) && ["paused", "resumed"].includes(announcements[0]?.kind);
   const [newest, ...older] = outdated ? [null, ...announcements] : announcements;
   const note = ({ kind, reason, at }) =>
     el("p", { class: "note warning" }, el("strong", {}, ANNOUNCEMENTS[kind]), ` (${clock.labelled(at)}): `, reason);
-  const earlier = el("details", { class: "more" }, el("summary", {}, gettext("Earlier announcements")), older.map(note));
+  const earlier = el(
+    "details",
+    { class: "more" },
+    el("summary", {}, gettext("Earlier announcements")),
+    older.map(note),
+  );
   byId("announcements").hidden = !announcements.length;
   byId("announcements").replaceChildren(...(newest ? [note(newest)] : []), ...(older.length ? [earlier] : []));
 }

@@ -14,7 +14,9 @@ export const tooltip = (...parts) => el("span", {}, ...parts);
 /** folium's map, with station names. Draw on it with `{renderer: map.drawing}`, which lies above the heatmap. */
 export function cityMap() {
   const map = window.map_city;
-  Object.entries({ heat: 410, names: 420, drawing: 430 }).forEach(([pane, z]) => (map.createPane(pane).style.zIndex = z));
+  Object.entries({ heat: 410, names: 420, drawing: 430 }).forEach(
+    ([pane, z]) => (map.createPane(pane).style.zIndex = z),
+  );
   map.getPane("names").style.pointerEvents = "none";
   map.drawing = L.canvas({ pane: "drawing", tolerance: 4 });
   L.control.scale({ imperial: false, position: "topright" }).addTo(map);
@@ -43,7 +45,10 @@ async function nameStations(map) {
     const taken = [];
     for (const { geometry, properties } of features) {
       const at = map.project(latLng(geometry.coordinates));
-      if (taken.some((other) => Math.abs(other.x - at.x) < LABEL_ROOM_PX.x && Math.abs(other.y - at.y) < LABEL_ROOM_PX.y)) continue;
+      if (
+        taken.some((other) => Math.abs(other.x - at.x) < LABEL_ROOM_PX.x && Math.abs(other.y - at.y) < LABEL_ROOM_PX.y)
+      )
+        continue;
       taken.push(at);
       const name = document.documentElement.lang === "ja" ? properties.name : properties.name_en;
       const className = properties.name_en === MAIN_STATION ? "place-label major" : "place-label";

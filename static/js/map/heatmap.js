@@ -22,7 +22,9 @@ export class Heatmap extends EventTarget {
     this.slider.max = setting.slots - 1;
     this.layerChoice = byId("heat-layer");
     for (let layer = 0; layer < setting.layers; layer++) {
-      this.layerChoice.append(el("option", { value: layer }, `${layer * setting.layer_m}–${(layer + 1) * setting.layer_m} m`));
+      this.layerChoice.append(
+        el("option", { value: layer }, `${layer * setting.layer_m}–${(layer + 1) * setting.layer_m} m`),
+      );
     }
     this.refresh = throttled(REFRESH_MS, () => this.#fetch());
     this.follow = throttled(SLIDING_MS, () => this.#fetch());
@@ -53,7 +55,9 @@ export class Heatmap extends EventTarget {
   }
 
   showTime(moment) {
-    this.slider.value = Math.floor((new Date(moment) - new Date(this.setting.starts_at)) / 1000 / this.setting.slot_seconds);
+    this.slider.value = Math.floor(
+      (new Date(moment) - new Date(this.setting.starts_at)) / 1000 / this.setting.slot_seconds,
+    );
     this.#moved();
   }
 
@@ -78,7 +82,9 @@ export class Heatmap extends EventTarget {
     const picture = `${base}/{z}/{x}/{y}.png?band=${legend.band}&v=${legend.version}`;
     if (picture === this.#picture) return;
     this.#picture = picture;
-    const steps = legend.colours.map((colour, index) => el("li", { style: { borderColor: colour } }, yen(index * legend.band + 1)));
+    const steps = legend.colours.map((colour, index) =>
+      el("li", { style: { borderColor: colour } }, yen(index * legend.band + 1)),
+    );
     byId("heat-scale").replaceChildren(...steps);
     this.#swapTiles(picture);
     this.lookAgain();
@@ -87,7 +93,15 @@ export class Heatmap extends EventTarget {
   /** The old picture stays until the new one has loaded, so the map does not flicker. */
   #swapTiles(picture) {
     const bounds = L.geoJSON(this.setting.outline).getBounds();
-    const tiles = L.tileLayer(picture, { pane: "heat", className: "heat-tiles", bounds, opacity: 0, maxNativeZoom: 16, tileSize: 512, zoomOffset: -1 });
+    const tiles = L.tileLayer(picture, {
+      pane: "heat",
+      className: "heat-tiles",
+      bounds,
+      opacity: 0,
+      maxNativeZoom: 16,
+      tileSize: 512,
+      zoomOffset: -1,
+    });
     this.loading?.remove();
     this.loading = tiles;
     tiles.once("tileerror", () => (this.#picture = ""));
@@ -119,7 +133,10 @@ export class Heatmap extends EventTarget {
       clear();
       if (!cell?.outline) return;
       outline.addData(cell.outline);
-      label.setLatLng(at).setContent(tooltip(describe(cell.price))).addTo(this.map);
+      label
+        .setLatLng(at)
+        .setContent(tooltip(describe(cell.price)))
+        .addTo(this.map);
     });
     this.lookAgain = look;
     const point = (latlng) => look((pointer = latlng));

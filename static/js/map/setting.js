@@ -28,8 +28,23 @@ export function drawSetting(map, setting) {
   }
   for (const hub of setting.hubs) {
     const at = [hub.lat, hub.lon];
-    const reach = L.circle(at, { renderer, radius: hub.radius_m, color: COLOURS.ink, weight: 1, fillOpacity: 0.04, interactive: false });
-    L.circleMarker(at, { renderer, radius: 5, color: COLOURS.ink, weight: 2, fillColor: "#fff", fillOpacity: 1, keepOnTop: true })
+    const reach = L.circle(at, {
+      renderer,
+      radius: hub.radius_m,
+      color: COLOURS.ink,
+      weight: 1,
+      fillOpacity: 0.04,
+      interactive: false,
+    });
+    L.circleMarker(at, {
+      renderer,
+      radius: 5,
+      color: COLOURS.ink,
+      weight: 2,
+      fillColor: "#fff",
+      fillOpacity: 1,
+      keepOnTop: true,
+    })
       .bindTooltip(tooltip(hub.name))
       .on({ mouseover: () => reach.addTo(layer), mouseout: () => layer.removeLayer(reach) })
       .addTo(layer);

@@ -24,7 +24,12 @@ export class Companies {
   #row(key, heading, payment) {
     const cells = [el("span", {}, "–"), el("span", {}, "–"), payment];
     this.#cells.set(key, cells);
-    return el("tr", {}, el("th", { scope: "row" }, heading), cells.map((cell) => el("td", { class: "number" }, cell)));
+    return el(
+      "tr",
+      {},
+      el("th", { scope: "row" }, heading),
+      cells.map((cell) => el("td", { class: "number" }, cell)),
+    );
   }
 
   colour(id) {
@@ -44,7 +49,12 @@ export class Companies {
     const isExact = ({ bill }) => Boolean(bill?.proven) && !(bill.revision < revision);
     const write = (key, some) => {
       const sum = (amountOf) => some.reduce((total, account) => total + amountOf(account), 0);
-      const paid = some.every(({ bill }) => bill) ? price(sum(({ bill }) => bill.amount), some.every(isExact)) : "–";
+      const paid = some.every(({ bill }) => bill)
+        ? price(
+            sum(({ bill }) => bill.amount),
+            some.every(isExact),
+          )
+        : "–";
       const texts = [count(sum((account) => account.missions_won)), yen(sum((account) => account.value_won)), paid];
       this.#cells.get(key).forEach((cell, index) => setText(cell, texts[index]));
     };

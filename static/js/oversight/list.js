@@ -44,7 +44,8 @@ export class FlightList {
   #row(mission) {
     const { id, name, company, standing, departure, arrival } = mission;
     const choose = el("button", { id: `flight-of-${id}`, class: "plain", onclick: () => this.onChoose(mission) }, name);
-    const badge = standing !== "winning" && el("span", { class: `badge ${standing}` }, standingName(standing, this.state));
+    const badge =
+      standing !== "winning" && el("span", { class: `badge ${standing}` }, standingName(standing, this.state));
     return el(
       "tr",
       { "aria-current": id === this.focused && "true" },

@@ -25,7 +25,10 @@ async function ask(what, query = {}) {
   return answer;
 }
 
-const companies = new Companies(start.companies, (id) => `${url}oversight/payments/${id}/?${new URLSearchParams(pinned)}`);
+const companies = new Companies(
+  start.companies,
+  (id) => `${url}oversight/payments/${id}/?${new URLSearchParams(pinned)}`,
+);
 const playback = new Playback({ setting, clock });
 const place = new Place({ map, setting, clock, companies, playback, ask });
 const list = new FlightList({ companies, clock, onChoose: focusOn });
@@ -119,7 +122,8 @@ function filtersChanged() {
   const radius = filters.radius.disabled ? 0 : Number(filters.radius.value);
   byId("area-place").hidden = !radius;
   place.showRadius(radius);
-  for (const link of document.querySelectorAll("a.download")) link.search = new URLSearchParams({ ...pinned, ...sieve() });
+  for (const link of document.querySelectorAll("a.download"))
+    link.search = new URLSearchParams({ ...pinned, ...sieve() });
   if (missions) list.turnTo(0);
   fetchMatches();
   fetchSquares();

@@ -41,7 +41,10 @@ export class Place extends EventTarget {
 
   async #lookUp(text) {
     const asked = ++this.#asked;
-    const answer = await this.ask("cell", { place: text }).then((found) => ({ found }), (refusal) => ({ refusal }));
+    const answer = await this.ask("cell", { place: text }).then(
+      (found) => ({ found }),
+      (refusal) => ({ refusal }),
+    );
     if (asked !== this.#asked) return;
     setText(byId("place-problem"), answer.refusal?.message ?? "");
     byId("place").setAttribute("aria-invalid", Boolean(answer.refusal));
@@ -56,8 +59,10 @@ export class Place extends EventTarget {
     this.marks.clearLayers();
     if (!this.#found) return;
     const style = { renderer: this.map.drawing, color: COLOURS.ink, fill: false, interactive: false, keepOnTop: true };
-    if (this.#found.outline) L.polygon(this.#found.outline.coordinates[0].map(latLng), { ...style, weight: 3 }).addTo(this.marks);
-    if (this.#radius) L.circle(latLng(this.#found.position), { ...style, weight: 2, radius: this.#radius }).addTo(this.marks);
+    if (this.#found.outline)
+      L.polygon(this.#found.outline.coordinates[0].map(latLng), { ...style, weight: 3 }).addTo(this.marks);
+    if (this.#radius)
+      L.circle(latLng(this.#found.position), { ...style, weight: 2, radius: this.#radius }).addTo(this.marks);
   }
 
   #drawHolders() {
@@ -66,24 +71,38 @@ export class Place extends EventTarget {
 
   #holders() {
     if (!this.#found) return [];
-    if (!this.#found.outline) return [el("p", { class: "empty" }, gettext("That place is outside the auction's region."))];
+    if (!this.#found.outline)
+      return [el("p", { class: "empty" }, gettext("That place is outside the auction's region."))];
     const { slot } = this.playback;
     const runs = runsOf(this.#found.cells);
     const isNow = (run) => run.slot <= slot && slot <= run.last;
     const time = this.clock.span(...this.playback.span());
     const sentence = fill(gettext("Nobody holds this square at %(time)s."), { time });
     const free = runs.some(isNow) ? [] : [el("p", { class: "note" }, sentence)];
-    const headings = [gettext("Time"), gettext("Height"), gettext("Holder")].map((name) => el("th", { scope: "col" }, name));
+    const headings = [gettext("Time"), gettext("Height"), gettext("Holder")].map((name) =>
+      el("th", { scope: "col" }, name),
+    );
     const rows = runs.map((run) => this.#row(run, isNow(run)));
-    const table = el("table", { class: "compact small" }, el("thead", {}, el("tr", {}, headings)), el("tbody", {}, rows));
-    const rest = runs.length ? gettext("At all other times and heights it is free.") : gettext("It is free throughout the auction.");
+    const table = el(
+      "table",
+      { class: "compact small" },
+      el("thead", {}, el("tr", {}, headings)),
+      el("tbody", {}, rows),
+    );
+    const rest = runs.length
+      ? gettext("At all other times and heights it is free.")
+      : gettext("It is free throughout the auction.");
     return [...free, ...(runs.length ? [table] : []), el("p", { class: "help" }, rest)];
   }
 
   #row(run, isNow) {
     const time = this.clock.span(this.playback.span(run.slot)[0], this.playback.span(run.last)[1]);
     const height = `${run.layer * this.setting.layer_m}–${(run.layer + 1) * this.setting.layer_m} m`;
-    const cells = [el("td", { class: "moment" }, time), el("td", { class: "moment" }, height), el("td", {}, this.#holder(run))];
+    const cells = [
+      el("td", { class: "moment" }, time),
+      el("td", { class: "moment" }, height),
+      el("td", {}, this.#holder(run)),
+    ];
     return el("tr", { "aria-current": isNow && "time" }, cells);
   }
 

@@ -13,7 +13,8 @@ const FIT = { padding: [30, 30], maxZoom: 14, animate: false };
 const { hubs, zones } = JSON.parse(byId("city").textContent);
 const map = cityMap();
 const renderer = map.drawing;
-const reach = (at, radius) => L.circle(at, { renderer, radius, color: COLOURS.ink, weight: 1, fillOpacity: 0.05, interactive: false });
+const reach = (at, radius) =>
+  L.circle(at, { renderer, radius, color: COLOURS.ink, weight: 1, fillOpacity: 0.05, interactive: false });
 
 function drawCity() {
   for (const { name, outline } of zones) {
@@ -24,11 +25,21 @@ function drawCity() {
   const shown = hubs.filter((hub) => hub.status in MARKS);
   for (const hub of shown.toReversed()) {
     if (hub.status === "proposed") reach([hub.lat, hub.lon], hub.radius_m).addTo(map);
-    L.circleMarker([hub.lat, hub.lon], { renderer, color: COLOURS.ink, weight: 2, fillOpacity: 1, ...MARKS[hub.status] })
+    L.circleMarker([hub.lat, hub.lon], {
+      renderer,
+      color: COLOURS.ink,
+      weight: 2,
+      fillOpacity: 1,
+      ...MARKS[hub.status],
+    })
       .bindTooltip(tooltip(`${hub.name} · ${hub.company}`))
       .addTo(map);
   }
-  if (shown.length) map.fitBounds(shown.map((hub) => [hub.lat, hub.lon]), FIT);
+  if (shown.length)
+    map.fitBounds(
+      shown.map((hub) => [hub.lat, hub.lon]),
+      FIT,
+    );
 }
 
 function linkList() {
@@ -53,7 +64,9 @@ function linkForm({ place, radius_m: radius }) {
     const at = numbers(place);
     if (at.length !== 2 || Math.abs(at[0]) > 85 || Math.abs(at[1]) > 180) return;
     sketch.addLayer(reach(at, Number(numbers(radius).join("")) || 0));
-    sketch.addLayer(L.marker(at, { icon: L.divIcon({ className: "pin", iconSize: [16, 16] }), interactive: false, keyboard: false }));
+    sketch.addLayer(
+      L.marker(at, { icon: L.divIcon({ className: "pin", iconSize: [16, 16] }), interactive: false, keyboard: false }),
+    );
   };
   const suggest = throttled(300, async () => {
     const { places } = await get("/places", { q: place.value }).catch(() => ({ places: [] }));
