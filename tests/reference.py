@@ -11,7 +11,8 @@ REFERENCE_DIR = Path(os.environ.get("AUCTION_REFERENCE_DIR", Path(__file__).pare
 def reference_file(relative_path):
     path = REFERENCE_DIR / relative_path
     if not path.exists():
-        pytest.skip(f"{relative_path} is not shipped; set AUCTION_REFERENCE_DIR to a folder that holds it")
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"{relative_path} is not shipped; set AUCTION_REFERENCE_DIR to a folder that holds it")
     return path
 
 

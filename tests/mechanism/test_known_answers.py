@@ -1,6 +1,7 @@
 """Books whose answers were computed elsewhere."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +9,7 @@ from auction.mechanism import Memory, SolverError, heatmap, payments, quote, win
 from auction.mechanism.files import read_book_file
 from tests.reference import reference_file
 
+SHIPPED = Path(__file__).parents[1] / "books"
 SMALL = ["worked-example", "one-large-bid", *(f"small-{number}" for number in range(1, 9))]
 LARGE = [
     *(f"model{model}-1h-150m{cap}" for model in (1, 2) for cap in ("", "-capped")),
@@ -15,9 +17,9 @@ LARGE = [
 ]
 
 
-def assert_known_answers(name, solver):
-    file, memory = read_book_file(reference_file(f"books/{name}.json")), Memory(solver)
-    book, known = file.book, json.loads(reference_file(f"books/{name}.answers.json").read_text())
+def assert_known_answers(path, solver):
+    file, memory = read_book_file(path), Memory(solver)
+    book, known = file.book, json.loads(path.with_suffix(".answers.json").read_text())
     allocation = winners(book, memory=memory)
     assert (allocation.value, allocation.status) == (known["value"], "optimal")
     paid = payments(book, allocation, memory=memory)
@@ -32,12 +34,12 @@ def assert_known_answers(name, solver):
 
 @pytest.mark.parametrize("name", SMALL)
 def test_a_small_book_clears_to_its_known_answers(name, solver):
-    assert_known_answers(name, solver)
+    assert_known_answers(SHIPPED / f"{name}.json", solver)
 
 
 @pytest.mark.parametrize("name", LARGE)
 def test_a_large_book_clears_to_its_known_answers(name):
-    bounds, prices = assert_known_answers(name, "highs")
+    bounds, prices = assert_known_answers(reference_file(f"books/{name}.json"), "highs")
     if "capped" not in name:
         assert bounds >= 0.9 * prices
 
