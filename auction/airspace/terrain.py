@@ -1,6 +1,7 @@
 """An elevation model: the ground's height above sea level, bilinear between the centres of its pixels."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
@@ -11,9 +12,16 @@ from .grid import WGS84
 from .shapes import Position
 
 Floats = NDArray[np.float64]
+Shapes = NDArray[np.object_]
 
 # Along a line the surface is a parabola within each pixel. Chords this short follow it to centimetres.
 _STEP_PIXELS = 1 / 8
+
+
+class Survey(NamedTuple):
+    owners: NDArray[np.intp]  # which outline each point belongs to
+    pixels: Floats
+    heights: Floats
 
 
 class Terrain:
@@ -29,8 +37,9 @@ class Terrain:
         self._origin = matrix[:, 2] - np.array([1.5, 1.5]) @ self._scale
         rows, columns = heights.shape
         edge = shapely.box(1.5, 1.5, columns + 1.5, rows + 1.5).segmentize(max(rows, columns) / 16)
-        self.outline = shapely.transform(edge, self._places)
-        middle, east, south = self._places(self._last / 2 + np.array([[0, 0], [1, 0], [0, 1]]))
+        self.outline = shapely.transform(edge, self.places)
+        shapely.prepare(self.outline)
+        middle, east, south = self.places(self._last / 2 + np.array([[0, 0], [1, 0], [0, 1]]))
         self.pixel_m = min(float(WGS84.inv(*middle, *other)[2]) for other in (east, south))
 
     def heights(self, lons: ArrayLike, lats: ArrayLike) -> Floats:
@@ -42,34 +51,38 @@ class Terrain:
         count = math.ceil(metres / self.pixel_m / _STEP_PIXELS) + 2
         shares = np.linspace(0, 1, count)
         lons, lats, _ = WGS84.fwd(*(np.full(count, value) for value in (*start, bearing)), shares * metres)
-        steps, heights = self._along(self.pixels(lons, lats))
-        return steps / (count - 1), heights
+        line = self.pixels(lons, lats)
+        steps = steps_cut_at_whole_numbers(line)  # where the surface has a crease
+        return steps / (count - 1), self._sample(points_at(line, steps))
 
-    def samples(self, outline: shapely.Geometry) -> tuple[Floats, Floats]:
-        """Places in and on an outline, among which are its lowest and highest, and the ground at each."""
-        part = shapely.intersection(outline, self.outline).segmentize(0.002)
-        if not part.area:
-            return shapely.get_coordinates(outline)[:1], np.array([np.nan])
-        part = shapely.transform(part, lambda places: self.pixels(*places.T))
-        left, top, right, bottom = (math.ceil(edge) for edge in part.bounds)
-        centres = np.mgrid[left:right, top:bottom].reshape(2, -1).T
-        pixels = [centres[shapely.contains_xy(part, *centres.T)]]
-        for ring in shapely.get_rings(shapely.get_parts(part)):
-            line = shapely.get_coordinates(ring.segmentize(_STEP_PIXELS))
-            pixels.append(_points_at(line, self._along(line)[0]))
-        found = np.vstack(pixels)
-        return self._places(found), self._sample(found)
+    def survey(self, outlines: Shapes) -> Survey:
+        """Points in and on each outline, among which are its lowest and its highest."""
+        beyond = np.flatnonzero(~shapely.covers(self.outline, outlines))
+        outlines = outlines.copy()
+        outlines[beyond] = shapely.intersection(outlines[beyond], self.outline)
+        parts, owners = shapely.get_parts(shapely.segmentize(outlines, 0.002), return_index=True)
+        solid = shapely.area(parts) > 0
+        parts, owners = shapely.transform(parts[solid], lambda places: self.pixels(*places.T)), owners[solid]
 
-    def window(self, pixels: Floats) -> Floats:
-        """The heights at which the ground is lowest and highest, among others, in the box around `pixels`."""
-        (left, top), (right, bottom) = pixels.min(axis=0).tolist(), pixels.max(axis=0).tolist()
-        found = self._heights[int(top) : int(bottom) + 2, int(left) : int(right) + 2].astype(float)
-        for lines, first, last in ((found, top % 1, bottom % 1), (found.T, left % 1, right % 1)):
-            lines[0], lines[-1] = (
-                lines[0] + (lines[1] - lines[0]) * first,
-                lines[-2] + (lines[-1] - lines[-2]) * last,
-            )
-        return found
+        # A bilinear surface has no peak within a pixel, so the centres and the outline are enough.
+        left, top, right, bottom = np.ceil(shapely.bounds(parts)).astype(int).T
+        counts = (right - left) * (bottom - top)
+        part = np.repeat(np.arange(len(parts)), counts)
+        down, across = np.divmod(
+            np.arange(len(part)) - (counts.cumsum() - counts)[part], (right - left)[part]
+        )
+        centres = np.column_stack([left[part] + across, top[part] + down])
+        shapely.prepare(parts)
+        inside = shapely.contains_xy(parts[part], *centres.T)
+
+        rings, part_of_ring = shapely.get_rings(shapely.segmentize(parts, _STEP_PIXELS), return_index=True)
+        line, ring = shapely.get_coordinates(rings, return_index=True)
+        steps = steps_cut_at_whole_numbers(line)
+        steps = steps[ring[steps.astype(int)] == ring[np.ceil(steps).astype(int)]]
+        edges = points_at(line, steps) if len(line) else line
+        pixels = np.vstack([centres[inside], edges, np.zeros((len(beyond), 2))])
+        owners = np.concatenate([owners[part[inside]], owners[part_of_ring[ring[steps.astype(int)]]], beyond])
+        return Survey(owners, pixels, self._sample(pixels))
 
     def pixels(self, lons: ArrayLike, lats: ArrayLike) -> Floats:
         """A column and a row for each place. What lies beyond the edge is moved to just beyond it."""
@@ -77,7 +90,7 @@ class Terrain:
         pixels = (np.where(np.isfinite(projected), projected, 1e30) - self._origin) @ self._inverse
         return np.clip(pixels, 0, self._last)
 
-    def _places(self, pixels: Floats) -> Floats:
+    def places(self, pixels: Floats) -> Floats:
         east, north = (pixels @ self._scale + self._origin).T
         return np.column_stack(self._projection.transform(east, north, direction="INVERSE"))
 
@@ -89,18 +102,18 @@ class Terrain:
         )
         return upper * (1 - down) + lower * down
 
-    def _along(self, line: Floats) -> tuple[Floats, Floats]:
-        """A line of short steps, cut again where the surface has a crease: steps taken, and heights."""
-        steps = [np.arange(len(line), dtype=float)]
-        for axis in line.T:
-            whole = np.floor(axis)
-            at = np.flatnonzero(np.diff(whole))
-            steps.append(at + (np.maximum(whole[at], whole[at + 1]) - axis[at]) / (axis[at + 1] - axis[at]))
-        taken = np.unique(np.concatenate(steps))
-        return taken, self._sample(_points_at(line, taken))
+
+def steps_cut_at_whole_numbers(line: Floats) -> Floats:
+    """Each row's number, and the fractions between at which a column, changing by under 1, is whole."""
+    steps = [np.arange(len(line), dtype=float)]
+    for axis in line.T:
+        whole = np.floor(axis)
+        at = np.flatnonzero(np.diff(whole))
+        steps.append(at + (np.maximum(whole[at], whole[at + 1]) - axis[at]) / (axis[at + 1] - axis[at]))
+    return np.unique(np.concatenate(steps))
 
 
-def _points_at(line: Floats, steps: Floats) -> Floats:
+def points_at(line: Floats, steps: Floats) -> Floats:
     return np.column_stack([np.interp(steps, np.arange(len(line)), axis) for axis in line.T])
 
 

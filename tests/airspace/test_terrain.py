@@ -60,8 +60,6 @@ def test_ranges_and_profiles_miss_no_peak_and_no_hollow():
         heights = terrain.heights(*(weights @ corners).T)
         found = ground.under(shapely.Polygon(corners))
         assert -0.05 < heights.min() - found.lowest_m < 1.5 and -0.05 < found.highest_m - heights.max() < 1.5
-        window = terrain.window(terrain.pixels(*corners.T))
-        assert window.min() <= heights.min() + 0.01 and window.max() >= heights.max() - 0.01
 
         shares, profile = terrain.profile(Position(*corners[0]), Position(*corners[1]))
         kept, dense = simplified(shares, profile, 0.1), np.linspace(0, 1, 2000)

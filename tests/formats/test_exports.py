@@ -145,7 +145,7 @@ def test_the_csv_opens_in_japanese_excel_with_local_times():
     assert data.startswith(b"\xef\xbb\xbf")
     row = next(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))
     assert (row["name"], row["company"], row["local_time"]) == ("薬の配送", "'=1+1", "2027-04-01 09:00:00")
-    assert (row["lowest_amsl_m"], row["highest_amsl_m"]) == ("10.0", "145")
+    assert (row["lowest_amsl_m"], row["highest_amsl_m"]) == ("10.0", "145.0")
 
 
 def test_csv_text_never_starts_a_formula_but_numbers_stay_numbers():

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from auction.airspace.shapes import Position
+from auction.airspace.shapes import Flight, Position, Trajectory
 from auction.airspace.terrain import Floats, Terrain
 
 
@@ -61,10 +62,10 @@ class Ground:
 
     def at(self, position: Position) -> "Ground":
         """The ground at one place. It has no relief if the height there is known."""
-        return self.spanning(self.terrain.heights(*position)) if self.terrain else self
+        return self._spanning(self.terrain.heights(*position)) if self.terrain else self
 
     def under(self, outline: shapely.Geometry) -> "Ground":
-        return self.spanning(self.terrain.samples(outline)[1]) if self.terrain else self
+        return self._spanning(self.terrain.survey(np.array([outline])).heights) if self.terrain else self
 
     def along(self, start: Position, end: Position) -> tuple[Floats, Floats, Floats]:
         """Shares of the way from 0 to 1, and the lowest and highest that the ground can be at each."""
@@ -75,15 +76,14 @@ class Ground:
         lowest = np.where(near, np.fmin(heights, self.lowest_m), heights)
         return shares, lowest, np.where(near, np.fmax(heights, self.highest_m), heights)
 
-    def spanning(self, heights: Floats) -> "Ground":
-        """The range of some of the terrain's heights."""
-        lowest, highest = float(heights.min()), float(heights.max())
-        if np.isnan(lowest):
-            lowest, highest = (
-                float(np.fmin(heights, self.lowest_m).min()),
-                float(np.fmax(heights, self.highest_m).max()),
-            )
-        return Ground(lowest, highest, self.geoid_offset_m)
+    def bounds(self, heights: Floats) -> tuple[Floats, Floats]:
+        """The lowest and highest that the ground can be, for some of the terrain's heights."""
+        holes = np.isnan(heights)
+        return np.where(holes, self.lowest_m, heights), np.where(holes, self.highest_m, heights)
+
+    def _spanning(self, heights: Floats) -> "Ground":
+        lowest, highest = self.bounds(heights)
+        return Ground(float(lowest.min()), float(highest.max()), self.geoid_offset_m)
 
     def above_ground(self, metres: float, reference: Reference) -> tuple[float, float]:
         """The least and greatest height above the ground that a height can be, anywhere in the area."""
@@ -91,3 +91,20 @@ class Ground:
             return metres, metres
         above_sea = metres - {Reference.SEA: 0, Reference.ELLIPSOID: self.geoid_offset_m}[reference]
         return above_sea - self.highest_m, above_sea - self.lowest_m
+
+
+def above_sea(flight: Flight, ground: Ground) -> tuple[float, float]:
+    """The least and the greatest height above sea level that a flight can have."""
+    lows, highs = [], []
+    if isinstance(flight, Trajectory):
+        for start, end in pairwise(flight.points):
+            shares, lowest, highest = ground.along(Position(*start[:2]), Position(*end[:2]))
+            heights = start.height_m + (end.height_m - start.height_m) * shares
+            lows.append(float((lowest + heights).min()))
+            highs.append(float((highest + heights).max()))
+    else:
+        for volume in flight.volumes:
+            under = ground.under(volume.outline)
+            lows.append(under.lowest_m + volume.floor_m)
+            highs.append(under.highest_m + (volume.ceiling_m or 0))
+    return min(lows), max(highs)

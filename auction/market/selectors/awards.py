@@ -40,4 +40,6 @@ def ground_of(auction: Auction) -> Ground:
 
 
 def export_settings(auction: Auction) -> ExportSettings:
-    return ExportSettings(ground_of(auction), auction.zone, auction.buffer_m, auction.buffer_seconds)
+    return ExportSettings(
+        ground_of(auction), auction.zone, auction.buffer_m, auction.buffer_seconds, auction.grid
+    )

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 
-from auction.airspace.formats.heights import Ground
-from auction.airspace.shapes import Flight, Volume, heights_of
+from auction.airspace.formats.heights import Ground, above_sea
+from auction.airspace.grid import Grid
+from auction.airspace.shapes import Flight, Volume
 
 Value = str | int | float | None
 
@@ -26,6 +27,7 @@ class ExportSettings:
     time_zone: tzinfo
     buffer_m: float = 0
     buffer_s: float = 0
+    grid: Grid | None = None  # without it, the room that a flight won is not known
 
     def local(self, time: datetime | None) -> str | None:
         return time.astimezone(self.time_zone).isoformat() if time else None
@@ -34,14 +36,14 @@ class ExportSettings:
 def summary(number: int, won: WonFlight, settings: ExportSettings) -> dict[str, Value]:
     """What the map formats and the table say of a whole flight. The caller's properties cannot replace it."""
     flight = won.flight
-    lowest_m, highest_m = heights_of(flight)
+    lowest_m, highest_m = above_sea(flight, settings.ground)
     own: dict[str, Value] = {
         "flight": number,
         "name": won.name,
         "departure": settings.local(flight.departure),
         "arrival": settings.local(flight.arrival),
-        "lowest_amsl_m": round(settings.ground.lowest_m + lowest_m, 3),
-        "highest_amsl_m": round(settings.ground.highest_m + highest_m, 3),
+        "lowest_amsl_m": round(lowest_m, 3),
+        "highest_amsl_m": round(highest_m, 3),
         "buffer_m": settings.buffer_m,
         "buffer_s": settings.buffer_s,
     }
