@@ -36,7 +36,7 @@ pins:
 	$(BIN)/python -m tools.pins
 
 node_modules/.package-lock.json: package-lock.json
-	@command -v npm >/dev/null || { echo "Checking the pages' scripts needs Node 18.19 or newer, with npm." >&2; exit 1; }
+	@command -v npm >/dev/null || { echo "Checking the pages' scripts needs Node 20 or newer, with npm." >&2; exit 1; }
 	npm ci --ignore-scripts
 
 $(BIN)/pip:

@@ -183,7 +183,7 @@ def test_names_stay_text_in_the_pages_that_the_server_draws(settled):
         },
     }
     opened(cast.client(cast.regulator), cast.path(f"oversight/payments/{company_id}/"))
-    oversight_tasks.study()  # works out which missions the payment rests on
+    oversight_tasks.analyse()  # works out which missions the payment rests on
     missing = {}
     for user, expected in pages.items():
         client = cast.client(user)

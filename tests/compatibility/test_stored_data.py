@@ -12,6 +12,7 @@ from django.core.management import call_command
 from tests.production.commands import manage
 
 FORMATS = sorted(Path(__file__).parent.glob("format-*"))
+RENAMED = {"market_analysis": "market_study", "market_counterfactual": "market_absence"}
 
 OPEN_EVERYTHING = """
 import json
@@ -53,7 +54,10 @@ def test_a_released_database_opens_whole(stored, tmp_path):
     assert opened.returncode == 0, opened.stderr
     found = json.loads(opened.stdout)
     assert found["rows"]["market_bid"] > 0
-    assert all(count >= before.get(table, 0) for table, count in found["rows"].items())
+    assert all(
+        count >= before.get(table, before.get(RENAMED.get(table), 0))
+        for table, count in found["rows"].items()
+    )
     assert set(found["pages"]) == {200}
     assert {stored_value == solved for stored_value, solved in found["values"]} == {True}
     assert (

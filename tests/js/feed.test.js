@@ -57,7 +57,6 @@ beforeEach(async () => {
     document: { body: { dataset: {} }, addEventListener() {} },
     location: { href: "http://localhost/", reload: () => reloads++ },
   });
-  globalThis.CustomEvent ??= Event; // not in Node 18
   start();
   await answer(update(0, 5, { missions: [mission(1, 5, "winning")], account: { bill: 100 } }));
 });

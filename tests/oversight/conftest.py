@@ -16,11 +16,11 @@ def declare_zone(cast, at, name="Fire"):
 
 def opened(client, path, **query):
     """A page, once the worker has done what the page asked of it."""
-    for _errand in range(3):
+    for _computation in range(3):
         response = client.get(path, query, follow=True)
         if response.status_code != 202:
             return response
-        oversight_tasks.study()
+        oversight_tasks.analyse()
     raise AssertionError(f"{path} is still waiting")
 
 

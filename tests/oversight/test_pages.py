@@ -104,7 +104,7 @@ def test_a_revision_that_was_never_cleared_is_solved_by_a_worker_and_labelled(co
     assert (flight["id"], flight["winning_value"]) == (contest.middle.pk, 500)  # not the ¥900 it became
 
 
-def test_a_bill_published_after_the_study_replaces_the_one_worked_out(contest, see):
+def test_a_bill_published_after_the_analysis_replaces_the_one_worked_out(contest, see):
     tasks.clear(contest.auction_id)
     assert "some payments were worked out afterwards" in text(see("payments/"))
     contest.catch_up()
@@ -231,15 +231,15 @@ def test_bad_queries_are_refused(cast, see):
     assert see("squares", slot=10**30).json() == {"squares": []}
 
 
-def test_a_study_that_keeps_failing_says_so_and_can_be_asked_for_again(contest, see, monkeypatch):
+def test_an_analysis_that_keeps_failing_says_so_and_can_be_asked_for_again(contest, see, monkeypatch):
     client, path = contest.client(contest.regulator), contest.path("oversight/payments/?revision=3")
     client.get(path)
     with monkeypatch.context() as patch:
-        patch.setattr(hindsight, "study", lambda _study: 1 / 0)
+        patch.setattr(hindsight, "analysis", lambda _analysis: 1 / 0)
         for _attempt in range(oversight_tasks.MAX_ATTEMPTS):
             with pytest.raises(ZeroDivisionError):
-                oversight_tasks.study()
-        oversight_tasks.study()
+                oversight_tasks.analyse()
+        oversight_tasks.analyse()
     assert client.get(path).status_code == 503
     assert see("payments/", revision=3).status_code == 200
 

@@ -18,7 +18,7 @@ from tests.privacy.walking import Walker, address_of, callers_of, fields_of, fou
 from tests.privacy.world import World
 
 # Worked out for the reader, or noting what was read: neither is a change to an auction.
-BY_PRODUCTS = {"market_study", "market_absence", "market_notice_unread_by"}
+BY_PRODUCTS = {"market_analysis", "market_counterfactual", "market_notice_unread_by"}
 PRIVATE_IDS = {"company_id", "base_id", "mission_id", "bid_id", "draft_id", "sheet_id"}
 PRIVATE_IDS |= {"key_id", "user_id", "invitation_id", "hub_id"}
 NO_SUCH_ID = 987_654

@@ -1,4 +1,12 @@
-from auction.market.models import notices, previews, revocations, schedules, sheet_imports, spoilers, studies  # noqa: F401 (registers their models)
+from auction.market.models import (  # noqa: F401 (registers their models)
+    analyses,
+    notices,
+    previews,
+    revocations,
+    schedules,
+    sheet_imports,
+    spoilers,
+)
 from auction.market.models.auctions import Announcement, Auction, Cap, Participant
 from auction.market.models.city import Airspace, Hub, NoFlyZone
 from auction.market.models.events import Event

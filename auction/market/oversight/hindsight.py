@@ -8,14 +8,14 @@ from typing import Any
 from auction import mechanism
 from auction.airspace import Grid
 from auction.market.clearing.replica import Replica
-from auction.market.models.studies import Absence, Study
+from auction.market.models.analyses import Analysis, Counterfactual
 from auction.mechanism import Allocation, Bid, Book
 
 SOLVE_SECONDS = 60
 
 
-def study(asked: Study) -> dict[str, Any]:
-    """The fields of a finished study."""
+def analysis(asked: Analysis) -> dict[str, Any]:
+    """The fields of a finished analysis."""
     replica = Replica(asked.auction_id)
     book, allocation = replica.state_of(asked.result) if asked.result else _solve(asked, replica)
     won = [bid for bid in book.bids if bid.id in allocation.winners]
@@ -45,7 +45,7 @@ def study(asked: Study) -> dict[str, Any]:
     }
 
 
-def _solve(asked: Study, replica: Replica) -> tuple[Book, Allocation]:
+def _solve(asked: Analysis, replica: Replica) -> tuple[Book, Allocation]:
     """As clearing would have: the winners published before stay wherever a change gains nothing."""
     before = asked.auction.results.filter(revision__lt=asked.revision).values_list("pk", flat=True).last()
     book, standing = replica.book_at(asked.revision), replica.winners_of(before)
@@ -83,13 +83,13 @@ def _by_first_slot(grid: Grid, book: Book, won: list[Bid]) -> list[list[int]]:
     return [[slot, count, winning[slot]] for slot, count in sorted(tally(first_cell).items())]
 
 
-def absence(asked: Absence) -> dict[str, Any]:
-    """The fields of a finished absence: the second of a payment's two optima, mission by mission."""
-    replica = Replica(asked.study.auction_id)
-    whole = replica.book_at(asked.study.revision)
+def counterfactual(asked: Counterfactual) -> dict[str, Any]:
+    """The fields of a finished counterfactual: the second of a payment's two optima, mission by mission."""
+    replica = Replica(asked.analysis.auction_id)
+    whole = replica.book_at(asked.analysis.revision)
     others = tuple(bid for bid in whole.bids if bid.bidder != str(asked.company_id))
     book = replace(whole, bids=others)
-    standing = {bid.id for bid in others if bid.id in asked.study.winners}
+    standing = {bid.id for bid in others if bid.id in asked.analysis.winners}
     without = mechanism.winners(book, standing=standing, memory=replica.memory, time_limit=SOLVE_SECONDS)
     values: dict[int, list[int]] = defaultdict(lambda: [0, 0])
     for bid in others:

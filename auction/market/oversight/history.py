@@ -11,7 +11,7 @@ from django.db.models.lookups import LessThanOrEqual
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.market.models import Auction, Event
-from auction.market.models.studies import Study
+from auction.market.models.analyses import Analysis
 
 MAX_LISTED_BODY_LENGTH = 20_000  # one event can hold thousands of bids
 INTERVENTIONS = (
@@ -38,9 +38,9 @@ def described(numbers: Sequence[int], among: QuerySet[Event], *, whole: bool = F
     return [rows[number] for number in numbers]
 
 
-def interventions(viewer: User, study: Study, most: int) -> tuple[list[Row], int]:
+def interventions(viewer: User, analysis: Analysis, most: int) -> tuple[list[Row], int]:
     """The first `most` things that the authority had done by a revision, and how many there are."""
-    so_far = events(viewer, study.auction).filter(revision__lte=study.revision)
+    so_far = events(viewer, analysis.auction).filter(revision__lte=analysis.revision)
     # A close is the authority's doing only if it has an actor: the clock's has none.
     closes = [event.pk for event in so_far.filter(action="auction.closed") if event.content["actor"]]
     found = so_far.filter(Q(action__in=INTERVENTIONS) | Q(pk__in=closes))

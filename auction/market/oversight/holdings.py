@@ -1,4 +1,4 @@
-"""Who holds which airspace, now or at a studied revision. For admins and regulators only."""
+"""Who holds which airspace, now or at an analysed revision. For admins and regulators only."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.airspace import Position, Reach
 from auction.market.models import Auction, Bid, Mission
-from auction.market.models.studies import Study
+from auction.market.models.analyses import Analysis
 from auction.market.skies import sky_of
 
 IDS_PER_QUERY = 900
@@ -21,7 +21,7 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Sieve:
+class FlightFilter:
     """Keeps the flights of a company that hold a cell in a layer and within a circle. None keeps all."""
 
     company: int | None = None
@@ -31,23 +31,23 @@ class Sieve:
 
 
 class Holdings:
-    """The winning bids: the present ones, or with a study, those of its revision at their values then."""
+    """The winning bids: the present ones, or with an analysis, those of its revision at their values then."""
 
-    def __init__(self, viewer: User, auction: Auction, study: Study | None = None) -> None:
+    def __init__(self, viewer: User, auction: Auction, analysis: Analysis | None = None) -> None:
         require_authority(viewer)
-        self.auction, self.study, self.grid = auction, study, auction.grid
+        self.auction, self.analysis, self.grid = auction, analysis, auction.grid
 
     @property
     def revision(self) -> int:
-        source = self.study or self.auction.result
+        source = self.analysis or self.auction.result
         return source.revision if source else 0
 
-    def rows(self, *fields: str, sieve: Sieve | None = None, **conditions: Any) -> list[Row]:
+    def rows(self, *fields: str, only: FlightFilter | None = None, **conditions: Any) -> list[Row]:
         """Each winning bid's id, value, mission, company and standing, and these further fields."""
-        sieve = sieve or Sieve()
-        if sieve.company is not None:
-            conditions["mission__company"] = sieve.company
-        by_place = sieve.layer is not None or sieve.radius_m is not None
+        only = only or FlightFilter()
+        if only.company is not None:
+            conditions["mission__company"] = only.company
+        by_place = only.layer is not None or only.radius_m is not None
         wanted = {"id", "value", "mission", *fields, *(("cells", "pads") if by_place else ())}
         about = {"name": F("mission__name"), "company": F("mission__company"), "now": F("mission__standing")}
         rows = [row for bids in self._batches() for row in bids.filter(**conditions).values(*wanted, **about)]
@@ -56,31 +56,31 @@ class Holdings:
         for row in rows:
             revoked = row.pop("now") == Mission.Standing.REVOKED and is_last
             row["standing"] = "revoked" if revoked else "winning"
-            if self.study:
-                row["value"] = self.study.winners[str(row["id"])]
-        return sorted(self._sifted(rows, sieve) if by_place else rows, key=lambda row: row["mission"])
+            if self.analysis:
+                row["value"] = self.analysis.winners[str(row["id"])]
+        return sorted(self._filtered(rows, only) if by_place else rows, key=lambda row: row["mission"])
 
     def _batches(self) -> Iterator[QuerySet[Bid]]:
         bids = Bid.objects.order_by()
-        if self.study is None:
+        if self.analysis is None:
             yield bids.filter(pk__in=self.auction.missions.exclude(winning_bid=None).values("winning_bid"))
             return
-        ids = [int(bid_id) for bid_id in self.study.winners]
+        ids = [int(bid_id) for bid_id in self.analysis.winners]
         for start in range(0, len(ids), IDS_PER_QUERY):
             yield bids.filter(pk__in=ids[start : start + IDS_PER_QUERY])
 
-    def _sifted(self, rows: list[Row], sieve: Sieve) -> list[Row]:
+    def _filtered(self, rows: list[Row], only: FlightFilter) -> list[Row]:
         grid = self.grid
         kept = np.ones((grid.layers, grid.rows, grid.columns), bool)
-        if sieve.centre and sieve.radius_m:
-            kept &= grid.squares_within(sieve.centre, sieve.radius_m)
-        if sieve.layer is not None:
-            kept[np.arange(grid.layers) != sieve.layer] = False
+        if only.centre and only.radius_m:
+            kept &= grid.squares_within(only.centre, only.radius_m)
+        if only.layer is not None:
+            kept[np.arange(grid.layers) != only.layer] = False
         in_a_slot = kept.tobytes()
         size = len(in_a_slot)
         return [row for row in rows if any(in_a_slot[cell % size] for cell in row["cells"] + row["pads"])]
 
-    def squares(self, slot: int, sieve: Sieve) -> list[Row]:
+    def squares(self, slot: int, only: FlightFilter) -> list[Row]:
         """The squares held in one time slot, each with its corners and its holder's company."""
         grid = self.grid
         if not 0 <= slot < grid.slots:
@@ -92,10 +92,10 @@ class Holdings:
         held = sorted(
             {
                 (row, column, bid["company"])
-                for bid in self.rows("cells", sieve=sieve, **nearby)
+                for bid in self.rows("cells", only=only, **nearby)
                 if bid["standing"] == "winning"
                 for _slot, layer, row, column in (grid.locate(c) for c in bid["cells"] if c in slot_cells)
-                if sieve.layer in (None, layer)
+                if only.layer in (None, layer)
             }
         )
         if not held:

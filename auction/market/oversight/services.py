@@ -9,17 +9,17 @@ from auction.accounts.roles import require_authority
 from auction.core.errors import Conflict, NotFound, Refusal, Unavailable
 from auction.market import broker
 from auction.market.models import Auction
-from auction.market.models.studies import Absence, Errand, Study
+from auction.market.models.analyses import Analysis, Computation, Counterfactual
 from auction.market.oversight import tasks
 
-Asked = TypeVar("Asked", Study, Absence)
+Asked = TypeVar("Asked", Analysis, Counterfactual)
 
 
 class NotReady(Exception):
     """A worker has the question. Ask again in a moment."""
 
 
-def study_of(viewer: User, auction: Auction, revision: int) -> Study:
+def analysis_of(viewer: User, auction: Auction, revision: int) -> Analysis:
     require_authority(viewer)
     if not auction.revision:
         raise Conflict("not_open", _("This auction has not opened yet. Come back when it has."))
@@ -28,23 +28,23 @@ def study_of(viewer: User, auction: Auction, revision: int) -> Study:
         raise Refusal("no_such_revision", message % {"last": auction.revision}, field="revision")
     # A revision has several results if its proof came later; the last is the one that counted.
     result = auction.results.filter(revision=revision).defer("gained", "lost").last()
-    study, _created = Study.objects.get_or_create(auction=auction, revision=revision, result=result)
-    study.auction = auction
-    return _finished(study)
+    analysis, _created = Analysis.objects.get_or_create(auction=auction, revision=revision, result=result)
+    analysis.auction = auction
+    return _finished(analysis)
 
 
-def absence_of(viewer: User, study: Study, company_id: int) -> Absence:
+def counterfactual_of(viewer: User, analysis: Analysis, company_id: int) -> Counterfactual:
     require_authority(viewer)
-    if str(company_id) not in study.companies:
+    if str(company_id) not in analysis.companies:
         raise NotFound
-    return _finished(Absence.objects.get_or_create(study=study, company_id=company_id)[0])
+    return _finished(Counterfactual.objects.get_or_create(analysis=analysis, company_id=company_id)[0])
 
 
-def _finished(errand: Asked) -> Asked:
-    if errand.progress == Errand.Progress.FAILED:
-        errand.delete()
+def _finished(computation: Asked) -> Asked:
+    if computation.progress == Computation.Progress.FAILED:
+        computation.delete()
         raise Unavailable("study_failed", _("This could not be worked out. Reload the page to try again."))
-    if errand.progress == Errand.Progress.WAITING:
-        broker.wake(tasks.study)
+    if computation.progress == Computation.Progress.WAITING:
+        broker.wake(tasks.analyse)
         raise NotReady
-    return errand
+    return computation

@@ -1,4 +1,4 @@
-"""Each company's part in a studied revision, and what the parts add up to."""
+"""Each company's part in an analysed revision, and what the parts add up to."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -8,8 +8,8 @@ from django.db.models import QuerySet, Sum
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.market.models import Bill
+from auction.market.models.analyses import Analysis
 from auction.market.models.revocations import Revocation
-from auction.market.models.studies import Study
 from auction.mechanism import Payment
 
 
@@ -33,17 +33,19 @@ class Share:
         return self.payment.amount - self.credit
 
 
-def shares(viewer: User, study: Study) -> list[Share]:
+def shares(viewer: User, analysis: Analysis) -> list[Share]:
     """A bill that was published counts before one worked out afterwards, even if it came later."""
     require_authority(viewer)
-    auction, figures = study.auction, [field.name for field in fields(Payment)]
-    published = Bill.objects.filter(result=study.result_id or 0).values("company", *figures)
+    auction, figures = analysis.auction, [field.name for field in fields(Payment)]
+    published = Bill.objects.filter(result=analysis.result_id or 0).values("company", *figures)
     bills = {bill.pop("company"): bill for bill in published}
-    credited = revocations(viewer, study).order_by().values_list("mission__company").annotate(Sum("credit"))
+    credited = (
+        revocations(viewer, analysis).order_by().values_list("mission__company").annotate(Sum("credit"))
+    )
     credits = dict(credited)
     found = []
     for pk, name in auction.companies.values_list("pk", "name"):
-        tallies = dict(study.companies[str(pk)])
+        tallies = dict(analysis.companies[str(pk)])
         worked_out = tallies.pop("payment", {})
         payment = Payment(**(bills.get(pk) or worked_out))
         found.append(
@@ -65,17 +67,17 @@ def concentration(amounts: list[int]) -> int | None:
     return round(10_000 * sum(amount**2 for amount in amounts) / total**2) if total else None
 
 
-def revocations(viewer: User, study: Study) -> QuerySet[Revocation]:
+def revocations(viewer: User, analysis: Analysis) -> QuerySet[Revocation]:
     """They follow settlement, so only the final revision has any."""
     require_authority(viewer)
-    found = Revocation.objects.filter(mission__auction=study.auction)
-    return found if study.is_final else found.none()
+    found = Revocation.objects.filter(mission__auction=analysis.auction)
+    return found if analysis.is_final else found.none()
 
 
-def named_changes(viewer: User, study: Study, changes: list[list[int]]) -> list[dict[str, Any]]:
-    """Some of an absence's changes, each with its mission's name and company."""
+def named_changes(viewer: User, analysis: Analysis, changes: list[list[int]]) -> list[dict[str, Any]]:
+    """Some of a counterfactual's changes, each with its mission's name and company."""
     require_authority(viewer)
-    missions = study.auction.missions.select_related("company").in_bulk([change[0] for change in changes])
+    missions = analysis.auction.missions.select_related("company").in_bulk([change[0] for change in changes])
     return [
         {"mission": missions[pk], "present": present, "absent": absent} for pk, present, absent in changes
     ]

@@ -20,14 +20,14 @@ from auction.market.spoilers.history import Attempt
 
 
 @dataclass(frozen=True)
-class Toll:
+class BillImpact:
     """The yen that some missions of one bidder add to its rivals' bills, beside its own whole bill."""
 
     on_rivals: int = 0
     own_bill: int = 0
 
 
-Added = Callable[[Sequence[Attempt]], Toll]
+Added = Callable[[Sequence[Attempt]], BillImpact]
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Reading:
     sign: Sign
     short: Sequence[Attempt]  # losing, under the price, across a rival's winning flight
     enough: int
-    toll: Toll = Toll()  # worked out only where it could raise the sign
+    impact: BillImpact = BillImpact()  # worked out only where it could raise the sign
 
     @property
     def pressed(self) -> int:
@@ -68,14 +68,14 @@ class Reading:
 
     @property
     def money_score(self) -> float:
-        """The score, with the company's bill counted as wins: one for each flight's worth of the toll."""
-        if self.toll.on_rivals <= 0:
+        """The score, with the company's bill counted as wins: one for each flight's worth added to rivals' bills."""
+        if self.impact.on_rivals <= 0:
             return 0
-        return self.pressed / (self.pressed * self.toll.own_bill / self.toll.on_rivals + 1)
+        return self.pressed / (self.pressed * self.impact.own_bill / self.impact.on_rivals + 1)
 
     @property
     def landed(self) -> bool:
-        return self.toll.on_rivals >= self.sign.passed_on * sum(attempt.bid.value for attempt in self.short)
+        return self.impact.on_rivals >= self.sign.passed_on * sum(attempt.bid.value for attempt in self.short)
 
     @property
     def raised(self) -> bool:
@@ -115,4 +115,4 @@ def _read(sign: Sign, attempts: list[Attempt], added: Added) -> Reading:
     short = [attempt for attempt in covered if attempt.reach < 1 and attempt.crossed]
     reading = Reading(sign, short, enough=sum(attempt.reach >= 1 for attempt in covered))
     in_doubt = reading.score > sign.threshold or reading.pressed > sign.money_threshold
-    return replace(reading, toll=added(short)) if in_doubt else reading
+    return replace(reading, impact=added(short)) if in_doubt else reading

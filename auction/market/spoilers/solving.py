@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from auction import mechanism
-from auction.market.spoilers.detector import Toll
+from auction.market.spoilers.detector import BillImpact
 from auction.market.spoilers.history import Attempt, Move
 from auction.mechanism import Allocation, Book, Memory, Path, Payment, Quote
 
@@ -53,12 +53,12 @@ class Bills:
             if bidder != suspects[0].bid.bidder
         ]
 
-    def added(self, suspects: Sequence[Attempt]) -> Toll:
+    def added(self, suspects: Sequence[Attempt]) -> BillImpact:
         if not suspects:
-            return Toll()
+            return BillImpact()
         own = self._without(frozenset()).get(suspects[0].bid.bidder)
         on_rivals = sum(bill.amount - bill.without for bill in self.of_rivals(suspects))
-        return Toll(on_rivals, own.amount if own else 0)
+        return BillImpact(on_rivals, own.amount if own else 0)
 
     def _without(self, missions: frozenset[tuple[str, str]]) -> dict[str, Payment]:
         if missions not in self._payments:

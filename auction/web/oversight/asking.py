@@ -11,9 +11,9 @@ from django.views.decorators.http import require_safe
 
 from auction.core.errors import Refusal
 from auction.market.models import Auction
-from auction.market.models.studies import Study
-from auction.market.oversight.holdings import Holdings, Sieve
-from auction.market.oversight.services import NotReady, study_of
+from auction.market.models.analyses import Analysis
+from auction.market.oversight.holdings import FlightFilter, Holdings
+from auction.market.oversight.services import NotReady, analysis_of
 from auction.market.planning import gazetteer
 from auction.market.selectors.access import MAX_ID
 from auction.web.forms import WholeField, cleaned
@@ -42,28 +42,28 @@ class RevisionQuery(forms.Form):
     revision = WholeField(required=False)
 
 
-class SieveQuery(forms.Form):
+class FilterQuery(forms.Form):
     company = forms.IntegerField(required=False, min_value=1, max_value=MAX_ID)
     layer = forms.IntegerField(required=False, min_value=0, max_value=100)
     place = forms.CharField(required=False, max_length=200)
     radius = forms.IntegerField(required=False, min_value=1, max_value=100_000)
 
 
-def asked_study(request: Request, auction: Auction) -> Study | None:
+def asked_analysis(request: Request, auction: Auction) -> Analysis | None:
     revision = cleaned(RevisionQuery(request.GET))["revision"]
-    return None if revision is None else study_of(request.user, auction, revision)
+    return None if revision is None else analysis_of(request.user, auction, revision)
 
 
 def asked_holdings(request: Request, auction: Auction) -> Holdings:
-    return Holdings(request.user, auction, asked_study(request, auction))
+    return Holdings(request.user, auction, asked_analysis(request, auction))
 
 
-def asked_sieve(request: Request) -> Sieve:
-    query = cleaned(SieveQuery(request.GET))
+def asked_filter(request: Request) -> FlightFilter:
+    query = cleaned(FilterQuery(request.GET))
     if query["radius"] and not query["place"]:
         raise Refusal("invalid", _("Click the map or name a place first."), field="place")
     centre = gazetteer.locate(query["place"], field="place") if query["place"] else None
-    return Sieve(query["company"], query["layer"], centre, query["radius"])
+    return FlightFilter(query["company"], query["layer"], centre, query["radius"])
 
 
 def newest_revision(auction: Auction) -> int:

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from auction.market.models import Cap
-from auction.market.models.studies import Study
+from auction.market.models.analyses import Analysis
 from auction.market.oversight.shares import Share, concentration, totals
 
 MAX_PERIODS = 12
@@ -50,11 +50,11 @@ def _ratio(label: object, part: int, whole: int, unit: str = "") -> Measure:
     return label, part / whole if whole else 0, f"{part / whole:.1%}" if whole else NOTHING, aside
 
 
-def bar_charts(study: Study, parts: list[Share]) -> list[Chart]:
+def bar_charts(analysis: Analysis, parts: list[Share]) -> list[Chart]:
     return [
         *_efficiency(parts),
         *_shares(parts),
-        *_win_rates(study, parts),
+        *_win_rates(analysis, parts),
         *_prices(parts),
         _cap_use(parts),
     ]
@@ -106,17 +106,17 @@ def _shares(parts: list[Share]) -> Iterable[Chart]:
     )
 
 
-def _win_rates(study: Study, parts: list[Share]) -> Iterable[Chart]:
+def _win_rates(analysis: Analysis, parts: list[Share]) -> Iterable[Chart]:
     yield _chart(
         _("Win rate by company"),
         _("Missions won, of those bid for."),
         (_ratio(part.name, part.missions_won, part.missions) for part in parts),
         1,
     )
-    grid = study.auction.grid
+    grid = analysis.auction.grid
     slots_a_period = math.ceil(grid.slots / MAX_PERIODS)
     periods: dict[int, tuple[int, int]] = {}
-    for slot, missions, won in study.figures["slots"]:
+    for slot, missions, won in analysis.figures["slots"]:
         first = slot - slot % slots_a_period
         won_before, missions_before = periods.get(first, (0, 0))
         periods[first] = (won_before + won, missions_before + missions)

@@ -8,13 +8,13 @@ from django.views.decorators.gzip import gzip_page
 from auction.airspace import flight_from_dict
 from auction.airspace.formats import EXPORT_FORMATS, WonFlight, write_csv
 from auction.market.models import Auction
-from auction.market.models.studies import Study
+from auction.market.models.analyses import Analysis
 from auction.market.oversight.holdings import Holdings, Row
 from auction.market.oversight.shares import shares
 from auction.market.record.selectors import record_file
 from auction.market.selectors.awards import export_settings
-from auction.web.oversight.asking import asked_holdings, asked_sieve, overseeing
-from auction.web.oversight.studies import studying
+from auction.web.oversight.analyses import with_analysis
+from auction.web.oversight.asking import asked_filter, asked_holdings, overseeing
 from auction.web.viewing import Request
 
 CSV = EXPORT_FORMATS["csv"].content_type
@@ -25,17 +25,17 @@ def _file(content: bytes, content_type: str, auction: Auction, name: str) -> Htt
     return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
 
 
-@studying
-def payments(request: Request, study: Study) -> HttpResponse:
+@with_analysis
+def payments(request: Request, analysis: Analysis) -> HttpResponse:
     rows = [
         {
-            "revision": study.revision,
+            "revision": analysis.revision,
             "company": part.name,
             "missions": part.missions,
             "missions_won": part.missions_won,
             "cells_won": part.cells_won,
             "value_won_yen": part.value_won,
-            "optimum_yen": study.value,
+            "optimum_yen": analysis.value,
             "optimum_without_yen": part.payment.value_without,
             "others_value_yen": part.payment.others_value,
             "payment_yen": part.payment.amount,
@@ -43,10 +43,10 @@ def payments(request: Request, study: Study) -> HttpResponse:
             "proven": "yes" if part.payment.proven else "no",
             "worked_out": "afterwards" if part.afterwards else "at the time",
         }
-        for part in shares(request.user, study)
+        for part in shares(request.user, analysis)
     ]
     table = write_csv([rows[0].keys(), *(row.values() for row in rows)])
-    return _file(table, CSV, study.auction, f"revision-{study.revision}-payments.csv")
+    return _file(table, CSV, analysis.auction, f"revision-{analysis.revision}-payments.csv")
 
 
 FLIGHT_FACTS = ("revision", "company", "mission", "bid", "standing", "value_yen", "cells")
@@ -56,7 +56,7 @@ def _flights(request: Request, holdings: Holdings, *fields: str) -> list[tuple[R
     """Each winning bid that passes the map's filters, with its `FLIGHT_FACTS`."""
     names = dict(holdings.auction.companies.values_list("pk", "name"))
     found = []
-    for row in holdings.rows("cells", *fields, sieve=asked_sieve(request)):
+    for row in holdings.rows("cells", *fields, only=asked_filter(request)):
         whose = (holdings.revision, names[row["company"]], row["mission"], row["id"])
         facts = (*whose, row["standing"], row["value"], len(row["cells"]))
         found.append((row, dict(zip(FLIGHT_FACTS, facts, strict=True))))

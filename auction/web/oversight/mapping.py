@@ -10,7 +10,7 @@ from auction.core.errors import Refusal
 from auction.market.models import Auction
 from auction.market.oversight.shares import shares
 from auction.web.forms import cleaned
-from auction.web.oversight.asking import asked_holdings, asked_sieve, asked_study, overseeing
+from auction.web.oversight.asking import asked_analysis, asked_filter, asked_holdings, overseeing
 from auction.web.viewing import Request
 
 
@@ -20,10 +20,10 @@ class SlotQuery(forms.Form):
 
 @overseeing
 def allocation(request: Request, auction: Auction) -> HttpResponse:
-    study = asked_study(request, auction)
-    parts = shares(request.user, study) if study else []
+    analysis = asked_analysis(request, auction)
+    parts = shares(request.user, analysis) if analysis else []
     start = {
-        "revision": study and study.revision,
+        "revision": analysis and analysis.revision,
         "companies": list(auction.companies.values("id", "name")),
         "accounts": [
             {"id": part.id, "missions_won": part.missions_won, "value_won": part.value_won}
@@ -33,8 +33,8 @@ def allocation(request: Request, auction: Auction) -> HttpResponse:
     }
     context = {
         "auction": auction,
-        "study": study,
-        "pinned": study and study.revision,
+        "analysis": analysis,
+        "pinned": analysis and analysis.revision,
         "afterwards": any(part.afterwards for part in parts),
         "start": start,
         "layers": [(n, n * auction.layer_m, (n + 1) * auction.layer_m) for n in range(auction.layers)],
@@ -55,7 +55,7 @@ def flights(request: Request, auction: Auction) -> JsonResponse:
 
 @overseeing
 def matches(request: Request, auction: Auction) -> JsonResponse:
-    rows = asked_holdings(request, auction).rows(sieve=asked_sieve(request))
+    rows = asked_holdings(request, auction).rows(only=asked_filter(request))
     return JsonResponse({"missions": [row["mission"] for row in rows]})
 
 
@@ -63,12 +63,12 @@ def matches(request: Request, auction: Auction) -> JsonResponse:
 @overseeing
 def squares(request: Request, auction: Auction) -> JsonResponse:
     slot = cleaned(SlotQuery(request.GET))["slot"]
-    return JsonResponse({"squares": asked_holdings(request, auction).squares(slot, asked_sieve(request))})
+    return JsonResponse({"squares": asked_holdings(request, auction).squares(slot, asked_filter(request))})
 
 
 @overseeing
 def cell(request: Request, auction: Auction) -> JsonResponse:
-    centre = asked_sieve(request).centre
+    centre = asked_filter(request).centre
     if centre is None:
         raise Refusal("invalid", _("Click the map or name a place first."), field="place")
     return JsonResponse({"position": centre, **asked_holdings(request, auction).column_at(centre)})

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from auction.web.oversight import downloads, history, mapping, studies
+from auction.web.oversight import analyses, downloads, history, mapping
 
 _within = [
     path("", mapping.allocation, name="oversight"),
@@ -8,10 +8,10 @@ _within = [
     path("matches", mapping.matches, name="oversight-matches"),
     path("squares", mapping.squares, name="oversight-squares"),
     path("cell", mapping.cell, name="oversight-cell"),
-    path("figures/", studies.figures, name="oversight-figures"),
-    path("payments/", studies.payments, name="oversight-payments"),
-    path("payments/<int:company_id>/", studies.payment, name="oversight-payment"),
-    path("report/", studies.report, name="oversight-report"),
+    path("figures/", analyses.figures, name="oversight-figures"),
+    path("payments/", analyses.payments, name="oversight-payments"),
+    path("payments/<int:company_id>/", analyses.payment, name="oversight-payment"),
+    path("report/", analyses.report, name="oversight-report"),
     path("revisions/", history.revisions, name="oversight-revisions"),
     path("log/", history.log, name="oversight-log"),
     path("log/<int:number>.json", history.event, name="oversight-event"),

@@ -38,7 +38,7 @@ const drawing = new Drawing(map, companies, (mission) =>
 let missions = null; // in order of departure
 let matching = null; // the missions that pass the filters on place and height, if any is set
 
-function sieve() {
+function filterQuery() {
   const area = filters.radius.value && place.text ? { place: place.text, radius: filters.radius.value } : {};
   const chosen = ["company", "layer"].filter((name) => filters[name].value).map((name) => [name, filters[name].value]);
   return { ...Object.fromEntries(chosen), ...area };
@@ -101,11 +101,11 @@ function fetcher(work) {
 const fetchSquares = fetcher(async () => {
   // Over the heatmap, the companies' colours would falsify its scale.
   const hidden = filters.show.value === "lost" || byId("show-prices")?.checked;
-  const held = hidden ? {} : await ask("squares", { ...sieve(), slot: playback.slot });
+  const held = hidden ? {} : await ask("squares", { ...filterQuery(), slot: playback.slot });
   drawing.squares(held.squares ?? []);
 });
 const fetchMatches = fetcher(async () => {
-  const query = sieve();
+  const query = filterQuery();
   matching = query.layer || query.radius ? new Set((await ask("matches", query)).missions) : null;
   draw();
 });
@@ -123,7 +123,7 @@ function filtersChanged() {
   byId("area-place").hidden = !radius;
   place.showRadius(radius);
   for (const link of document.querySelectorAll("a.download"))
-    link.search = new URLSearchParams({ ...pinned, ...sieve() });
+    link.search = new URLSearchParams({ ...pinned, ...filterQuery() });
   if (missions) list.turnTo(0);
   fetchMatches();
   fetchSquares();

@@ -10,11 +10,11 @@ from django.shortcuts import redirect, render
 
 from auction.core.errors import NotFound
 from auction.market.models import Auction
-from auction.market.models.studies import Study
+from auction.market.models.analyses import Analysis
 from auction.market.oversight import history, shares
-from auction.market.oversight.services import NotReady, absence_of
+from auction.market.oversight.services import NotReady, counterfactual_of
 from auction.web.oversight import charts
-from auction.web.oversight.asking import STILL_WORKING, asked_study, newest_revision, overseeing
+from auction.web.oversight.asking import STILL_WORKING, asked_analysis, newest_revision, overseeing
 from auction.web.oversight.wording import with_titles
 from auction.web.viewing import Request, View
 
@@ -23,77 +23,77 @@ MAX_REPORTED = 200  # interventions, and revocations; the log and the exports ha
 COURSE_POINTS = 20
 
 
-def studying(view: Callable[..., HttpResponse]) -> View:
+def with_analysis(view: Callable[..., HttpResponse]) -> View:
     """With no revision named, go to the newest cleared one: a page that followed the bids would never load."""
 
     @wraps(view)
-    def studied(request: Request, auction: Auction, **parts: Any) -> HttpResponseBase:
-        study = asked_study(request, auction)
-        if study is None:
+    def analysed(request: Request, auction: Auction, **parts: Any) -> HttpResponseBase:
+        analysis = asked_analysis(request, auction)
+        if analysis is None:
             return redirect(f"{request.path}?revision={newest_revision(auction)}&newest=1")
-        return view(request, study, **parts)
+        return view(request, analysis, **parts)
 
-    return overseeing(studied)
+    return overseeing(analysed)
 
 
-def _context(request: Request, study: Study) -> dict[str, Any]:
-    auction, parts = study.auction, shares.shares(request.user, study)
+def _context(request: Request, analysis: Analysis) -> dict[str, Any]:
+    auction, parts = analysis.auction, shares.shares(request.user, analysis)
     return {
         "auction": auction,
-        "study": study,
-        "pinned": None if "newest" in request.GET else study.revision,
+        "analysis": analysis,
+        "pinned": None if "newest" in request.GET else analysis.revision,
         "shares": parts,
         "totals": shares.totals(parts),
         "afterwards": any(part.afterwards for part in parts),
     }
 
 
-def _charts(request: Request, study: Study, parts: list[shares.Share]) -> dict[str, Any]:
-    course = history.course(request.user, study.auction, study.revision, COURSE_POINTS)
-    return {"charts": charts.bar_charts(study, parts), "course": charts.course(course)}
+def _charts(request: Request, analysis: Analysis, parts: list[shares.Share]) -> dict[str, Any]:
+    course = history.course(request.user, analysis.auction, analysis.revision, COURSE_POINTS)
+    return {"charts": charts.bar_charts(analysis, parts), "course": charts.course(course)}
 
 
-@studying
-def figures(request: Request, study: Study) -> HttpResponse:
-    context = _context(request, study)
-    return render(request, "oversight/figures.html", context | _charts(request, study, context["shares"]))
+@with_analysis
+def figures(request: Request, analysis: Analysis) -> HttpResponse:
+    context = _context(request, analysis)
+    return render(request, "oversight/figures.html", context | _charts(request, analysis, context["shares"]))
 
 
-@studying
-def payments(request: Request, study: Study) -> HttpResponse:
-    return render(request, "oversight/payments.html", _context(request, study))
+@with_analysis
+def payments(request: Request, analysis: Analysis) -> HttpResponse:
+    return render(request, "oversight/payments.html", _context(request, analysis))
 
 
-@studying
-def payment(request: Request, study: Study, company_id: int) -> HttpResponse:
+@with_analysis
+def payment(request: Request, analysis: Analysis, company_id: int) -> HttpResponse:
     """The two optima are shown at once; the flights behind the second follow when a worker has them."""
-    context = _context(request, study)
+    context = _context(request, analysis)
     share = next((part for part in context["shares"] if part.id == company_id), None)
     if share is None:
         raise NotFound
     context |= {"share": share, "chart": charts.two_optima(share)}
     if share.payment.amount:
         try:
-            absence = absence_of(request.user, study, company_id)
+            counterfactual = counterfactual_of(request.user, analysis, company_id)
         except NotReady:
             return render(
                 request, "oversight/payment.html", context | {"waiting": True}, status=STILL_WORKING
             )
-        page = Paginator(absence.changes, CHANGES_PER_PAGE).get_page(request.GET.get("page"))
+        page = Paginator(counterfactual.changes, CHANGES_PER_PAGE).get_page(request.GET.get("page"))
         context |= {
             "page": page,
-            "changes": shares.named_changes(request.user, study, list(page)),
-            "net_change": absence.value - share.payment.others_value,
+            "changes": shares.named_changes(request.user, analysis, list(page)),
+            "net_change": counterfactual.value - share.payment.others_value,
         }
     return render(request, "oversight/payment.html", context)
 
 
-@studying
-def report(request: Request, study: Study) -> HttpResponse:
-    auction, context = study.auction, _context(request, study)
-    interventions, intervention_count = history.interventions(request.user, study, MAX_REPORTED)
-    revocations = shares.revocations(request.user, study)
-    context |= _charts(request, study, context["shares"]) | {
+@with_analysis
+def report(request: Request, analysis: Analysis) -> HttpResponse:
+    auction, context = analysis.auction, _context(request, analysis)
+    interventions, intervention_count = history.interventions(request.user, analysis, MAX_REPORTED)
+    revocations = shares.revocations(request.user, analysis)
+    context |= _charts(request, analysis, context["shares"]) | {
         "interventions": with_titles(auction, interventions),
         "more_interventions": intervention_count - len(interventions),
         "revocations": revocations.values(

@@ -7,7 +7,7 @@ from auction.accounts.models import Company
 from auction.market.models.auctions import Auction
 
 
-class Errand(models.Model):
+class Computation(models.Model):
     class Progress(models.TextChoices):
         WAITING = "waiting"
         DONE = "done"
@@ -22,10 +22,10 @@ class Errand(models.Model):
         abstract = True
 
 
-class Study(Errand):
+class Analysis(Computation):
     """One revision in full: its allocation, and every company's part in it."""
 
-    auction = models.ForeignKey(Auction, models.CASCADE, related_name="studies")
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="analyses")
     revision = models.PositiveIntegerField()
     # None where a burst of bids passed over the revision, so that it had to be solved afterwards.
     result = models.OneToOneField("Result", models.CASCADE, null=True, related_name="+")
@@ -51,13 +51,15 @@ class Study(Errand):
         return self.auction.state == Auction.State.SETTLED and self.revision == self.auction.revision
 
 
-class Absence(Errand):
-    """Which flights would win and lose if one company stayed out of a studied revision."""
+class Counterfactual(Computation):
+    """Which flights would win and lose if one company stayed out of an analysed revision."""
 
-    study = models.ForeignKey(Study, models.CASCADE, related_name="absences")
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="counterfactuals")
     company = models.ForeignKey(Company, models.CASCADE, related_name="+")
     value = models.PositiveBigIntegerField(default=0)
     changes = models.JSONField(default=list)  # [mission id, value won with the company, value won without]
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["study", "company"], name="one_absence_a_study")]
+        constraints = [
+            models.UniqueConstraint(fields=["analysis", "company"], name="one_counterfactual_per_company")
+        ]
