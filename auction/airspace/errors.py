@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+MAX_FAULTS = 100  # named in one refusal
+
 
 def N_(message: str) -> str:
     """Mark a sentence for the translation catalogue; whoever shows it translates it."""
@@ -54,4 +56,9 @@ class _SeveralFaults(AirspaceError):
 
 def together(errors: Iterable[AirspaceError]) -> AirspaceError:
     """One refusal that names each of the faults once, under the code of the first."""
-    return _SeveralFaults(tuple({str(fault): fault for error in errors for fault in error.faults}.values()))
+    faults = list({str(fault): fault for error in errors for fault in error.faults}.values())
+    if (more := len(faults) - MAX_FAULTS) > 1:
+        faults[MAX_FAULTS:] = [
+            AirspaceError("more_faults", N_("There are %(count)s more faults."), count=more)
+        ]
+    return _SeveralFaults(tuple(faults))

@@ -120,11 +120,26 @@ def test_a_ring_that_crosses_itself_is_refused_with_the_place(admin):
     bow = square(NORTH)
     ring = bow["outline"]["coordinates"][0]
     ring[1], ring[2] = ring[2], ring[1]
-    zones = [{"name": "Good", "area": square(MIDDLE)}, {"name": "Bow", "area": bow}]
+    zones = [
+        {"name": "Good", "area": square(MIDDLE)},
+        {"name": "Bow", "area": bow},
+        {"name": "Tie", "area": bow},
+    ]
     reply = admin.send("/zones", {"zones": zones, "reason": "Works"})
     assert refusal(reply) == (422, "self_crossing", "zones[1].area")
     assert "38.277" in reply.json()["error"]["message"]
+    assert "zones[2]: The outline of “Tie”" in reply.json()["error"]["message"]
     assert not NoFlyZone.objects.filter(name="Good").exists()
+
+
+def test_members_of_an_outline_that_are_not_read_are_listed(admin):
+    area = square(NORTH)
+    area["outline"]["layer"] = {"upper": 50, "upperReference": "AGL"}
+    reply = admin.write("/zones", {"zones": [{"name": "Crane", "area": area}], "reason": "Works"})
+    assert (reply["unused"], reply["zones"][0]["area"]["ceiling_m"]) == (
+        ["zones[0].area.outline.layer"],
+        None,
+    )
 
 
 def test_a_regulator_can_explain_each_payment_and_check_the_chain(cast, regulator):

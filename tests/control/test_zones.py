@@ -15,6 +15,7 @@ from auction.market.zones.selectors import cells_closed
 from auction.market.zones.services import add_zones, lift_zone
 from tests.cast import MIDDLE, NORTH, SOUTH, WEST_HUB
 from tests.control.helpers import CROSSED_RING, at_time, close, post, refused, square, standing, zone_file
+from tests.reference import field_sample
 
 
 def test_a_zone_stops_a_winner_before_any_solve(cast):
@@ -162,9 +163,9 @@ def test_one_bad_zone_stores_none(cast):
     assert not NoFlyZone.objects.filter(name="Good").exists()
 
 
-def upload(cast, path, content):
+def upload(cast, path, content, **fields):
     ground = {"ground_lowest_m": 0, "ground_highest_m": 220, "geoid_offset_m": 41.8}
-    return post(cast, path, file=SimpleUploadedFile("zones", content), reason="Match day", **ground)
+    return post(cast, path, file=SimpleUploadedFile("zones", content), reason="Match day", **ground, **fields)
 
 
 def test_a_file_is_previewed_and_then_added_once(cast):
@@ -183,6 +184,23 @@ def test_a_ring_that_crosses_itself_is_refused_with_the_place(cast):
     fault = upload(cast, "/zones/preview", zone_file(CROSSED_RING)).json()["fault"]
     assert (fault["at"], fault["rings"][0][:4]) == ([140.9, 38.27], CROSSED_RING[:4])
     assert upload(cast, "/zones/add", zone_file(CROSSED_RING)).json()["error"]["code"] == "self_crossing"
+
+
+def test_the_good_zones_of_a_faulty_file_are_added_only_on_request(cast):
+    content = field_sample("two-bad-zones.geojson")
+    seen = upload(cast, "/zones/preview", content).json()
+    assert [fault["at"] for fault in seen["faults"]] == [[140.861, 38.251], [140.871, 38.251]]
+    message = upload(cast, "/zones/add", content).json()["error"]["message"]
+    assert ("bad one" in message, "bad two" in message) == (True, True)
+    assert not NoFlyZone.objects.filter(name="good").exists()
+    added = upload(cast, "/zones/add", content, skip_faults="on").json()["ids"]
+    assert [zone.name for zone in NoFlyZone.objects.filter(pk__in=added)] == ["good"]
+
+
+def test_a_bid_through_a_circle_from_the_gsi_map_is_refused(cast):
+    upload(cast, "/zones/add", field_sample("gsi-circle-and-polygon.geojson"))
+    with refused("no_fly_zone"):
+        cast.bid(cast.operator, 100, to=Position(140.9145, 38.273))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@
 Every refusal is an `AirspaceError`.
 """
 
-from auction.airspace.formats.areas import read_zones
 from auction.airspace.formats.asking import Answers, Question, looks_swapped, questions
 from auction.airspace.formats.exporting import EXPORT_FORMATS
 from auction.airspace.formats.flying import build_flight
@@ -22,6 +21,7 @@ from auction.airspace.formats.reading import read_route
 from auction.airspace.formats.tables import write_csv
 from auction.airspace.formats.writers.f3548 import operational_intent
 from auction.airspace.formats.writers.won import ExportSettings, WonFlight
+from auction.airspace.formats.zones import read_zones, review_zones
 
 __all__ = [
     "EXPORT_FORMATS",
@@ -42,5 +42,6 @@ __all__ = [
     "questions",
     "read_route",
     "read_zones",
+    "review_zones",
     "write_csv",
 ]

@@ -1,41 +1,46 @@
 """Areas as files state them, checked and turned into volumes above the ground."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
 
 import shapely
 from shapely import Polygon
 
-from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.errors import N_, AirspaceError, together
 from auction.airspace.formats import geometry, limits, values
 from auction.airspace.formats.heights import Ground, Height, Reference
 from auction.airspace.formats.model import Area
-from auction.airspace.formats.readers.geozones import not_an_area
-from auction.airspace.formats.reading import read_route
-from auction.airspace.shapes import Volume, Zone
-
-
-def read_zones(data: bytes, ground: Ground) -> list[Zone]:
-    """No-fly zones that cover at least what the file closes. An unnamed zone is named by its number."""
-    found = read_route(data)
-    if found.refusal:
-        raise found.refusal.error()
-    for number, line in enumerate(found.lines, 1):
-        if not line.volumes:  # dropping it in silence could leave open what the admin meant to close
-            raise not_an_area(line.name or str(number))
-    areas = [area for area in found.outlines if area.restricts]
-    if not areas:
-        raise AirspaceError("no_zones", N_("No zone in the file restricts flight."))
-    if sum(len(area.periods) for area in areas) > limits.MAX_ZONES:
-        raise AirspaceError(
-            "too_many_zones", N_("The file has more than %(limit)s zones."), limit=limits.MAX_ZONES
-        )
-    named = [(area.name or str(number), area) for number, area in enumerate(areas, 1)]
-    return [Zone(name, volume) for name, area in named for volume in volumes_of(area, name, ground)]
+from auction.airspace.shapes import Volume
 
 
 def volumes_of(area: Area, name: str, ground: Ground) -> list[Volume]:
     """One volume for each period, enclosing the area wherever the ground lies in its range."""
-    outline = _outline(area, name)
+    faults: list[AirspaceError] = []
+    outline = None
+    with _noted(faults):
+        outline = _outline(area, name)
+    with _noted(faults):
+        floor, ceiling = _heights(area, name, ground.under(outline) if outline else ground)
+    periods = []
+    for period in area.periods:
+        with _noted(faults):
+            periods.append(_period(period, name))
+    if faults or not outline:
+        raise together(faults)
+    return [Volume(outline, floor, ceiling, starts, ends) for starts, ends in periods]
+
+
+@contextmanager
+def _noted(faults: list[AirspaceError]) -> Iterator[None]:
+    try:
+        yield
+    except AirspaceError as error:
+        faults.append(error)
+
+
+def _heights(area: Area, name: str, ground: Ground) -> tuple[float, float | None]:
     floor = max(_above_ground(area.floor, name, ground)[0], 0) if area.floor and area.floor.value else 0
     top = area.ceiling or area.drawn_top
     ceiling = _above_ground(top, name, ground)[1] if top else None
@@ -51,13 +56,14 @@ def volumes_of(area: Area, name: str, ground: Ground) -> list[Volume]:
     inverted = area.floor and top and area.floor[1:] == top[1:] and area.floor.value > top.value
     if inverted or (ceiling is not None and ceiling <= floor):
         raise AirspaceError("bad_heights", N_("The top of “%(name)s” is not above its floor."), name=name)
-    volumes = []
-    for period in area.periods:
-        starts, ends = (values.moment(time) if time else None for time in period)
-        if starts and ends and ends <= starts:
-            raise AirspaceError("bad_period", N_("“%(name)s” does not end after it starts."), name=name)
-        volumes.append(Volume(outline, floor, ceiling, starts, ends))
-    return volumes
+    return floor, ceiling
+
+
+def _period(period: tuple[str | None, str | None], name: str) -> tuple[datetime | None, datetime | None]:
+    starts, ends = (values.moment(time) if time else None for time in period)
+    if starts and ends and ends <= starts:
+        raise AirspaceError("bad_period", N_("“%(name)s” does not end after it starts."), name=name)
+    return starts, ends
 
 
 def _above_ground(height: Height, name: str, ground: Ground) -> tuple[float, float]:

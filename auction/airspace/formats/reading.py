@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from auction.airspace.errors import N_, AirspaceError
+from auction.airspace.errors import N_, AirspaceError, together
 from auction.airspace.formats import decoding, limits, source, tables, values
 from auction.airspace.formats.model import Kind, RouteFile
 from auction.airspace.formats.readers import (
@@ -17,28 +17,25 @@ from auction.airspace.formats.readers import (
     kml,
     waypoint_tables,
 )
+from auction.airspace.formats.unused import Unused
 
 
 def read_route(data: bytes) -> RouteFile:
     """What the file holds. Something that can be shown but not flown is refused later, by `questions`."""
+    route = read_features(data)
+    if route.faults:
+        raise together(route.faults)
+    if not route.positions and route.kind != Kind.INCOMPLETE_ROUTE:
+        raise nothing_found()
+    return route
+
+
+def read_features(data: bytes) -> RouteFile:
+    """All that can be read of a file, even if that is nothing, with the faults of the rest."""
     source.check_size(data)
-    # The readers index into a file as its standard describes it; any other shape ends up here.
-    try:
+    with source.as_laid_out():
         route = _read_archive(data) if source.is_archive(data) else _read_text(data)
-    except AirspaceError:
-        raise
-    except KeyError as error:
-        raise AirspaceError(
-            "missing_field", N_("The file lacks a valid “%(field)s”."), field=values.label(error.args[0])
-        ) from error
-    except (TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
-        raise AirspaceError(
-            "damaged_file", N_("The file is not laid out as its format requires. Export it again.")
-        ) from error
-    count = len(route.positions)
-    limits.check_points(count)
-    if not count and route.kind != Kind.INCOMPLETE_ROUTE:
-        raise _nothing_found()
+    limits.check_points(len(route.positions))
     return route
 
 
@@ -48,8 +45,14 @@ def _read_archive(data: bytes) -> RouteFile:
     names = [name for name in members if name.lower().endswith(".wpml")] or list(members)
     if not names:
         raise _unknown_format()
+    others = tuple(
+        Unused("other_file", N_("Other files in the archive"), values.label(name))
+        for name in source.member_names(data)
+        if name not in names and not name.endswith("template.kml")
+    )
     if len(names) == 1:
-        return _read_text(members[names[0]])
+        route = _read_text(members[names[0]])
+        return replace(route, unused=route.unused + others)
     routes, count = [], 0
     for name in names:
         route = _read_text(members[name])
@@ -68,7 +71,8 @@ def _read_archive(data: bytes) -> RouteFile:
         lines=tuple(line for route in routes for line in route.lines),
         areas=tuple(area for route in routes for area in route.areas),
         refusal=next((route.refusal for route in routes if route.refusal), None),
-        unused=tuple(part for route in routes for part in route.unused),
+        unused=tuple(part for route in routes for part in route.unused) + others,
+        faults=tuple(fault for route in routes for fault in route.faults),
     )
 
 
@@ -96,17 +100,13 @@ def _read_xml(text: str) -> RouteFile:
 
 def _read_json(document: Any) -> RouteFile:
     if zones := geozones.ed269_zones(document):
-        return geozones.read_ed269(zones)
+        return geozones.read_ed269(document, zones)
     if isinstance(document, dict):
         if document.get("fileType") == "Plan":
             return ground_stations.read_plan(document)
         document = document.get("flight_declaration_geo_json", document)
         if document.get("type") in geojson.TYPES:
-            return (
-                geozones.read_ed318(document)
-                if geozones.is_ed318(document)
-                else geojson.read_geojson(document)
-            )
+            return geojson.read_geojson(document)
     if lines := tuple(f3548.intents(document)):
         return RouteFile("f3548", Kind.VOLUMES, lines)
     raise _unknown_format()
@@ -122,7 +122,7 @@ def _unknown_format() -> AirspaceError:
     )
 
 
-def _nothing_found() -> AirspaceError:
+def nothing_found() -> AirspaceError:
     return AirspaceError(
         "nothing_found", N_("The file holds no line and no area. Single markers are not read.")
     )

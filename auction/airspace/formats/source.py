@@ -4,7 +4,8 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -12,7 +13,24 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from auction.airspace.errors import N_, AirspaceError
-from auction.airspace.formats import limits
+from auction.airspace.formats import limits, values
+
+
+@contextmanager
+def as_laid_out() -> Iterator[None]:
+    """The readers index into a file as its standard describes it; any other shape ends up here."""
+    try:
+        yield
+    except AirspaceError:
+        raise
+    except KeyError as error:
+        raise AirspaceError(
+            "missing_field", N_("The file lacks a valid “%(field)s”."), field=values.label(error.args[0])
+        ) from error
+    except (TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
+        raise AirspaceError(
+            "damaged_file", N_("The file is not laid out as its format requires. Export it again.")
+        ) from error
 
 
 def check_size(data: bytes) -> None:
@@ -104,6 +122,14 @@ def unpack(data: bytes, wanted: Callable[[str], bool]) -> dict[str, bytes]:
             "bad_archive", N_("The archive is damaged or protected by a password. Save it again.")
         ) from None
     return members
+
+
+def member_names(data: bytes) -> list[str]:
+    """The files in an archive that `unpack` has accepted."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return [
+            name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX/")
+        ]
 
 
 def _unpacks_too_large() -> AirspaceError:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.models.keys import Scope
 from auction.airspace import Zone
+from auction.airspace.formats.values import label
 from auction.api.access import Routes
 from auction.api.calls import Call
 from auction.api.idempotency import once
@@ -129,17 +130,28 @@ def add_zones(request: Call, body: schemas.NewZones) -> Any:
     """Put no-fly zones in force at once
 
     Running auctions clear again, and settled ones lose the flights that cross a zone.
+    A refusal's message names every faulty zone; its code and field are those of the first.
     """
-    shapes = []
+    shapes, faults, unused = [], [], []
     for index, zone in enumerate(body.zones):
-        with about("zones", index):
-            name = checked_text(zone.name, field="name", longest=200)
-            with about("area"):
-                shapes.append(Zone(name, zone.area.shape(name)))
+        try:
+            with about("zones", index):
+                name = checked_text(zone.name, field="name", longest=200)
+                with about("area"):
+                    shapes.append(Zone(name, zone.area.shape(name)))
+        except Refusal as refusal:
+            faults.append(refusal)
+        unused += [
+            f"zones[{index}].area.outline.{label(name)}" for name in zone.area.outline.model_extra or ()
+        ]
+    if len(faults) > 1:
+        faults[0].message = " ".join(f"zones[{fault.item[1]}]: {fault.message}" for fault in faults)
+    if faults:
+        raise faults[0]
 
     def add() -> schemas.CityZones:
         added = zone_services.add_zones(request.user, shapes, reason=body.reason, emergency=body.emergency)
-        return schemas.CityZones(zones=[zone_json(zone) for zone in added])
+        return schemas.CityZones(zones=[zone_json(zone) for zone in added], unused=unused)
 
     return once(request, add, status=201)
 

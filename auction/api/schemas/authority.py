@@ -109,6 +109,7 @@ class CityZone(Zone):
 
 class CityZones(Output):
     zones: list[CityZone]
+    unused: list[str] = Field([], description="Members of the outlines that were not read.")
 
 
 class CityZonePage(Page):

@@ -119,14 +119,18 @@ Corner = Annotated[list[float], Field(min_length=2, max_length=3)]
 Rings = Annotated[Many[Annotated[Many[Corner], Field(min_length=3)]], Field(min_length=1)]
 
 
-class Polygon(Standard):
+class Outline(Input):
+    model_config = ConfigDict(extra="allow")  # kept only to be listed as not used
+
+
+class Polygon(Outline):
     """GeoJSON: rings of `[lon, lat]`, the outline first and then its holes."""
 
     type: Literal["Polygon"]
     coordinates: Rings
 
 
-class MultiPolygon(Standard):
+class MultiPolygon(Outline):
     """GeoJSON: a list of polygons' coordinates."""
 
     type: Literal["MultiPolygon"]
@@ -143,7 +147,8 @@ class Area(Input):
     ends: Time | None = None
 
     def shape(self, name: str) -> airspace.Volume:
-        feature = {"type": "Feature", "properties": {"name": name}, "geometry": self.outline.model_dump()}
+        geometry = {"type": self.outline.type, "coordinates": self.outline.coordinates}
+        feature = {"type": "Feature", "properties": {"name": name}, "geometry": geometry}
         with as_refusals():
             # Read as a file would be, so that a ring that crosses itself is refused with the place.
             parts = formats.read_zones(json.dumps(feature).encode(), formats.Ground(0, 0, 0))

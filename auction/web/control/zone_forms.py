@@ -8,14 +8,14 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from auction.airspace import Position, Zone
-from auction.airspace.formats import MAX_FILE_BYTES, Ground, read_route, read_zones
+from auction.airspace import AirspaceError, Zone
+from auction.airspace.formats import MAX_FILE_BYTES, Ground, review_zones
+from auction.airspace.formats.zones import ZoneFault, ZoneFile
 from auction.web.control.fields import MAX_OUTLINE_TEXT_LENGTH, VolumeForm, corners_in, drawn_outline
 from auction.web.control.setup_form import setting_field
 from auction.web.forms import NumberField, cleaned
 
 GROUND_SETTINGS = ("ground_lowest_m", "ground_highest_m", "geoid_offset_m")
-Ring = tuple[Position, ...]
 
 
 class DrawnZoneForm(VolumeForm):
@@ -30,7 +30,13 @@ class DrawnZoneForm(VolumeForm):
     )
     emergency = forms.BooleanField(label=_("This is an emergency"), required=False, initial=True)
 
-    def zones(self) -> list[Zone]:
+    def review(self) -> ZoneFile:
+        try:
+            return ZoneFile(self._zones(), [], [])
+        except AirspaceError as error:
+            return ZoneFile([], [ZoneFault(error, (tuple(corners_in(self.cleaned_data["points"])),))], [])
+
+    def _zones(self) -> list[Zone]:
         data = cleaned(self)
         points, circle = corners_in(data["points"]), data["shape"] == "circle"
         if circle and len(points) != 1:
@@ -42,9 +48,6 @@ class DrawnZoneForm(VolumeForm):
         # From now, so that a flight which has already passed the place is not revoked.
         return [Zone(data["name"], replace(volume, starts=volume.starts or now))]
 
-    def rings(self, name: object) -> list[Ring]:
-        return [tuple(corners_in(self.cleaned_data["points"]))]
-
 
 class ZoneFileForm(forms.Form):
     file = forms.FileField(
@@ -55,17 +58,11 @@ class ZoneFileForm(forms.Form):
         super().__init__(*args, **kwargs)
         self.fields.update({name: setting_field(name) for name in GROUND_SETTINGS})
 
-    def zones(self) -> list[Zone]:
+    def review(self) -> ZoneFile:
         lowest, highest, geoid = (cleaned(self)[name] for name in GROUND_SETTINGS)
         if lowest > highest:
             raise forms.ValidationError(gettext("The highest ground cannot be below the lowest."))
-        return read_zones(self._content(), Ground(lowest, highest, geoid))
-
-    def rings(self, name: object) -> list[Ring]:
-        """Those of the area that a refusal names."""
-        areas = [area for area in read_route(self._content()).outlines if area.restricts]
-        named = [area for number, area in enumerate(areas, 1) if (area.name or str(number)) == name]
-        return [ring for area in named for ring in area.rings]
+        return review_zones(self._content(), Ground(lowest, highest, geoid))
 
     def _content(self) -> bytes:
         upload = self.cleaned_data["file"]

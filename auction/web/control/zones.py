@@ -5,10 +5,13 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST, require_safe
 
-from auction.airspace import AirspaceError
+from auction.airspace.errors import MAX_FAULTS
+from auction.airspace.formats.unused import grouped
+from auction.airspace.formats.zones import ZoneFault
 from auction.market.errors import as_refusals, sentence
 from auction.market.models import Auction
 from auction.market.selectors import access
@@ -67,17 +70,30 @@ def outlines(request: Request) -> JsonResponse:
 @for_admins
 def preview(request: Request) -> JsonResponse:
     """Stores nothing. A fault that has a place comes back with it, for the map to show."""
-    form = _posted_form(request)
     with as_refusals():
-        try:
-            zones = checked_zones(form.zones())
-        except AirspaceError as error:
-            if error.code not in ("self_crossing", "bad_hole"):
-                raise
-            at, rings = [error.blanks["lon"], error.blanks["lat"]], form.rings(error.blanks["name"])
-            return JsonResponse({"fault": {"message": sentence(error), "at": at, "rings": rings}})
-    shown = [{"name": zone.name, "volume": zone.volume.to_dict()} for zone in zones]
-    return JsonResponse({"zones": shown, "effects": effects(request.user, zones)})
+        found = _posted_form(request).review()
+        faults = [_fault_json(fault) for fault in found.faults[:MAX_FAULTS]]
+        placed = next((fault for fault in faults if "at" in fault), None)
+        if not found.zones and not placed:
+            raise found.refusal()
+    zones = found.zones and checked_zones(found.zones)
+    return JsonResponse(
+        {
+            "zones": [{"name": zone.name, "volume": zone.volume.to_dict()} for zone in zones],
+            "effects": effects(request.user, zones),
+            "fault": placed,
+            "faults": faults,
+            "fault_count": len(found.faults),
+            "unused": grouped(found.unused, gettext),
+        }
+    )
+
+
+def _fault_json(fault: ZoneFault) -> dict[str, object]:
+    shown: dict[str, object] = {"message": sentence(fault.error)}
+    if fault.error.code in ("self_crossing", "bad_hole"):
+        shown |= {"at": [fault.error.blanks["lon"], fault.error.blanks["lat"]], "rings": fault.rings}
+    return shown
 
 
 @require_POST
@@ -85,9 +101,11 @@ def preview(request: Request) -> JsonResponse:
 def add(request: Request) -> JsonResponse:
     form = _posted_form(request)
     with as_refusals():
-        zones = form.zones()
+        found = form.review()
+        if found.faults and not (found.zones and "skip_faults" in request.POST):
+            raise found.refusal()
     emergency = form.cleaned_data.get("emergency", False)
-    added = add_zones(request.user, zones, reason=posted_reason(request), emergency=emergency)
+    added = add_zones(request.user, found.zones, reason=posted_reason(request), emergency=emergency)
     return JsonResponse({"ids": [zone.pk for zone in added]})
 
 

@@ -2,12 +2,14 @@ import { byId, el, setText, toast, whileBusy } from "../lib/dom.js";
 import { clockFor, count, fill } from "../lib/format.js";
 import { get, post } from "../lib/http.js";
 import { tabs } from "../lib/tabs.js";
+import { unusedNote } from "../lib/unused.js";
 import { cityMap, latLng, tooltip } from "../map/city.js";
 import { ZONE_STYLE } from "../map/setting.js";
 import { NEW_AREA_STYLE, OutlineSketch } from "./outline.js";
 import { askAndPost, noteBlankMap, reasonField } from "./parts.js";
 
 const MAX_LISTED = 50;
+const FAULTY_STYLE = { ...NEW_AREA_STYLE, fill: false };
 const FIT = { padding: [60, 60], maxZoom: 15, animate: false };
 
 const { url, near = "", region, timeZone } = byId("zones").dataset;
@@ -46,42 +48,44 @@ function effectOf({ name, state, flights }) {
   return el("p", { class: "note warning" }, fill(sentence, { name, flights: count(flights) }));
 }
 
-function showZones(form, { zones, effects }) {
+function showZones(form, { zones, effects, unused, fault_count }) {
   for (const { volume } of zones)
     L.geoJSON(volume.outline, { renderer, style: NEW_AREA_STYLE, interactive: false }).addTo(reviewed);
   const row = ({ name, volume }) =>
     el("li", {}, el("div", {}, el("strong", {}, name), el("p", { class: "soft small" }, limitsOf(volume))));
-  form
-    .querySelector("[data-review]")
-    .replaceChildren(
-      el("h2", {}, fill(gettext("New zones: %(count)s"), { count: count(zones.length) })),
-      el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MAX_LISTED).map(row)),
-      ...(effects.length
-        ? effects.map(effectOf)
-        : [
-            el(
-              "p",
-              { class: "note" },
-              gettext("No auction in progress is affected. If one should be, check the place and the times."),
-            ),
-          ]),
-    );
+  const unaffected = gettext("No auction in progress is affected. If one should be, check the place and the times.");
+  const parts = [
+    el("h2", {}, fill(gettext("New zones: %(count)s"), { count: count(zones.length) })),
+    el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MAX_LISTED).map(row)),
+    unusedNote(unused),
+    ...(effects.length ? effects.map(effectOf) : [el("p", { class: "note" }, unaffected)]),
+  ];
+  form.querySelector("[data-review]").replaceChildren(...parts.filter(Boolean));
   form.querySelector("[data-preview]").hidden = true;
-  form.querySelector("[data-add]").hidden = false;
-  form.querySelector("[data-add]").focus();
+  const add = form.querySelector("[data-add]");
+  setText(add, fault_count ? gettext("Put only these in force") : gettext("Put in force"));
+  add.hidden = false;
+  if (!fault_count) add.focus(); // or it would scroll the faults out of sight
 }
 
-function showFault(form, { message, at, rings }) {
-  setText(form.querySelector("[data-problem]"), message);
-  for (const ring of rings) L.polygon(ring.map(latLng), { ...NEW_AREA_STYLE, renderer }).addTo(reviewed);
-  L.marker(latLng(at), { icon: L.divIcon({ className: "fault-mark", iconSize: [30, 30] }), keyboard: false })
-    .bindTooltip(tooltip(gettext("The fault is here")), { permanent: true, direction: "top", offset: [0, -15] })
-    .addTo(reviewed);
+function showFaults(form, { faults, fault_count }) {
+  const heading = el("strong", {}, fill(gettext("Faults: %(count)s"), { count: count(fault_count) }));
+  const lines = faults.map(({ message }) => el("p", {}, message));
+  form.querySelector("[data-problem]").replaceChildren(heading, ...lines);
+  const placed = faults.filter(({ at }) => at);
+  for (const { at, rings } of placed) {
+    for (const ring of rings) L.polygon(ring.map(latLng), { ...FAULTY_STYLE, renderer }).addTo(reviewed);
+    const label = { permanent: placed.length === 1, direction: "top", offset: [0, -15] };
+    L.marker(latLng(at), { icon: L.divIcon({ className: "fault-mark", iconSize: [30, 30] }), keyboard: false })
+      .bindTooltip(tooltip(gettext("The fault is here")), label)
+      .addTo(reviewed);
+  }
 }
 
 /** Only what was previewed can be put in force, so any edit takes the preview away. */
 function reviewBeforeAdding(form) {
   let edits = 0;
+  let hasFaults = false;
   const forget = () => {
     edits++;
     reviewed.clearLayers();
@@ -98,8 +102,9 @@ function reviewBeforeAdding(form) {
       try {
         const found = await post(`${url}preview?auction=${near}`, new FormData(form));
         if (asked !== edits) return;
-        if (found.fault) showFault(form, found.fault);
-        else showZones(form, found);
+        hasFaults = found.fault_count > 0;
+        if (hasFaults) showFaults(form, found);
+        if (found.zones.length) showZones(form, found);
         map.fitBounds(reviewed.getBounds(), FIT);
       } catch (refusal) {
         setText(form.querySelector("[data-problem]"), refusal.message);
@@ -111,11 +116,14 @@ function reviewBeforeAdding(form) {
       title: gettext("Put in force now?"),
       body: [
         el("p", {}, gettext("It takes effect at once. Lifting it later does not give flights back.")),
+        ...(hasFaults
+          ? [el("p", { class: "note warning" }, gettext("The zones with faults stay open to flights."))]
+          : []),
         reasonField(),
       ],
       confirm: gettext("Put in force"),
       danger: true,
-      extra: [...new FormData(form)],
+      extra: [...new FormData(form), ...(hasFaults ? [["skip_faults", "on"]] : [])],
     });
     if (added) showListAgain();
   });

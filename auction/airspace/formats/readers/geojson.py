@@ -1,4 +1,4 @@
-"""GeoJSON lines and areas."""
+"""GeoJSON lines and areas, and the zones of EUROCAE ED-318, which are GeoJSON with a `layer` of heights."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,9 @@ from typing import Any
 from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats import values
 from auction.airspace.formats.heights import Reference
-from auction.airspace.formats.model import Area, RouteFile
-from auction.airspace.formats.readers.drawings import Drawing, points_of, ring
+from auction.airspace.formats.model import Area, Kind, RouteFile
+from auction.airspace.formats.readers.drawings import EMPTY, Drawing, face, points_of, ring
+from auction.airspace.formats.readers.properties import Properties
 
 _SIMPLE = ("Point", "LineString", "Polygon")
 TYPES = (
@@ -18,25 +19,57 @@ TYPES = (
     *_SIMPLE,
     *("Multi" + kind for kind in _SIMPLE),
 )
+_MEMBERS = {
+    *("type", "features", "geometry", "geometries", "coordinates", "properties", "bbox", "crs"),
+    *("layer", "extent", "radius"),
+}
 # WGS84, and the Japanese datums JGD2000 and JGD2011, which a map cannot tell from it.
 _DEGREES = re.compile(r"CRS84h?$|\b(4326|4979|4612|6668)$")
 
 
 def read_geojson(document: dict[str, Any]) -> RouteFile:
-    drawing = Drawing()
-    for feature in features(document):
-        properties = feature.get("properties") or {}
-        name = values.label(next(filter(None, map(properties.get, ("name", "Name", "NAME", "名称"))), ""))
-        times = _times_by_line(properties.get("coordTimes"))
-        for part in parts(feature["geometry"]):
-            if part["type"] == "LineString":
-                _add_line(drawing, name, part["coordinates"], properties, next(times, ()))
-            elif area := area_of(name, part, properties.get("radius_m", properties.get("radius"))):
-                drawing.add_area(area, properties)
-    return drawing.finish("geojson")
+    drawing, is_ed318 = Drawing(), False
+    for feature in _features(document):
+        written = feature.get("properties") if isinstance(feature, dict) else None
+        properties = Properties(written if isinstance(written, dict) else {})
+        with drawing.feature(name := properties.name(), properties):
+            shapes = list(parts(feature["geometry"]))
+            is_ed318 |= any("layer" in part for part in shapes)
+            _add_shapes(drawing, name, shapes, properties)
+            drawing.leave_out_fields(_foreign(feature, feature["geometry"] or {}))
+    drawing.leave_out_fields(_foreign(document))
+    return drawing.finish("ed-318", Kind.ZONES) if is_ed318 else drawing.finish("geojson")
 
 
-def features(document: dict[str, Any]) -> list[dict[str, Any]]:
+def _add_shapes(drawing: Drawing, name: str, shapes: list[dict[str, Any]], properties: Properties) -> None:
+    if not shapes:
+        drawing.leave_out(EMPTY)
+    times, faces = _times_by_line(properties.take("coordTimes")), []
+    layers: dict[int, Properties] = {}  # many parts may share one
+    for part in shapes:
+        radius_m = (part.get("extent") or {}).get("radius", part.get("radius"))
+        if "layer" in part:
+            if (layer := layers.get(id(part["layer"]))) is None:
+                written = {"uom": "m"} | (part["layer"] or {})  # the standard's own default
+                layer = layers[id(part["layer"])] = properties.inner("layer", written)
+                layer.take("uom")
+            drawing.add_area(area_of(name, part, radius_m), properties, layer)
+        elif part["type"] == "LineString":
+            _add_line(drawing, name, part["coordinates"], properties, next(times, ()))
+        elif part["type"] == "Polygon":
+            faces.append(face(name, part["coordinates"], Reference.UNSPECIFIED))
+        elif radius_m is None:
+            drawing.add_point(name, part["coordinates"], properties)
+        else:
+            drawing.add_area(area_of(name, part, radius_m), properties)
+    drawing.add_faces(faces, properties)
+
+
+def _foreign(*objects: dict[str, Any]) -> list[str]:
+    return [member for each in objects for member, value in each.items() if value and member not in _MEMBERS]
+
+
+def _features(document: dict[str, Any]) -> list[Any]:
     if document.get("crs"):
         system = values.label(document["crs"]["properties"]["name"])
         if not _DEGREES.search(system):
@@ -69,12 +102,12 @@ def parts(geometry: dict[str, Any] | None) -> Iterator[dict[str, Any]]:
         raise ValueError("unknown geometry")
 
 
-def area_of(name: str, part: dict[str, Any], radius_m: object) -> Area | None:
+def area_of(name: str, part: dict[str, Any], radius_m: object) -> Area:
     if part["type"] == "Polygon":
         return Area(name, (ring(part["coordinates"][0]), *map(ring, part["coordinates"][1:])))
     if part["type"] == "Point" and radius_m is not None:
         return Area(name, (ring([part["coordinates"]]),), values.number(radius_m))
-    return None
+    raise AirspaceError("not_an_area", N_("It is neither a polygon nor a point with a radius."))
 
 
 def _times_by_line(times: Any) -> Iterator[Sequence[Any]]:
@@ -85,11 +118,11 @@ def _times_by_line(times: Any) -> Iterator[Sequence[Any]]:
 
 
 def _add_line(
-    drawing: Drawing, name: str, coordinates: list[Any], properties: dict[str, Any], times: Sequence[Any]
+    drawing: Drawing, name: str, coordinates: list[Any], properties: Properties, times: Sequence[Any]
 ) -> None:
     # The standard measures a third coordinate from the ellipsoid, but few writers do, so we ask.
     reference = Reference.UNSPECIFIED
-    if heights := properties.get("heights_agl_m"):
+    if heights := properties.take("heights_agl_m"):
         coordinates = [(*vertex[:2], height) for vertex, height in zip(coordinates, heights, strict=True)]
         reference = Reference.GROUND
     drawing.add_line(name, points_of(coordinates, reference), properties, times)

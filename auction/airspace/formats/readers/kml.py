@@ -9,14 +9,18 @@ from xml.etree.ElementTree import Element
 from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats import limits, values
 from auction.airspace.formats.heights import Height, Reference
-from auction.airspace.formats.model import Area, Kind, Refusal, RouteFile
-from auction.airspace.formats.readers.drawings import Drawing, points_of, ring
+from auction.airspace.formats.model import Kind, Refusal, RouteFile
+from auction.airspace.formats.readers.drawings import EMPTY, Drawing, face, points_of
+from auction.airspace.formats.readers.properties import Properties
+from auction.airspace.formats.readers.solids import Face
 
 _REFERENCES = {
     "relativeToGround": Reference.GROUND,
     "relativeToSeaFloor": Reference.GROUND,
     "absolute": Reference.SEA,
 }
+_ABOUT = ("description", "Snippet", "address", "TimeStamp", "TimeSpan")
+_PICTURE = ("picture", N_("Pictures, models and tours"))
 _LINKED = Refusal(
     "incomplete_route",
     N_("The file links to content elsewhere, and links are never followed. Save the content itself as KML."),
@@ -30,26 +34,44 @@ def read_kml(root: Element) -> RouteFile:
     for mark in root.iter("Placemark"):
         if mark.find(".//Placemark") is not None:
             raise ValueError("nested placemarks")
-        name, properties = values.label(mark.findtext("name")), _properties(mark)
-        for shape in mark.iter():
-            if shape.tag == "LineString":
-                points = points_of(coordinates(shape.findtext("coordinates", "")), _reference(shape))
-                drawing.add_line(name, points, properties)
-            elif shape.tag == "Track":
-                points = points_of(
-                    [(at.text or "").split() for at in shape.findall("coord")], _reference(shape)
-                )
-                drawing.add_line(name, points, properties, [when.text for when in shape.findall("when")])
-            elif shape.tag == "Polygon":
-                drawing.add_area(_area(name, shape), properties)
-        for outline in mark.findall("LinearRing") + mark.findall("MultiGeometry/LinearRing"):
-            drawing.add_area(
-                Area(name, (ring(coordinates(outline.findtext("coordinates", ""))),)), properties
-            )
+        properties = _properties(mark)
+        with drawing.feature(name := properties.name(), properties):
+            _add_shapes(drawing, name, mark, properties)
+    for element in root.iter():
+        if element.tag in ("GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Tour"):
+            drawing.leave_out(_PICTURE, values.label(element.findtext("name")) or element.tag)
+        elif element.tag in ("Document", "Folder"):
+            drawing.leave_out_fields(f"{element.tag}.{child.tag}" for child in element if child.tag in _ABOUT)
     route = drawing.finish("kml")
     if root.find(".//NetworkLink") is not None:
         return replace(route, kind=Kind.INCOMPLETE_ROUTE, refusal=_LINKED)
     return route
+
+
+def _add_shapes(drawing: Drawing, name: str, mark: Element, properties: Properties) -> None:
+    shapes = [
+        shape for shape in mark.iter() if shape.tag in ("Point", "LineString", "Track", "Polygon", "Model")
+    ]
+    shapes += mark.findall("LinearRing") + mark.findall(".//MultiGeometry/LinearRing")
+    if not shapes:
+        drawing.leave_out(EMPTY)
+    faces = []
+    for shape in shapes:
+        written = shape.findtext("coordinates", "")
+        if shape.tag == "LineString":
+            drawing.add_line(name, points_of(coordinates(written), _reference(shape)), properties)
+        elif shape.tag == "Track":
+            points = points_of([(at.text or "").split() for at in shape.findall("coord")], _reference(shape))
+            drawing.add_line(name, points, properties, [when.text for when in shape.findall("when")])
+        elif shape.tag == "Point":
+            drawing.add_point(name, "".join(written.split()).split(","), properties)
+        elif shape.tag == "Polygon":
+            faces.append(_face(name, shape))
+        elif shape.tag == "LinearRing":
+            faces.append(face(name, [coordinates(written)], Reference.UNSPECIFIED))
+        else:
+            drawing.leave_out(_PICTURE)
+    drawing.add_faces(faces, properties)
 
 
 def coordinates(text: str) -> list[list[str]]:
@@ -71,22 +93,32 @@ def _reference(shape: Element) -> Reference:
     return _REFERENCES.get(shape.findtext("altitudeMode", "").strip(), Reference.NONE)
 
 
-def _area(name: str, polygon: Element) -> Area:
+def _face(name: str, polygon: Element) -> Face:
     outer = coordinates(polygon.findtext("outerBoundaryIs/LinearRing/coordinates", ""))
     holes = [
         coordinates(hole.text or "") for hole in polygon.findall("innerBoundaryIs/LinearRing/coordinates")
     ]
-    top = max((point.height.value for point in points_of(outer, _reference(polygon))), default=0)
-    extruded = polygon.findtext("extrude", "").strip() in ("1", "true") and top > 0
-    return Area(
-        name,
-        tuple(map(ring, (outer, *holes))),
-        drawn_top=Height(top, _reference(polygon)) if extruded else None,
+    reference = _reference(polygon)
+    area, heights = face(
+        name, [outer, *holes], Reference.UNSPECIFIED if reference == Reference.NONE else reference
     )
+    top = max((height.value for height in heights), default=0)
+    extruded = polygon.findtext("extrude", "").strip() in ("1", "true") and top > 0
+    return replace(
+        area, drawn_top=Height(top, reference) if extruded and reference != Reference.NONE else None
+    ), heights
 
 
-def _properties(mark: Element) -> dict[str, Any]:
-    found: dict[str, Any] = {"starts": mark.findtext("TimeSpan/begin"), "ends": mark.findtext("TimeSpan/end")}
-    found |= {data.get("name", ""): data.findtext("value", "") for data in mark.iter("Data")}
-    found |= {data.get("name", ""): data.text or "" for data in mark.iter("SimpleData")}
-    return found | {"seconds": found.get("seconds", "").split()}
+def _properties(mark: Element) -> Properties:
+    found: dict[str, Any] = {
+        child.tag: "".join(child.itertext()).strip() for child in mark if child.tag in ("name", *_ABOUT)
+    }
+    found |= {
+        "TimeSpan": None,
+        "starts": mark.findtext("TimeSpan/begin"),
+        "ends": mark.findtext("TimeSpan/end"),
+    }
+    data = {data.get("name", ""): data.findtext("value", "") for data in mark.iter("Data")}
+    data |= {data.get("name", ""): data.text or "" for data in mark.iter("SimpleData")}
+    found |= {name: text.strip() for name, text in data.items() if name != "name" or not found.get(name)}
+    return Properties(found | {"seconds": found.get("seconds", "").split()})
