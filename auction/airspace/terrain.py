@@ -84,6 +84,13 @@ class Terrain:
         owners = np.concatenate([owners[part[inside]], owners[part_of_ring[ring[steps.astype(int)]]], beyond])
         return Survey(owners, pixels, self._sample(pixels))
 
+    def range_around(self, outline: shapely.Geometry) -> tuple[int, int] | None:
+        """Whole metres below and above all that is known of the ground in the box around an outline."""
+        pixels = self.pixels(*shapely.get_coordinates(outline).T).astype(int)
+        (left, top), (right, bottom) = pixels.min(axis=0), pixels.max(axis=0) + 2
+        found = self._heights[top:bottom, left:right]
+        return None if np.isnan(found).all() else (math.floor(np.nanmin(found)), math.ceil(np.nanmax(found)))
+
     def pixels(self, lons: ArrayLike, lats: ArrayLike) -> Floats:
         """A column and a row for each place. What lies beyond the edge is moved to just beyond it."""
         projected = np.column_stack(self._projection.transform(np.ravel(lons), np.ravel(lats)))

@@ -14,5 +14,6 @@ CITY: dict[str, Any] = {
     "pad_columns": True,
     "overrun_minutes": 20,
     "final_search_seconds": 60,
+    "terrain": True,
 }
 PRESETS = {"city": CITY}

@@ -46,7 +46,7 @@ def test_settings_that_cannot_work_together_are_refused(admin, sent, field):
 def test_an_admin_runs_an_auction_from_draft_to_cancellation(cast, admin, operator):
     created = admin.write("/auctions", draft(admin, cell_m=200))
     assert (created["state"], created["cell_m"], created["slot_seconds"]) == ("draft", 200, 180)
-    assert set(lifecycle.SETTINGS) == set(created) - {"id", "state"}
+    assert set(lifecycle.SETTINGS) == set(created) - {"id", "state", "elevation_model", "warnings"}
     cast.auction_id = created["id"]
     assert operator.get("").status_code == 404
     assert admin.write("open")["state"] == operator.read("")["state"] == "open"

@@ -10,7 +10,7 @@ import pyproj
 from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.terrain import Terrain
 
-MAX_BYTES = 50_000_000
+MAX_BYTES = 24_000_000  # with its form, it must fit in one request
 MAX_PIXELS = 25_000_000
 FINEST_M = 4  # finer pixels are averaged, as they would only slow every bid
 LOWEST_M, HIGHEST_M = -500, 9000  # beyond these a value marks a hole, whether or not the file says so

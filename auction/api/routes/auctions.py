@@ -17,6 +17,7 @@ from auction.market.models import Auction, Hub, Mission
 from auction.market.selectors import access, awards, feed, heat, listings, maps
 from auction.market.services import watching
 from auction.market.services.lifecycle import settings_of
+from auction.market.terrain import warnings_of
 
 routes = Routes("Auctions")
 AUCTION = "/auctions/{int:auction_id}"
@@ -43,7 +44,9 @@ class HeatChoice(BaseModel):
 
 
 def auction_json(auction: Auction) -> schemas.Auction:
-    return schemas.Auction(**settings_of(auction) | {"id": auction.pk, "state": str(auction.state)})
+    model = auction.elevation_model
+    ground = {"elevation_model": model and model.identity(), "warnings": warnings_of(auction)}
+    return schemas.Auction(**settings_of(auction) | ground | {"id": auction.pk, "state": str(auction.state)})
 
 
 def caps_json(request: Call, auction: Auction) -> schemas.Caps:

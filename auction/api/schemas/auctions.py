@@ -40,7 +40,10 @@ class Settings(Input):
     lowest_cruise_m: Whole = _setting("lowest_cruise_m", "Flights are lower only to take off and land.")
     ground_lowest_m: float = _setting("ground_lowest_m", "Above sea level, within the region.")
     ground_highest_m: float = _setting("ground_highest_m", "Above sea level, within the region.")
-    geoid_offset_m: float = _setting("geoid_offset_m", "Sea level above the WGS84 ellipsoid.")
+    geoid_offset_m: float = _setting(
+        "geoid_offset_m", "Sea level above the WGS84 ellipsoid. An elevation model brings its own."
+    )
+    terrain: bool = _setting("terrain", "Measures heights from an elevation model, if one covers the region.")
     starts_at: Time = Field(description="The first departure.")
     ends_at: Time = Field(description="The end of departures.")
     overrun_minutes: Whole = _setting("overrun_minutes", "Airspace on sale after `ends_at`, to land in.")
@@ -70,9 +73,17 @@ class NewAuction(Settings):
         return given | {name: value for name, value in preset.items() if name not in self.model_fields_set}
 
 
+class ElevationModel(Output):
+    name: str
+    credit: str
+    sha256: str = Field(description="Of its GeoTIFF.")
+
+
 class Auction(Settings):
     id: int
     state: State
+    elevation_model: ElevationModel | None = Field(description="Fixed when the auction opens.")
+    warnings: list[str] = Field(description="Settings that are allowed, but probably not meant.")
 
 
 class AuctionPage(Page):

@@ -13,7 +13,7 @@ from auction.airspace.checks import MAX_POINTS, MAX_VOLUMES, check_volume
 from auction.api.schemas.common import Input, Latitude, Longitude, Many, Time
 from auction.market.errors import as_refusals
 from auction.market.models import Auction
-from auction.market.selectors.awards import ground_of
+from auction.market.terrain import ground_of
 
 Metres = Annotated[float, Field(ge=-100_000, le=100_000)]
 

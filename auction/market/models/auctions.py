@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from auction.accounts.models import Company
 from auction.airspace import Grid
 from auction.market.models.city import LATITUDE, LONGITUDE, Airspace, Hub
+from auction.market.models.maps import GEOID_OFFSETS, ElevationModel
 
 MAX_YEN = 100_000_000
 SETTLING_GRACE = timedelta(minutes=10)
@@ -56,7 +57,11 @@ class Auction(models.Model):
     )
     ground_lowest_m = models.FloatField(_("lowest ground (m)"), default=0, validators=between(-500, 9000))
     ground_highest_m = models.FloatField(_("highest ground (m)"), default=220, validators=between(-500, 9000))
-    geoid_offset_m = models.FloatField(_("geoid offset (m)"), default=41.8, validators=between(-110, 90))
+    geoid_offset_m = models.FloatField(_("geoid offset (m)"), default=41.8, validators=GEOID_OFFSETS)
+    terrain = models.BooleanField(_("use terrain"), default=False)
+    elevation_model = models.ForeignKey(
+        ElevationModel, models.PROTECT, null=True, blank=True, related_name="+"
+    )
 
     starts_at = models.DateTimeField(_("first departure"))
     ends_at = models.DateTimeField(_("end of departures"))

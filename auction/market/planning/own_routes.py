@@ -11,7 +11,7 @@ from auction.market.errors import sentence
 from auction.market.flights import claim, starts_near
 from auction.market.models import Auction, Hub
 from auction.market.selectors import access
-from auction.market.selectors.awards import ground_of
+from auction.market.terrain import ground_of
 
 _FIELD_OF_CODE = {
     "bad_ground": "ground_lowest_m",

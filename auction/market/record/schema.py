@@ -55,8 +55,14 @@ class NamedVolume(BaseModel):
     volume: dict[str, Any]
 
 
+class ElevationModel(BaseModel):
+    name: str
+    sha256: Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
+
+
 class Opened(BaseModel):
     settings: Settings
+    elevation_model: ElevationModel | None = None
     bidders: dict[Id, str]
     zones: list[NamedVolume]
     pads: list[tuple[Whole, Whole, Id]]

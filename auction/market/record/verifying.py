@@ -29,6 +29,10 @@ def verify(
         return findings
     stated, book = replay.settlement
     Outcome(stated, book, replay.opening.bidders, replay.accepted_gap, findings).check(memory, time_limit)
+    if model := replay.opening.elevation_model:
+        findings.notes.append(
+            f"Heights are above the elevation model {model.name!r:.110}, SHA-256 {model.sha256}."
+        )
     paid = sum(payment.amount for payment in stated.payments.values())
     findings.notes.insert(
         0,

@@ -4,10 +4,11 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
-from auction.airspace.formats import ExportSettings, Ground, WonFlight
+from auction.airspace.formats import ExportSettings, WonFlight
 from auction.core.errors import Conflict
 from auction.market.models import Auction, Mission
 from auction.market.selectors import access
+from auction.market.terrain import ground_of
 
 
 def won_missions(viewer: User, auction: Auction) -> QuerySet[Mission]:
@@ -33,10 +34,6 @@ def won_flight(mission: Mission) -> WonFlight:
     assert mission.winning_bid is not None
     about = {"company": mission.company.name, "hub": mission.hub.name if mission.hub else None}
     return WonFlight(mission.name, mission.winning_bid.flight, {"mission": mission.pk, **about})
-
-
-def ground_of(auction: Auction) -> Ground:
-    return Ground(auction.ground_lowest_m, auction.ground_highest_m, auction.geoid_offset_m)
 
 
 def export_settings(auction: Auction) -> ExportSettings:

@@ -27,6 +27,7 @@ from auction.market.models.auctions import MAX_TAIL, SETTLING_GRACE
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.caps import book_caps, check_caps
 from auction.market.skies import sky_of
+from auction.market.terrain import fit_ground
 
 State = Auction.State
 # What an admin sets; the rest of the row is the auction's own bookkeeping.
@@ -39,6 +40,7 @@ SETTINGS = (
         "ground_lowest_m",
         "ground_highest_m",
         "geoid_offset_m",
+        "terrain",
     ),
     *("starts_at", "ends_at", "overrun_minutes", "closes_at", "soft_close_seconds", "latest_close"),
     *("final_search_seconds", "max_gap_percent"),
@@ -93,6 +95,7 @@ def _configure(auction: Auction, companies: Iterable[Company], settings: dict[st
     if not auction.grid.cruise_layers:
         message = _("No layer has its middle that high. Lower the cruise height, or add layers.")
         raise Refusal("invalid", message, field="lowest_cruise_m")
+    fit_ground(auction)
     auction.save()
     auction.companies.set(companies)
 
@@ -147,6 +150,7 @@ def open_auction(actor: User | None, auction_id: int) -> Auction:
         if not auction.hubs.exists():
             approved = Hub.objects.filter(status=Hub.Status.APPROVED, company__auctions=auction)
             auction.hubs.set(hub for hub in approved if auction.grid.square_at(hub.position))
+        fit_ground(auction)
         auction.airspace = _airspace_on_sale(auction)
         auction.state = State.OPEN
         auction.revision += 1
@@ -205,6 +209,7 @@ def _record_opening(auction: Auction, actor: User | None, sky: Sky) -> None:
         zones=auction.airspace.zones,
         pads=auction.airspace.pads,
         sold=auction.airspace.sold,
+        elevation_model=auction.elevation_model and auction.elevation_model.identity(),
         cells_total=sky.cells_on_sale,
         pad_movements=auction.pad_movements,
         caps=book_caps(auction),

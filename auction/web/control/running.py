@@ -11,6 +11,7 @@ from auction.market.oversight import monitoring
 from auction.market.schedules import selectors as schedule_selectors
 from auction.market.selectors import access
 from auction.market.services import lifecycle, voiding
+from auction.market.terrain import warnings_of
 from auction.web.control.caps import CapForm
 from auction.web.control.fields import ReasonForm, posted_reason
 from auction.web.control.setup_form import setting_field
@@ -46,6 +47,7 @@ def control(request: Request, auction_id: int) -> HttpResponse:
         "settings": [
             (setting_field(name).label, value) for name, value in settings.items() if name != "name"
         ],
+        "warnings": warnings_of(auction),
         "schedule": schedule_selectors.running_schedule(request.user, auction),
         "cap_ids": " ".join(str(cap.pk) for cap in caps),
         "cap_forms": [CapForm.showing(auction, cap) for cap in caps],

@@ -38,7 +38,13 @@ HELP = {
     ),
     "buffer_m": _("Room kept round each flight."),
     "buffer_seconds": _("Time kept before and after it."),
-    "geoid_offset_m": _("Sea level above the WGS84 ellipsoid: 41.8 m at Sendai."),
+    "geoid_offset_m": _(
+        "Sea level above the WGS84 ellipsoid: 41.8 m at Sendai. An elevation model brings its own."
+    ),
+    "terrain": _(
+        "Layers follow the city's elevation model. Where there is none, the ground may lie anywhere "
+        "between the two heights below."
+    ),
     "pad_movements": _(
         "Keeps each hub's cell for its own company, for this many take-offs and landings a slot. "
         "Leave it blank to auction those cells too, which lets a hub launch only once a slot."
@@ -67,7 +73,11 @@ SECTIONS = [
     (_("Reserved pads"), False, ["pad_movements", "pad_columns"]),
     (_("Soft close"), False, ["soft_close_seconds", "latest_close"]),
     (_("Settling by itself"), False, ["final_search_seconds", "max_gap_percent"]),
-    (_("Ground heights, for files"), False, ["ground_lowest_m ground_highest_m", "geoid_offset_m"]),
+    (
+        _("Ground heights, for files"),
+        False,
+        ["terrain", "ground_lowest_m ground_highest_m", "geoid_offset_m"],
+    ),
     (_("Quotes, heatmap and exposure"), False, ["quote_quota", "heat_step", "exposure_limit"]),
 ]
 

@@ -19,9 +19,9 @@ from auction.market.errors import as_refusals
 from auction.market.flights import claim
 from auction.market.models import Auction
 from auction.market.planning import own_routes, typos
-from auction.market.selectors.awards import ground_of
 from auction.market.services import bidding, quoting
 from auction.market.services.bidding import NewMission, Offer
+from auction.market.terrain import ground_of
 from auction.web.files.route_form import AnswersForm, ValueForm
 from auction.web.files.transfer import uploaded
 from auction.web.forms import cleaned
