@@ -1,6 +1,6 @@
 """Flights and zones as geometry. Positions are WGS84; heights are metres above the ground."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -30,6 +30,9 @@ class Trajectory:
     @property
     def arrival(self) -> datetime:
         return self.departure + timedelta(seconds=self.points[-1].seconds)
+
+    def delayed(self, delay: timedelta) -> "Trajectory":
+        return replace(self, departure=self.departure + delay)
 
     def to_dict(self) -> dict[str, Any]:
         return {"departure": self.departure.isoformat(), "points": [list(point) for point in self.points]}
@@ -75,6 +78,14 @@ class VolumeFlight:
     @property
     def arrival(self) -> datetime:
         return max(volume.ends for volume in self.volumes if volume.ends)
+
+    def delayed(self, delay: timedelta) -> "VolumeFlight":
+        return VolumeFlight(
+            tuple(
+                replace(one, starts=one.starts and one.starts + delay, ends=one.ends and one.ends + delay)
+                for one in self.volumes
+            )
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {"volumes": [volume.to_dict() for volume in self.volumes]}

@@ -32,6 +32,7 @@ def test_a_plan_is_previewed_questioned_priced_and_bid(live, visit):
     press(page, "Continue")
     expect(page.get_by_label("When does the flight take off?")).to_be_focused()
     page.get_by_label("When does the flight take off?").fill(clock(live))
+    page.get_by_label("How fast does it fly").fill("10")
     page.get_by_label("What return height").fill("30")
     expect(page.locator("#field-problem")).to_contain_text("the ceiling is 150 m")
     page.get_by_label("Lowest ground").fill("30")

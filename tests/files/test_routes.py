@@ -9,13 +9,13 @@ from auction.market.models import Auction, Bid, Enquiry, Event, Mission
 from tests.cast import IN_A_ZONE, NORTH, WEST_HUB
 from tests.files.operating import NORTH_EAST, clock, send_route, survey
 from tests.formats import files
-from tests.reference import reference_file
+from tests.reference import field_sample, reference_file
 
 TERMS = {"name": "Survey", "value": "1,200", "key": "once"}
 
 
 def answers(cast, **more):
-    return {"departure": clock(cast), "return_height_m": 30, **more}
+    return {"departure": clock(cast), "speed_mps": 10, "return_height_m": 30, **more}
 
 
 def check(cast, data, **fields):
@@ -74,7 +74,7 @@ def test_a_home_at_zero_metres_is_asked_about(cast):
 def test_a_mistyped_answer_is_named_and_hides_no_question(cast):
     reply = check(cast, survey(), **answers(cast, return_height_m="high"))
     assert reply["problem"]["field"] == "return_height_m"
-    assert reply["questions"] == ["departure", "return_height_m"]
+    assert reply["questions"] == ["departure", "speed_mps", "return_height_m"]
 
 
 def test_a_flight_from_elsewhere_has_no_price_but_can_be_bid(cast):
@@ -127,7 +127,8 @@ def test_volumes_are_bid_at_their_own_times_and_personal_fields_are_not_kept(cas
     document = json.loads(files.f3548())
     [volume] = document["volumes"]
     volume["volume"]["outline_circle"]["center"] = {"lat": NORTH.lat, "lng": NORTH.lon}
-    assert "in the file" in check(cast, files.as_json(document))["problem"]["message"]
+    assert check(cast, files.as_json(document))["problem"]["field"] == "new_departure"
+    assert check(cast, files.as_json(document), new_departure=clock(cast))["flight"]
     starts = cast.auction.starts_at
     for key, time in (("time_start", starts), ("time_end", starts + timedelta(minutes=5))):
         volume[key]["value"] = time.isoformat()
@@ -146,43 +147,50 @@ def test_only_an_admitted_operator_can_use_the_page_and_only_with_its_own_hubs(c
     assert check(cast, files.litchi(), takeoff=rivals_hub)["problem"]["field"] == "takeoff"
 
 
-SAMPLES = {
-    "qgc-plan/mavsdk-simple.plan": None,
-    "qgc-plan/mavsdk-survey.plan": None,
-    "qgc-plan/mavsdk-structure-scan.plan": "incomplete_route",
-    "qgc-wpl/dronekit-mpmission.txt": "under_ground",
-    "qgc-wpl/mavproxy-cmac-circuit.txt": "endless_jump",
-    "qgc-wpl/mavsdk-mission-planner.txt": None,
-    "kml/interuss-kentland.kml": None,
-    "kml/togeojson-polygon.kml": "not_a_route",
-    "dji-wpml/dji-psdk-waypoints.kmz": None,
-    "dji-wpml/waygen-waylines.wpml": None,
-    "gpx/gpxpy-route.gpx": None,
-    "litchi-csv/litchi-wp-survey.csv": None,
-    "litchi-csv/fp2lm-golden.csv": None,
-    "geojson/openutm-bern-f1.json": None,
-    "geojson/openutm-edmonton-loop.json": None,
-    "geojson/blender-declaration.json": "not_a_route",
-}
+def test_the_preview_lists_what_was_not_used_and_says_why_it_claims_more(cast):
+    [group] = send_route(cast, "read", field_sample("items-after-rtl.waypoints")).json()["unused"]
+    assert (group["code"], group["names"]) == ("unreached_items", ["4", "5"])
+    [note] = check(cast, field_sample("dji-fly-default.kmz"))["notes"]
+    assert "corridor wide enough" in note
 
 
-def test_real_files_are_bid_or_refused_with_a_reason_in_an_auction_placed_round_them(cast):
+def test_an_area_is_bid_once_its_height_and_times_are_given(cast):
+    ring = [NORTH, (NORTH.lon + 0.001, NORTH.lat), (NORTH.lon, NORTH.lat + 0.001), NORTH]
+    area = files.geojson("Polygon", [ring])
+    assert check(cast, area)["questions"] == ["departure", "duration_min", "top_m"]
+    send_route(cast, "bid", area, departure=clock(cast), duration_min=10, top_m=40, **TERMS)
+    [volume] = Bid.objects.get().flight.volumes
+    assert (volume.floor_m, volume.ceiling_m, volume.ends - volume.starts) == (0, 40, timedelta(minutes=10))
+
+
+# Metres above sea level, where it matters and the file's home does not say.
+GROUND = {"qgc-wpl/mavsdk-mission-planner.txt": 488, "f3548/interuss-19-volumes.json": 510}
+GROUND |= {"f3548/interuss-nominal-intent.json": 550, "gpx/gpxpy-several-tracks.gpx": 540}
+ENDLESS = "qgc-wpl/mavproxy-cmac-circuit.txt"
+
+
+def test_every_real_file_of_a_finite_flight_is_bid_in_an_auction_placed_round_it(cast):
+    expected = json.loads(reference_file("route-samples/expected.json").read_bytes())["files"]
     outcomes = {}
-    for name in SAMPLES:
+    for name in (name for name, holds in expected.items() if holds["kind"] != "zones"):
         data = reference_file(f"route-samples/{name}").read_bytes()
         route = read_route(data)
         lon, lat = (route.positions or [route.lines[0].home])[0]
-        ground = round(route.lines[0].home_elevation_m or 0) if route.lines else 0
+        ground = GROUND.get(name, round(route.flights[0].home_elevation_m or 0))
         cast.open(
             **{"west": lon - 0.03, "south": lat - 0.03, "east": lon + 0.03, "north": lat + 0.03},
             **{"ground_lowest_m": ground - 10, "ground_highest_m": ground + 10, "layers": 4},
+            overrun_minutes=55,
         )
-        known = answers(cast, line=0, takeoff="first", speed_mps=12, height=50, height_unit="m")
+        known = answers(cast, line=0, takeoff="first", speed_mps=12, height=50, height_unit="m", top_m=50)
         known |= {"height_reference": "agl", "ending": "return", "takeoff_elevation_m": ground}
+        known |= {"true_reference": "relative_to_takeoff", "duration_min": 10, "new_departure": clock(cast)}
+        if name == "gpx/gpxpy-several-tracks.gpx":
+            known |= {"height_reference": "amsl"}
         assert send_route(cast, "read", data).json()["notice"] == ""
         given = {}
         for _round in range(3):  # an answer can raise another question
             given = {question: known[question] for question in check(cast, data, **given)["questions"]}
         outcomes[name] = send_route(cast, "bid", data, **given, **TERMS).json().get("error", {}).get("code")
-    assert outcomes == SAMPLES
-    assert Mission.objects.count() == list(SAMPLES.values()).count(None)
+    assert {name: code for name, code in outcomes.items() if code} == {ENDLESS: "endless_jump"}
+    assert Mission.objects.count() == 19

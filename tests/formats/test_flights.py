@@ -128,9 +128,13 @@ def test_a_drawn_line_can_be_flown_back_after_a_stay():
 @pytest.mark.parametrize(
     ("data", "ground", "expected"),
     [
-        (plan(*OUTBOUND, LAND), HILLY, ""),
-        (plan(*OUTBOUND, RETURN), FLAT, "return_height_m"),
-        (plan(*OUTBOUND, LAND, plannedHomePosition=[38.26, 140.88, 0]), HILLY, "takeoff_elevation_m"),
+        (plan(*OUTBOUND, LAND), HILLY, "speed_mps"),
+        (plan(*OUTBOUND, RETURN), FLAT, "speed_mps return_height_m"),
+        (
+            plan(*OUTBOUND, LAND, plannedHomePosition=[38.26, 140.88, 0]),
+            HILLY,
+            "speed_mps takeoff_elevation_m",
+        ),
         (files.waypoint_list(*OUTBOUND), FLAT, "speed_mps ending"),
         (files.geojson(), FLAT, "speed_mps height height_unit height_reference ending"),
         (files.gpx(), FLAT, "height_reference ending"),
@@ -147,7 +151,7 @@ def test_only_what_the_file_leaves_open_is_asked(data, ground, expected):
 def test_an_answer_can_raise_another_question():
     assert "takeoff_elevation_m" not in asked(files.gpx(), HILLY, height_reference=Reference.GROUND)
     assert "takeoff_elevation_m" in asked(files.gpx(), HILLY, height_reference=Reference.SEA)
-    assert asked(plan(*OUTBOUND, LAND), HILLY, takeoff=EAST) == {"takeoff_elevation_m"}
+    assert asked(plan(*OUTBOUND, LAND), HILLY, takeoff=EAST) == {"speed_mps", "takeoff_elevation_m"}
 
 
 @pytest.mark.parametrize(
@@ -200,12 +204,6 @@ def test_f3548_volumes_come_down_to_the_ground_s_range():
     assert (volume.starts, volume.ends) == (NINE, NINE + timedelta(minutes=5))
 
 
-SPLINE = (
-    "<w:waypointTurnParam><w:waypointTurnMode>toPointAndPassWithContinuityCurvature"
-    "</w:waypointTurnMode></w:waypointTurnParam>"
-)
-
-
 @pytest.mark.parametrize(
     ("code", "data"),
     [
@@ -216,16 +214,19 @@ SPLINE = (
         ("unknown_radius", plan(*OUTBOUND, item(18, HOME, 60, (3,)))),
         ("unknown_command", plan(*OUTBOUND, item(92))),
         ("zero_height", plan(*OUTBOUND, item(16, HOME, 0))),
-        ("free_curve", plan(*OUTBOUND, item(82, HOME, 60))),
-        ("free_curve", files.wpml(at_north=SPLINE)),
+        ("free_curve", plan(item(82, NORTH, 60), plannedHomePosition=None)),
+        ("unknown_command", plan(*OUTBOUND, item(42703))),
+        ("unknown_command", plan(*OUTBOUND, item(93, params=(0, 13, 30)))),
+        ("unknown_command", plan(*OUTBOUND, item(114, params=(50,)), item(178, params=(1, 2)))),
+        ("unknown_command", files.wpml(at_north="<w:actionActuatorFunc>orbit</w:actionActuatorFunc>")),
         ("winged_flight", plan(*OUTBOUND, vehicleType=1)),
         ("incomplete_route", plan(*OUTBOUND, {"type": "ComplexItem", "complexItemType": "StructureScan"})),
         ("incomplete_route", files.wpml().replace(b"executeHeight>", b"height>")),
         ("incomplete_route", b"<kml><NetworkLink><Link><href>other.kml</href></Link></NetworkLink></kml>"),
         ("under_ground", files.kml(files.kml_line("absolute", 20))),
         ("flight_too_long", plan(*OUTBOUND, item(93, params=(90_000,)))),
-        ("bad_speed", plan(*OUTBOUND, hoverSpeed=500)),
-        ("not_a_route", files.geojson("Polygon", [files.SQUARE])),
+        ("bad_speed", plan(item(178, params=(1, 500)), *OUTBOUND)),
+        ("not_a_route", files.ed269()),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -76,10 +76,8 @@ def test_a_sample_flies_through_all_its_points(name):
 @pytest.mark.parametrize(
     ("name", "code"),
     [
-        ("qgc-plan/mavsdk-structure-scan.plan", "incomplete_route"),
         ("qgc-wpl/mavproxy-cmac-circuit.txt", "endless_jump"),
         ("qgc-wpl/dronekit-mpmission.txt", "under_ground"),
-        ("geojson/blender-declaration.json", "not_a_route"),
     ],
 )
 def test_a_sample_that_cannot_be_flown_says_why(name, code):

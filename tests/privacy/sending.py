@@ -67,6 +67,7 @@ def chosen_mission(things):
 def route_form(things):
     return {
         **{"departure": _clock(things), "return_height_m": 30, "name": "Survey", "value": 900, "key": "once"},
+        "speed_mps": 10,
         "file": SimpleUploadedFile("route", survey(home=things["base"])),
         "takeoff": things["base_id"],
     }

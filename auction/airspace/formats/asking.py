@@ -6,14 +6,15 @@ from enum import StrEnum
 
 import shapely
 
+from auction.airspace.aircraft import IDEAL, Aircraft, Delivery
 from auction.airspace.errors import N_, AirspaceError
-from auction.airspace.flying import CLIMB_MPS
 from auction.airspace.formats import geometry, limits
 from auction.airspace.formats.heights import Ground, Reference, Unit
 from auction.airspace.formats.model import Ending, Line, RouteFile, Stop
 from auction.airspace.shapes import Position
 
 _SAME_SITE_M = 30
+_UNDER_GROUND_M = 1
 _UNSTATED = {Reference.NONE, Reference.UNSPECIFIED}
 _LEVEL = {Reference.TAKEOFF, Reference.SEA, Reference.ELLIPSOID}
 
@@ -23,11 +24,16 @@ class Question(StrEnum):
 
     LINE = "line"
     DEPARTURE = "departure"
+    DURATION = "duration_min"
+    TOP = "top_m"
     TAKEOFF = "takeoff"
     SPEED = "speed_mps"
     HEIGHT = "height"
     HEIGHT_UNIT = "height_unit"
     HEIGHT_REFERENCE = "height_reference"
+    TRUE_REFERENCE = "true_reference"
+    WINCH_SPEED = "winch_mps"
+    DELIVERY_WAIT = "delivery_s"
     ENDING = "ending"
     RETURN_HEIGHT = "return_height_m"
     TAKEOFF_ELEVATION = "takeoff_elevation_m"
@@ -40,11 +46,19 @@ class Question(StrEnum):
 _SENTENCES = {
     Question.LINE: N_("The file holds several flights. Which one is this bid for?"),
     Question.DEPARTURE: N_("When does the flight take off?"),
+    Question.DURATION: N_("For how many minutes does it fly in the area?"),
+    Question.TOP: N_("How many metres above the ground does it fly, at most?"),
     Question.TAKEOFF: N_("Where does the flight take off?"),
     Question.SPEED: N_("How fast does it fly, in metres a second?"),
     Question.HEIGHT: N_("How high does it fly?"),
     Question.HEIGHT_UNIT: N_("Are the heights in metres or in feet?"),
     Question.HEIGHT_REFERENCE: N_("What are the heights measured from?"),
+    Question.TRUE_REFERENCE: N_(
+        "The file says that its heights are above sea level, which puts them under the ground. "
+        "What will they be measured from in the mission that you fly?"
+    ),
+    Question.WINCH_SPEED: N_("How fast does the winch run, in metres a second?"),
+    Question.DELIVERY_WAIT: N_("How many seconds does it take to release the load?"),
     Question.ENDING: N_("What does the aircraft do after the last point?"),
     Question.RETURN_HEIGHT: N_(
         "What return height is the aircraft set to, in metres above the take-off point?"
@@ -55,23 +69,40 @@ _SENTENCES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Answers:
-    """An answer fills a gap. Only `takeoff` overrides the file, whose home is no more than a plan."""
+    """An answer fills a gap. Only `takeoff`, `true_reference` and `new_departure` override the file."""
 
-    line: int | None = None  # an index into `RouteFile.lines`
+    line: int | None = None  # an index into `RouteFile.flights`
     departure: datetime | None = None
+    duration_min: float | None = None
+    top_m: float | None = None
     takeoff: Position | None = None
     speed_mps: float | None = None
     height: float | None = None
     height_unit: Unit | None = None
     height_reference: Reference | None = None
+    true_reference: Reference | None = None
+    winch_mps: float | None = None
+    delivery_s: float | None = None
     ending: Ending | None = None
     return_height_m: float | None = None
     takeoff_elevation_m: float | None = None
     # The rest are never required.
     ground_lowest_m: float | None = None  # along this route, within the auction's range
     ground_highest_m: float | None = None
-    vertical_speed_mps: float = CLIMB_MPS
+    vertical_speed_mps: float | None = None  # in place of the aircraft's
     time_on_site_s: float = 0  # spent at the last point
+    new_departure: datetime | None = None  # for volumes, which all move by as much
+    aircraft: Aircraft = IDEAL
+
+
+def answers_from(aircraft: Aircraft) -> dict[Question, float]:
+    """What a company has said once and for all by describing its aircraft."""
+    known = {
+        Question.SPEED: aircraft.speed_mps,
+        Question.RETURN_HEIGHT: aircraft.return_height_m,
+        Question.WINCH_SPEED: aircraft.winch_mps if aircraft.delivery == Delivery.WINCH else None,
+    }
+    return {question: value for question, value in known.items() if aircraft.autopilot and value is not None}
 
 
 def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) -> list[Question]:
@@ -81,12 +112,16 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
     """
     answers = answers or Answers()
     ground = ground_along(ground, answers)
-    asked = [Question.LINE] if len(route.lines) > 1 else []
+    asked = [Question.LINE] if len(route.flights) > 1 else []
     if asked and answers.line is None and not route.refusal:
         return asked
     line = chosen_line(route, answers)
     if line.volumes:
-        return asked
+        areas = line.volumes if line.is_area else ()
+        asked += [Question.DEPARTURE, Question.DURATION] * any(not area.is_timed for area in areas)
+        return asked + [Question.TOP] * any(not area.has_top for area in areas)
+    written = (stop.height for stop in chosen_line(route, replace(answers, true_reference=None)).stops)
+    above_sea = [height.value for height in written if height and height.reference == Reference.SEA]
     heights = [stop.height for stop in line.stops if stop.height]
     references = {height.reference for height in heights}
     returns = (line.ending or answers.ending) == Ending.RETURN
@@ -98,6 +133,9 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
         Question.HEIGHT: Reference.NONE in references,
         Question.HEIGHT_UNIT: any(height.unit is None for height in heights),
         Question.HEIGHT_REFERENCE: references & _UNSTATED,
+        Question.TRUE_REFERENCE: above_sea and max(above_sea) < ground.lowest_m - _UNDER_GROUND_M,
+        Question.WINCH_SPEED: any(stop.winch_m and not stop.winch_mps for stop in line.stops),
+        Question.DELIVERY_WAIT: any(stop.hold_asked for stop in line.stops),
         Question.ENDING: not line.ending,
         Question.RETURN_HEIGHT: returns and line.return_height_m is None,
         Question.TAKEOFF_ELEVATION: depends_on_ground(line, answers)
@@ -146,21 +184,29 @@ def looks_swapped(route: RouteFile, outline: shapely.Geometry) -> bool:
 def chosen_line(route: RouteFile, answers: Answers) -> Line:
     if route.refusal:
         raise route.refusal.error()
-    if not route.lines:
-        raise AirspaceError(
-            "not_a_route", N_("The file holds areas, not a route. Draw the flight as a line.")
-        )
-    index = (answers.line or 0) if len(route.lines) > 1 else 0
-    if not 0 <= index < len(route.lines):
+    if not (flights := route.flights):
+        raise AirspaceError("not_a_route", N_("The file holds no-fly zones, not a flight."))
+    index = (answers.line or 0) if len(flights) > 1 else 0
+    if not 0 <= index < len(flights):
         raise AirspaceError("no_such_line", N_("The file does not hold that flight."))
-    line = route.lines[index]
+    line = next(
+        (flown for on, flown in flights[index].variants if on == answers.aircraft.autopilot), flights[index]
+    )
     if line.refusal:
         raise line.refusal.error()
     if len(line.stops) > limits.MAX_STOPS:
         raise limits.too_many_stops()
     if not line.volumes and not any(stop.position for stop in line.stops):
         raise AirspaceError("no_flight", N_("The route ends before it reaches any waypoint."))
+    if reference := answers.true_reference:
+        return replace(line, stops=tuple(_measured_from(reference, stop) for stop in line.stops))
     return line
+
+
+def _measured_from(reference: Reference, stop: Stop) -> Stop:
+    if stop.height and stop.height.reference == Reference.SEA:
+        return replace(stop, height=stop.height._replace(reference=reference))
+    return stop
 
 
 def stops_from_home(line: Line, answers: Answers) -> tuple[Stop, ...]:

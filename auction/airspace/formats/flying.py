@@ -1,15 +1,20 @@
 """From a route file and the operator's answers to a flight that can be bid."""
 
+import math
 from dataclasses import replace
 from datetime import UTC
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from auction.airspace import pacing
+from auction.airspace.aircraft import UNDESCRIBED, Aircraft
 from auction.airspace.errors import N_, AirspaceError
-from auction.airspace.formats import areas, asking, geometry, limits
+from auction.airspace.formats import asking, geometry, limits
 from auction.airspace.formats.asking import Answers
-from auction.airspace.formats.geometry import Fix
+from auction.airspace.formats.declared import declared_flight
+from auction.airspace.formats.geometry import Fix, Leeway
 from auction.airspace.formats.heights import ON_GROUND, Ground, Height, Reference, Unit
+from auction.airspace.formats.leeway import with_leeway
 from auction.airspace.formats.model import Ending, Line, RouteFile, Stop
 from auction.airspace.shapes import Flight, Position, Trajectory, VolumeFlight, Waypoint
 
@@ -18,43 +23,37 @@ _NEGLIGIBLE_M = 1  # less than satellite positioning resolves
 
 def build_flight(route: RouteFile, ground: Ground, answers: Answers) -> Flight:
     """A trajectory where the path and its heights above ground are known; else volumes that enclose it."""
+    usual = asking.answers_from(answers.aircraft)
+    gaps: dict[str, Any] = {key.value: value for key, value in usual.items() if getattr(answers, key) is None}
+    answers = replace(answers, **gaps)
     for question in asking.questions(route, ground, answers):
         if getattr(answers, question) is None:
-            raise AirspaceError("unanswered", question.sentence, question=question.value)
+            code = "under_ground" if question == asking.Question.TRUE_REFERENCE else "unanswered"
+            raise AirspaceError(code, question.sentence, question=question.value)
     line, ground = asking.chosen_line(route, answers), asking.ground_along(ground, answers)
     if line.volumes:
-        return _declared_flight(line, ground)
+        return declared_flight(line, ground, answers)
     if answers.departure is None or answers.departure.tzinfo is None:
         raise ValueError("The departure needs a time zone.")
-    fixes = _Pilot(line, ground, answers).fly()
+    fixes = _paced(_Pilot(line, ground, answers).fly(), line, answers.aircraft)
     if fixes[-1].seconds == 0:
         raise AirspaceError("no_flight", N_("The route never leaves the ground."))
-    if any(fix.stray_m or fix.high_m - fix.low_m > 0.001 for fix in fixes):
-        return VolumeFlight(tuple(geometry.corridor(answers.departure, fixes)))
+    if any(fix.stray_m or any(fix.leeway) or fix.high_m - fix.low_m > 0.001 for fix in fixes):
+        return VolumeFlight(with_leeway(geometry.corridor(answers.departure, fixes), fixes))
     points = (Waypoint(fix.lon, fix.lat, max(fix.high_m, 0), fix.seconds) for fix in fixes)
     return Trajectory(answers.departure.astimezone(UTC), tuple(points))
 
 
-def _declared_flight(line: Line, ground: Ground) -> VolumeFlight:
-    if len(line.volumes) > limits.MAX_VOLUMES:
-        raise AirspaceError(
-            "too_many_volumes", N_("The flight has more than %(limit)s volumes."), limit=limits.MAX_VOLUMES
-        )
-    volumes = [volume for area in line.volumes for volume in areas.volumes_of(area, area.name, ground)]
-    if any(None in (volume.ceiling_m, volume.starts, volume.ends) for volume in volumes):
-        raise AirspaceError("open_volume", N_("Every volume of a flight needs a top, a start and an end."))
-    flight = VolumeFlight(tuple(volumes))
-    _check_duration((flight.arrival - flight.departure).total_seconds())
-    return flight
-
-
-def _check_duration(seconds: float) -> None:
-    if not 0 <= seconds <= limits.MAX_FLIGHT_HOURS * 3600:
-        raise AirspaceError(
-            "flight_too_long",
-            N_("The flight must last at most %(limit)s hours."),
-            limit=limits.MAX_FLIGHT_HOURS,
-        )
+def _paced(fixes: list[Fix], line: Line, aircraft: Aircraft) -> list[Fix]:
+    timed = any(stop.leg_s is not None for stop in line.stops)  # so its times already allow for braking
+    for pace in (pacing.with_slow_landings,) if timed else (pacing.with_slow_landings, pacing.with_stops):
+        points = [Waypoint(fix.lon, fix.lat, fix.high_m, fix.seconds) for fix in fixes]
+        fixes = [
+            fixes[at]._replace(seconds=seconds, low_m=min(fixes[at].low_m, high_m), high_m=high_m)
+            for at, (_, _, high_m, seconds) in pace(points, aircraft)
+        ]
+    limits.check_duration(fixes[-1].seconds + fixes[-1].leeway.late_s)
+    return fixes
 
 
 def _checked_speed(speed_mps: float | None) -> float:
@@ -80,18 +79,18 @@ class _Pilot:
     def __init__(self, line: Line, ground: Ground, answers: Answers) -> None:
         self.line, self.ground, self.answers = line, ground, answers
         self.home = self.position = answers.takeoff or line.home or line.points[0].position
-        self.level = _LANDED
+        self.level = self.aloft = _LANDED  # now, and when last in the air
         self.stray_m = 0.0
+        self.leeway = Leeway()
         self.fixes = [Fix(0, *self.home, 0, 0)]
 
     def fly(self) -> list[Fix]:
         for stop in asking.stops_from_home(self.line, self.answers):
             self._visit(stop)
-        _check_duration(self.answers.time_on_site_s)
+        limits.check_duration(self.answers.time_on_site_s)
         self._note(self.answers.time_on_site_s, self.stray_m)
-        pace = replace(
-            self.line.stops[-1], position=None, height=None, leg_s=None, hold_s=0, circle_m=0, stray_m=0
-        )
+        last = self.line.stops[-1]
+        pace = Stop(None, None, last.speed_mps, last.climb_mps, last.descent_mps, below_m=last.below_m)
         ending = self.line.ending or self.answers.ending
         if ending == Ending.RETRACE:
             self._retrace()
@@ -102,23 +101,35 @@ class _Pilot:
         return self.fixes
 
     def _return(self, pace: Stop) -> None:
-        low, high, over_home = self.level
-        if low == high and self.position != self.home:  # it stops following the ground, and flies level
-            self.level = _Level(low - self.ground.relief_m, high + self.ground.relief_m, over_home)
-            self._note(0, 0)
         stated = self.line.return_height_m
-        metres = (self.answers.return_height_m or 0) if stated is None else stated
-        self._visit(replace(pace, height=Height(metres, Reference.TAKEOFF), only_up=True))
+        height = Height((self.answers.return_height_m or 0) if stated is None else stated, Reference.TAKEOFF)
+        low, high, over_home = self.aloft
+        if low == high and self.position != self.home:  # it stops following the ground, and flies level
+            low, high = low - self.ground.relief_m, high + self.ground.relief_m
+        if self.level != _LANDED:
+            self.level = _Level(low, high, over_home)
+            self._note(0, 0)
+        elif self.ground.relief_m and self.position != self.home:
+            level = self._level(height)  # the ground here may be higher, but no higher than it was flying
+            self._move(self.position, level._replace(high_m=max(level.high_m, high)), pace, 0)
+        self._visit(replace(pace, height=height, only_up=True))
         self._visit(replace(pace, position=self.home))
 
     def _retrace(self) -> None:
         for start, end in reversed(list(pairwise(self.fixes))):
             if start[1:5] != end[1:5]:  # waits are not repeated
                 seconds = self.fixes[-1].seconds + end.seconds - start.seconds
-                self.fixes.append(start._replace(seconds=seconds, stray_m=end.stray_m))
-        _check_duration(self.fixes[-1].seconds)
+                leeway = end.leeway._replace(late_s=2 * self.leeway.late_s)
+                self.fixes.append(start._replace(seconds=seconds, stray_m=end.stray_m, leeway=leeway))
+        limits.check_duration(self.fixes[-1].seconds)
 
     def _visit(self, stop: Stop) -> None:
+        self.leeway = Leeway(stop.below_m, stop.above_m, self.leeway.late_s + self._slack_s(stop))
+        hold_s = stop.hold_s + (self.answers.delivery_s or 0) * stop.hold_asked
+        limits.check_duration(hold_s)
+        if stop.places:
+            self._place(stop, hold_s)
+            return
         level = self._level(stop.height) if stop.height else self.level
         if stop.only_up:
             level = _Level(*map(max, level, self.level))
@@ -126,43 +137,70 @@ class _Pilot:
         if self.level == _LANDED and stop.leg_s is None and (level.over_home_m > 0 or away):
             self._move(self.position, level, stop, 0)  # straight up first
         stray_m = stop.stray_m if stop.stray_m >= _NEGLIGIBLE_M else 0
-        if stray_m > limits.MAX_RADIUS_M:
+        if max(stray_m, stop.bow_m) > limits.MAX_RADIUS_M:
             raise AirspaceError(
                 "bad_radius", N_("A turn is wider than %(limit)s m."), limit=limits.MAX_RADIUS_M
             )
-        self._move(position, level, stop, max(self.stray_m, stray_m))
+        self._move(position, level, stop, max(self.stray_m, stray_m, stop.bow_m))
         self.stray_m = stray_m if stop.position else max(self.stray_m, stray_m)
         circling_s = stop.circle_m / self._speed(stop) if stop.circle_m else 0
-        self._note(stop.hold_s + circling_s, self.stray_m)
+        self._note(hold_s + circling_s, self.stray_m)
+
+    def _slack_s(self, stop: Stop) -> float:
+        seconds = stop.slack_s + (stop.slack_m / self._speed(stop) if stop.slack_m else 0)
+        if stop.winch_m:
+            seconds += max(
+                stop.winch_m / _checked_speed(stop.winch_mps or self.answers.winch_mps) - stop.hold_s, 0
+            )
+        return seconds
+
+    def _place(self, stop: Stop, hold_s: float) -> None:
+        """ArduPilot lowers a load at its landing speed all the way, and climbs back to where it was."""
+        level, rate = self.level, self.answers.aircraft.landing_mps
+        gently = replace(stop, descent_mps=rate if math.isfinite(rate) else UNDESCRIBED.landing_mps)
+        self._move(self.position, _LANDED, gently, self.stray_m)
+        self._note(hold_s, self.stray_m)
+        self._move(self.position, level, stop, self.stray_m)
 
     def _move(self, position: Position, level: _Level, stop: Stop, stray_m: float) -> None:
         metres = geometry.distance_m(self.position, position)
         rise_m = level.over_home_m - self.level.over_home_m
+        unsure_m = 0.0
         if _LANDED in (level, self.level) and self.position != self.home:
             # Away from home the ground may be at its lowest, which takes longest, or at its highest.
             rise_m = level.high_m - self.level.high_m
+            unsure_m = abs(rise_m) - max(level.low_m, self.level.low_m)
             if level == _LANDED and self.level.low_m < self.level.high_m:
                 self.level = self.level._replace(low_m=0)
                 self._note(0, stray_m)
         if stop.leg_s is None:
-            rate = (stop.climb_mps if rise_m > 0 else stop.descent_mps) or self.answers.vertical_speed_mps
-            seconds = max(metres / self._speed(stop) if metres else 0, abs(rise_m) / _checked_speed(rate))
+            rate = self._vertical_speed(stop, rise_m)
+            seconds = max(metres / self._speed(stop) if metres else 0, (abs(rise_m) - unsure_m) / rate)
+            self.leeway = self.leeway._replace(late_s=self.leeway.late_s + unsure_m / rate)
         else:
             seconds = stop.leg_s
             if metres > limits.MAX_SPEED_MPS * seconds + _NEGLIGIBLE_M:
                 raise limits.bad_speed()
-        self.position, self.level = position, level
+        self.position, self.level, self.aloft = position, level, self.aloft if level == _LANDED else level
         self._note(seconds, stray_m)
 
     def _note(self, seconds_later: float, stray_m: float) -> None:
         last = self.fixes[-1]
-        fix = Fix(last.seconds + seconds_later, *self.position, self.level.low_m, self.level.high_m, stray_m)
-        _check_duration(fix.seconds)
-        if fix[:5] != last[:5]:
+        fix = Fix(last.seconds + seconds_later, *self.position, *self.level[:2], stray_m, self.leeway)
+        limits.check_duration(fix.seconds)
+        if fix[:5] != last[:5] or fix.leeway != last.leeway:
             self.fixes.append(fix)
 
     def _speed(self, stop: Stop) -> float:
         return _checked_speed(self.answers.speed_mps if stop.speed_mps is None else stop.speed_mps)
+
+    def _vertical_speed(self, stop: Stop, rise_m: float) -> float:
+        aircraft = self.answers.aircraft
+        stated, usual = (
+            (stop.climb_mps, aircraft.climb_mps) if rise_m > 0 else (stop.descent_mps, aircraft.descent_mps)
+        )
+        answered = self.answers.vertical_speed_mps
+        return _checked_speed(stated or (usual if answered is None else answered))
 
     def _level(self, height: Height) -> _Level:
         value, reference = height.value, height.reference
@@ -188,10 +226,7 @@ class _Pilot:
                 N_("A height of %(height)s puts the route under the ground. Check what it is measured from."),
                 height=f"{value:g}",
             )
-        if not level.high_m <= limits.MAX_HEIGHT_M:
-            raise AirspaceError(
-                "bad_heights", N_("A height is above %(limit)s m."), limit=limits.MAX_HEIGHT_M
-            )
+        limits.check_height(level.high_m)
         return level
 
     def _elevation_m(self) -> float:

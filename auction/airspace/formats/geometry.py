@@ -23,6 +23,14 @@ _SIDES = 8
 _Leg = tuple[float, float, float, float, float]  # from, to, and how far it strays
 
 
+class Leeway(NamedTuple):
+    """How much lower, higher and later than a fix the aircraft or its load may be, on the way there."""
+
+    below_m: float = 0
+    above_m: float = 0
+    late_s: float = 0
+
+
 class Fix(NamedTuple):
     """Where an aircraft can be at one time. Between fixes each value changes steadily, but for `stray_m`."""
 
@@ -32,6 +40,7 @@ class Fix(NamedTuple):
     low_m: float
     high_m: float
     stray_m: float = 0  # on the way here
+    leeway: Leeway = Leeway()
 
 
 def distance_m(start: Position, end: Position) -> float:
@@ -52,7 +61,8 @@ def solid_parts(outline: shapely.Geometry) -> list[Polygon]:
     return [shapely.orient_polygons(Polygon(part.exterior) if part.interiors else part) for part in parts]
 
 
-def widened(outline: Polygon | MultiPolygon, metres: float) -> Polygon | MultiPolygon:
+def widened(outline: Polygon | MultiPolygon, metres: float, sharpest: float = 2) -> Polygon | MultiPolygon:
+    """A corner reaches out at most `sharpest` times as far as an edge."""
     if not metres:
         return outline
     _, south, _, north = outline.bounds
@@ -60,7 +70,7 @@ def widened(outline: Polygon | MultiPolygon, metres: float) -> Polygon | MultiPo
     east_m = distance_m(Position(0, lat), Position(0.001, lat)) * 1000
     north_m = 110_574  # the shortest degree of latitude
     flat = affinity.scale(outline, east_m, north_m, origin=(0, 0)).buffer(
-        metres, join_style="mitre", mitre_limit=2
+        metres, join_style="mitre", mitre_limit=sharpest
     )
     return affinity.scale(flat, 1 / east_m, 1 / north_m, origin=(0, 0))
 

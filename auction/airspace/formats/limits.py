@@ -42,3 +42,15 @@ def bad_speed() -> AirspaceError:
         least=MIN_SPEED_MPS,
         most=MAX_SPEED_MPS,
     )
+
+
+def check_duration(seconds: float) -> None:
+    if not 0 <= seconds <= MAX_FLIGHT_HOURS * 3600:
+        raise AirspaceError(
+            "flight_too_long", N_("The flight must last at most %(limit)s hours."), limit=MAX_FLIGHT_HOURS
+        )
+
+
+def check_height(metres: float) -> None:
+    if not metres <= MAX_HEIGHT_M:
+        raise AirspaceError("bad_heights", N_("A height is above %(limit)s m."), limit=MAX_HEIGHT_M)

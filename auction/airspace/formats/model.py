@@ -1,16 +1,21 @@
 """What a file holds, before the operator's answers make a flight of it. Plain values that can be pickled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
 
-from auction.airspace.errors import AirspaceError, together
+from auction.airspace.aircraft import Autopilot
+from auction.airspace.errors import N_, AirspaceError, together
+from auction.airspace.formats import values
 from auction.airspace.formats.heights import Height, Reference
 from auction.airspace.formats.unused import Unused
 from auction.airspace.shapes import Position
 
 Ring = tuple[Position, ...]
+_WHOLE_AREA = N_(
+    "The file holds no path, so the bid covers the whole area, from the ground up, for the whole time."
+)
 
 
 class Kind(StrEnum):
@@ -63,6 +68,15 @@ class Stop:
     circle_m: float = 0  # distance flown in circles here
     stray_m: float = 0  # how far curves and circles may leave the legs on either side
     only_up: bool = False  # an aircraft that is already higher stays there
+    bow_m: float = 0  # how far a curve may leave this leg alone
+    below_m: float = 0  # how far the aircraft, or a load on its line, may be under and over the leg
+    above_m: float = 0
+    slack_m: float = 0  # distance and time that it may take besides
+    slack_s: float = 0
+    places: bool = False  # it goes down until its load touches, waits there, and comes back up
+    hold_asked: bool = False  # the file does not say how long the load takes to release
+    winch_m: float = 0  # line paid out or wound in from here on
+    winch_mps: float | None = None
 
 
 @dataclass(frozen=True)
@@ -78,6 +92,18 @@ class Area:
     periods: tuple[tuple[str | None, str | None], ...] = ((None, None),)
     restricts: bool = True
     feature: str = ""  # what to call it in a refusal if it has no name: "#3" for the file's third
+
+    @property
+    def has_top(self) -> bool:
+        top = self.ceiling or self.drawn_top
+        return bool(top and top.unit and top.reference != Reference.UNSPECIFIED)
+
+    @property
+    def is_timed(self) -> bool:
+        try:
+            return all(values.moment(starts) < values.moment(ends) for starts, ends in self.periods)
+        except AirspaceError:
+            return False
 
 
 @dataclass(frozen=True)
@@ -95,6 +121,9 @@ class Line:
     ending: Ending | None = None
     return_height_m: float | None = None
     refusal: Refusal | None = None
+    is_area: bool = False  # its volumes are outlines, whose limits may be missing
+    notes: tuple[str, ...] = ()  # marked with N_: what the operator should know of the bid
+    variants: tuple[tuple[Autopilot, "Line"], ...] = ()  # as an autopilot flies it that differs
 
 
 @dataclass(frozen=True)
@@ -104,8 +133,25 @@ class RouteFile:
     lines: tuple[Line, ...] = ()
     areas: tuple[Area, ...] = ()
     refusal: Refusal | None = None
-    unused: tuple[Unused, ...] = ()
+    unused: tuple[Unused, ...] = field(default=(), compare=False)
     faults: tuple[AirspaceError, ...] = ()  # of the features that could not be read
+
+    @property
+    def flights(self) -> tuple[Line, ...]:
+        """What can be bid: the lines, or else each area. Areas that all have their times are one flight."""
+        if self.kind != Kind.AREA:
+            return self.lines
+        declared = all(area.is_timed for area in self.areas)
+        groups = [self.areas] if declared else [(area,) for area in self.areas]
+        return tuple(
+            Line(some[0].name, volumes=some, is_area=True, notes=(_WHOLE_AREA,)) for some in groups if some
+        )
+
+    @property
+    def unused_by_flights(self) -> tuple[Unused, ...]:
+        beside = self.areas if self.lines else ()
+        names = (area.name or area.feature or f"#{number}" for number, area in enumerate(beside, 1))
+        return (*self.unused, *(Unused("areas", N_("Areas beside the route"), name) for name in names))
 
     @property
     def points(self) -> list[Point]:

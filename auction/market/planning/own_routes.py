@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
 from auction.airspace import AirspaceError, Flight, formats
-from auction.airspace.formats import Answers, RouteFile, asking
+from auction.airspace.formats import Answers, Question, RouteFile, asking
 from auction.airspace.shapes import heights_of
 from auction.core.errors import Refusal
 from auction.market.errors import sentence
@@ -36,7 +36,7 @@ def flight_of(actor: User, auction: Auction, route: RouteFile, answers: Answers)
 
 
 def refusal_of(error: AirspaceError) -> Refusal:
-    field = error.blanks["question"] if error.code == "unanswered" else _FIELD_OF_CODE.get(error.code)
+    field = error.blanks["question"] if "question" in error.blanks else _FIELD_OF_CODE.get(error.code)
     return Refusal(error.code, sentence(error), field=str(field) if field else None)
 
 
@@ -69,14 +69,17 @@ def _explained(
         }
         blanks = {name: f"{round(number, 1):g}" for name, number in metres.items()}
         return Refusal(refusal.code, message % blanks, field="ground_lowest_m")
-    if refusal.code == "outside_window" and asking.chosen_line(route, answers).volumes:
+    timed = Question.DEPARTURE not in formats.questions(route, ground_of(auction), answers)
+    if timed and answers.new_departure and _FIELD_OF_CODE.get(refusal.code) == "departure":
+        return Refusal(refusal.code, refusal.message, field="new_departure")
+    if timed and refusal.code in ("outside_window", "departs_too_late"):
         message = _(
             "The file's volumes run from %(first)s to %(last)s, which is not within this auction's flying time. "
-            "Change their times in the file."
+            "Give another departure."
         )
         first, last = (
             f"{moment.astimezone(auction.zone):%Y-%m-%d %H:%M %Z}"
             for moment in (flight.departure, flight.arrival)
         )
-        return Refusal(refusal.code, message % {"first": first, "last": last})
+        return Refusal(refusal.code, message % {"first": first, "last": last}, field="new_departure")
     return Refusal(refusal.code, refusal.message, field=_FIELD_OF_CODE.get(refusal.code))

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 
 from auction.accounts.models import User
-from auction.airspace import Flight, Position, Trajectory, VolumeFlight
+from auction.airspace import Flight, Position
 from auction.core.errors import Refusal
 from auction.market.errors import as_refusals
 from auction.market.flights import claim, require_quotable
@@ -72,7 +72,7 @@ def later_departures(actor: User, auction: Auction, mission: Mission, within: ti
     for step in range(1, min(max(1, within // slot), MAX_LATER_DEPARTURES) + 1):
         for bid in models:
             offer = Offer(
-                _delayed(bid.flight, step * slot), less_delay(bid.value, mission.delay_cost, step * slot)
+                bid.flight.delayed(step * slot), less_delay(bid.value, mission.delay_cost, step * slot)
             )
             if offer.value >= 1 and _can_fly(actor, auction, offer.flight):
                 offers.append(offer)
@@ -98,18 +98,3 @@ def _why_unquotable(auction: Auction, hubs: Sequence[Position], flight: Flight) 
     except Refusal as refusal:
         return refusal
     return None
-
-
-def _delayed(flight: Flight, delay: timedelta) -> Flight:
-    if isinstance(flight, Trajectory):
-        return replace(flight, departure=flight.departure + delay)
-    return VolumeFlight(
-        tuple(
-            replace(
-                volume,
-                starts=volume.starts and volume.starts + delay,
-                ends=volume.ends and volume.ends + delay,
-            )
-            for volume in flight.volumes
-        )
-    )

@@ -19,6 +19,10 @@ from auction.web.forms import NumberField, YenField, cleaned
 
 UNCHOSEN = ("", _("Choose…"))
 FIRST_POINT, ELSEWHERE = "first", "elsewhere"
+REFERENCES = (
+    (Reference.GROUND.value, _("The ground below the aircraft")),
+    (Reference.TAKEOFF.value, _("The take-off point")),
+)
 SPEEDS: dict[str, Any] = {"min_value": limits.MIN_SPEED_MPS, "max_value": limits.MAX_SPEED_MPS}
 
 
@@ -31,6 +35,11 @@ class AnswersForm(forms.Form):
 
     line = forms.IntegerField(min_value=0, widget=forms.Select(choices=[UNCHOSEN]))
     departure = DepartureField()
+    new_departure = DepartureField(
+        label=_("Another departure"), help_text=_("Leave it blank to fly at the file's own times.")
+    )
+    duration_min = NumberField(min_value=1, max_value=limits.MAX_FLIGHT_HOURS * 60)
+    top_m = NumberField(min_value=1)
     takeoff = forms.ChoiceField()
     takeoff_place = forms.CharField(
         label=_("Take-off point"),
@@ -42,11 +51,13 @@ class AnswersForm(forms.Form):
     height_unit = _choice(Unit, (Unit.METRES.value, _("Metres")), (Unit.FEET.value, _("Feet")))
     height_reference = _choice(
         Reference,
-        (Reference.GROUND.value, _("The ground below the aircraft")),
-        (Reference.TAKEOFF.value, _("The take-off point")),
+        *REFERENCES,
         (Reference.SEA.value, _("Sea level")),
         (Reference.ELLIPSOID.value, _("The WGS84 ellipsoid (raw GPS height)")),
     )
+    true_reference = _choice(Reference, *REFERENCES)
+    winch_mps = NumberField(**SPEEDS)
+    delivery_s = NumberField(min_value=0, max_value=limits.MAX_FLIGHT_HOURS * 3600)
     ending = _choice(
         Ending,
         (Ending.LAND.value, _("It lands there")),
@@ -58,7 +69,7 @@ class AnswersForm(forms.Form):
     ground_lowest_m = NumberField(label=_("Lowest ground (m)"))
     ground_highest_m = NumberField(label=_("Highest ground (m)"))
     vertical_speed_mps = NumberField(
-        label=_("Climb and descent (m/s)"), initial=Answers.vertical_speed_mps, **SPEEDS
+        label=_("Climb and descent (m/s)"), help_text=_("Leave it blank for your aircraft's own."), **SPEEDS
     )
     time_on_site_s = NumberField(
         label=_("Wait at the last point (s)"),
@@ -89,7 +100,7 @@ class AnswersForm(forms.Form):
     def questions(self) -> list[forms.BoundField]:
         names = [question.value for question in Question]
         names.insert(names.index(Question.TAKEOFF) + 1, "takeoff_place")
-        return [self[name] for name in names]
+        return [self[name] for name in (*names, "new_departure")]
 
     def answers(self, route: RouteFile) -> Answers:
         """Those that are well formed, so that one mistyped answer does not hide the other questions."""
@@ -103,7 +114,7 @@ class AnswersForm(forms.Form):
         if choice == ELSEWHERE:
             return place or None
         if choice == FIRST_POINT:
-            chosen = route.lines[self.cleaned_data.get("line") or 0 :][:1]
+            chosen = route.flights[self.cleaned_data.get("line") or 0 :][:1]
             return next((point.position for line in chosen for point in line.points), None)
         return self.hubs[choice].position if choice else None
 

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 from auction.airspace import AirspaceError, Flight, Trajectory, formats
 from auction.airspace.formats import Question, RouteFile, asking, geometry
 from auction.airspace.formats.model import Area
+from auction.airspace.formats.unused import grouped
 from auction.airspace.shapes import heights_of
 from auction.core.errors import Refusal, TooMany, Unavailable
 from auction.market.errors import as_refusals
@@ -54,10 +55,13 @@ def read(request: Request, auction_id: int) -> JsonResponse:
             "home": line.home,
             "outlines": [_outline(area) for area in line.volumes],
         }
-        for line in route.lines
+        for line in route.flights
     ]
     areas = [_outline(area) for area in route.areas]
-    return JsonResponse({"lines": lines, "areas": areas, "notice": _misplaced(auction, route)})
+    left_out = grouped(route.unused_by_flights, _)
+    return JsonResponse(
+        {"lines": lines, "areas": areas, "unused": left_out, "notice": _misplaced(auction, route)}
+    )
 
 
 @require_POST
@@ -69,16 +73,21 @@ def check(request: Request, auction_id: int) -> JsonResponse:
     form = AnswersForm(request.user, auction, request.POST)
     answers = form.answers(route)
     reply: dict[str, Any] = {
-        "questions": [Question.LINE] * (len(route.lines) > 1),
+        "questions": [Question.LINE] * (len(route.flights) > 1),
+        "notes": [],
         "flight": None,
         "problem": None,
     }
     try:
         try:
-            if answers.line is not None or len(route.lines) < 2:
+            if answers.line is not None or len(route.flights) < 2:
                 reply["ground_matters"] = own_routes.ground_matters(auction, route, answers)
-                reply["home_elevation_m"] = asking.chosen_line(route, answers).home_elevation_m
+                line = asking.chosen_line(route, answers)
+                reply["home_elevation_m"] = line.home_elevation_m
+                reply["notes"] = [_(note) for note in line.notes]
                 reply["questions"] = _questions(auction, route, answers)
+                if Question.DEPARTURE not in reply["questions"]:
+                    reply["questions"].append("new_departure")
         except AirspaceError as error:
             raise own_routes.refusal_of(error) from error
         cleaned(form)

@@ -7,6 +7,7 @@ import { auctionPage } from "../live/page.js";
 import { Drawing } from "./drawing.js";
 import { Questions } from "./questions.js";
 import { tooLarge } from "./size.js";
+import { unusedNote } from "./unused.js";
 
 const TYPING_MS = 600;
 const NOT_GEOMETRY = ["value", "name"];
@@ -43,6 +44,7 @@ function forgetFile() {
   outdate();
   form.hidden = byId("placed").hidden = byId("reading").hidden = true;
   byId("notice").textContent = "";
+  byId("unused").replaceChildren();
   questions.showProblem(null);
 }
 
@@ -61,6 +63,7 @@ async function openFile(chosen) {
     fields.name.value = chosen.name.replace(/\.[^.]*$/, "").slice(0, 100);
     drawing.showFile(held);
     byId("notice").textContent = held.notice;
+    byId("unused").replaceChildren(...unusedNote(held.unused));
     return await check();
   } finally {
     if (begun === edits) byId("reading").hidden = true;
@@ -81,6 +84,7 @@ async function check({ insist = false } = {}) {
   const reply = await send("check");
   if (begun !== edits) return undefined;
   questions.show(reply);
+  byId("notes").replaceChildren(...reply.notes.map((note) => el("p", { class: "note small" }, note)));
   // Showing or hiding a question can change which answers count.
   if (sent !== geometryAnswers()) return check({ insist });
   form.hidden = !reply.flight && !questions.anyShown;

@@ -1,16 +1,20 @@
 """DJI WPML: the waylines that the aircraft executes."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import accumulate
 from xml.etree.ElementTree import Element
 
-from auction.airspace.errors import N_
+from auction.airspace.errors import N_, AirspaceError, together
 from auction.airspace.formats import values
+from auction.airspace.formats.faults import MAX_FAULTS
 from auction.airspace.formats.heights import Height, Reference
 from auction.airspace.formats.model import Ending, Kind, Line, Point, Refusal, RouteFile, Stop
+from auction.airspace.formats.readers import curves
+from auction.airspace.formats.readers.ground_stations import EMERGENCY_SETTINGS
 from auction.airspace.formats.readers.kml import coordinates
-from auction.airspace.formats.readers.mavlink import FREE_CURVE
+from auction.airspace.formats.unused import Unused
 
 _REFERENCES = {
     "relativeToStartPoint": Reference.TAKEOFF,
@@ -24,6 +28,12 @@ _TEMPLATE_ONLY = Refusal(
     N_("This DJI template does not hold the path that is flown. Upload the KMZ that contains waylines.wpml."),
     {},
 )
+# Actions that work the camera, the gimbal or another payload, or turn on the spot. Any other may move the aircraft.
+_HARMLESS = re.compile(
+    "photo|record|focus|zoom|gimbal|shoot|shot|timelapse|oblique|dirname|yaw|megaphone|searchlight",
+    re.IGNORECASE,
+)
+UNTIMED_ACTIONS = ("untimed_actions", N_("Camera and heading actions, whose time is not counted"))
 
 
 def read_wpml(root: Element) -> RouteFile:
@@ -31,7 +41,14 @@ def read_wpml(root: Element) -> RouteFile:
     if not folders:
         return RouteFile("dji-wpml", Kind.INCOMPLETE_ROUTE, refusal=_TEMPLATE_ONLY)
     config = next(root.iter("missionConfig"))
-    return RouteFile("dji-wpml", Kind.ROUTE, tuple(_wayline(folder, config) for folder in folders))
+    unused = [Unused(*UNTIMED_ACTIONS, name) for name in _actions(root) if _HARMLESS.search(name)]
+    unused += [
+        Unused(*EMERGENCY_SETTINGS, tag)
+        for tag in ("exitOnRCLost", "executeRCLostAction")
+        if _text(config, tag)
+    ]
+    lines = tuple(_wayline(folder, config) for folder in folders)
+    return RouteFile("dji-wpml", Kind.ROUTE, lines, unused=tuple(unused))
 
 
 def _wayline(folder: Element, config: Element) -> Line:
@@ -51,6 +68,8 @@ def _wayline(folder: Element, config: Element) -> Line:
         points.append(point)
         stops.append(Stop(point.position, point.height, speed, hold_s=hovers[index], stray_m=stray))
         speed = _number(mark, "waypointSpeed") or cruise
+    free = {index for index, mark in enumerate(marks) if _curves_freely(mark)}
+    stops = curves.enclosed(stops, free | {index + 1 for index in free})
     finish = _text(config, "finishAction")
     if finish == "gotoFirstWaypoint":
         stops.append(replace(stops[0], speed_mps=transit, hold_s=0))
@@ -59,8 +78,24 @@ def _wayline(folder: Element, config: Element) -> Line:
         stops=(*_approach(config, stops[0]), *stops, Stop(None, None, transit)),
         ending=_ENDINGS.get(finish),
         return_height_m=_number(config, "globalRTHHeight"),
-        refusal=FREE_CURVE if any(map(_curves_freely, marks)) else None,
+        notes=(curves.CURVED,) * any(stop.bow_m for stop in stops),
+        refusal=_unknown_actions(folder),
     )
+
+
+def _actions(element: Element) -> list[str]:
+    names = dict.fromkeys(values.label(found.text) for found in element.iter("actionActuatorFunc"))
+    return [name for name in names if name not in ("", "hover")]
+
+
+def _unknown_actions(folder: Element) -> Refusal | None:
+    sentence = N_(
+        "The action “%(action)s” may move or delay the aircraft in a way that the file does not show. "
+        "Bid the area that the flight stays in instead."
+    )
+    unknown = [name for name in _actions(folder) if not _HARMLESS.search(name)][:MAX_FAULTS]
+    faults = [AirspaceError("unknown_command", sentence, action=name) for name in unknown]
+    return Refusal.of(together(faults)) if faults else None
 
 
 def _approach(config: Element, first: Stop) -> list[Stop]:

@@ -11,7 +11,7 @@ from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats.geometry import distance_m
 from auction.airspace.formats.heights import Ground
 from auction.airspace.formats.limits import MIN_SPEED_MPS
-from auction.airspace.formats.readers import mavlink
+from auction.airspace.formats.readers import commands as mavlink
 from auction.airspace.formats.writers.f3548 import write_f3548
 from auction.airspace.formats.writers.won import ExportSettings, WonFlight, json_bytes
 from auction.airspace.shapes import Position, Trajectory, Waypoint
