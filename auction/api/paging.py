@@ -6,12 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from pydantic import BaseModel, Field
 
-from auction.api.schemas.common import Output
 from auction.market.selectors.access import MAX_ID
-
-
-class Page(Output):
-    next: int | None = Field(description="Send this as `after` for the next page; null on the last.")
 
 
 class Paging(BaseModel):

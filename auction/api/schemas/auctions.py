@@ -5,9 +5,8 @@ from uuid import UUID
 from django.db.models import Field as Column
 from pydantic import Field
 
-from auction.api.paging import Page
 from auction.api.schemas.bidding import AcceptedBid, Mission
-from auction.api.schemas.common import WHOLE, Id, Input, Latitude, Longitude, Name, Output, Time
+from auction.api.schemas.common import WHOLE, Id, Input, Latitude, Longitude, Name, Output, Page, Time
 from auction.api.schemas.geometry import Area, Polygon
 from auction.market import models
 from auction.market.presets import PRESETS

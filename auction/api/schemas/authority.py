@@ -3,10 +3,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from auction.api.paging import Page
 from auction.api.schemas.auctions import NewCap, ResultState, Zone
 from auction.api.schemas.bidding import BATCH
-from auction.api.schemas.common import WHOLE, Id, Input, Many, Output, Time
+from auction.api.schemas.common import WHOLE, Id, Input, Many, Output, Page, Time
 from auction.market.services.caps import MAX_CAPS
 
 

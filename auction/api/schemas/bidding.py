@@ -3,8 +3,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from auction.api.paging import Page
-from auction.api.schemas.common import WHOLE, Id, Input, Many, Name, Output, Time, Yen
+from auction.api.schemas.common import WHOLE, Id, Input, Many, Name, Output, Page, Time, Yen
 from auction.api.schemas.geometry import Flight, Position
 from auction.market.models.auctions import MAX_YEN
 from auction.market.planning import wishes

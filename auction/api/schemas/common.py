@@ -59,3 +59,7 @@ class Problem(Output):
 
 class Error(Output):
     error: Problem
+
+
+class Page(Output):
+    next: int | None = Field(description="Send this as `after` for the next page; null on the last.")

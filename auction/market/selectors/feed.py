@@ -40,7 +40,11 @@ _PARTICIPANT = ("company", "company__name", "winnings", "quotes_used", *(f"bill_
 
 def update(auction: Auction, company_id: int | None, since: int = 0, *, push: bool = False) -> dict[str, Any]:
     """All that changed after the stamp `since`. A push of too many missions shows a gap, so that clients fetch."""
-    rows = (_first_changed if push else _all_changed)(auction.pk, company_id, since)
+    rows = (
+        _first_changed(auction.pk, company_id, since)
+        if push
+        else list(_changed(auction.pk, company_id, since))
+    )
     if push and len(rows) > MAX_MISSIONS_PUSHED:
         since, rows = auction.stamp, []
     return {
@@ -58,9 +62,6 @@ def update(auction: Auction, company_id: int | None, since: int = 0, *, push: bo
 
 def _changed(auction_id: int, company_id: int | None, since: int) -> QuerySet[Any, Any]:
     return missions_seen_by(auction_id, company_id).filter(stamp__gt=since).values_list(*_MISSION_COLUMNS)
-
-
-_all_changed = prepared(_changed)
 
 
 @prepared

@@ -8,16 +8,15 @@ import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
 
-from django.db.models import Count, Max, QuerySet
+from django.db.models import Count, Max
 from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
 from auction.airspace import Flight
 from auction.core.errors import Conflict, Refusal, about
-from auction.core.prepared import columns, instance, prepared, update_each
+from auction.core.prepared import update_each
 from auction.market.checks import check_value, checked_text, require_found
 from auction.market.events import log
 from auction.market.flights import claim, track
@@ -69,13 +68,8 @@ def place_missions(actor: User, auction_id: int, missions: Sequence[NewMission])
 
 
 def _sent_before(auction: Auction, company_id: int, keys: list[str]) -> dict[str, Mission]:
-    found = (instance(Mission, iter(row)) for row in _with_keys(auction.pk, company_id, keys))
+    found = access.missions_seen_by(auction.pk, company_id).filter(key__in=keys)
     return {mission.key: mission for mission in found}
-
-
-@prepared
-def _with_keys(auction_id: int, company_id: int, keys: list[str]) -> QuerySet[Any, Any]:
-    return access.missions_seen_by(auction_id, company_id).filter(key__in=keys).values_list(*columns(Mission))
 
 
 def _checked_key(new: NewMission) -> str:
