@@ -1,6 +1,6 @@
 """Queries that need no building. Django takes several times longer to build a small query than to run it.
 
-Only for those that every bid, push or tile makes.
+Only for those that every bid, result, bill or tile makes.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
