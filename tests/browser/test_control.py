@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from auction.airspace import Position
@@ -8,6 +10,7 @@ from auction.market.services.bidding import NewMission, Offer
 from tests.browsing import PHONE, assert_accessible, map_point
 from tests.cast import MIDDLE, NORTH
 from tests.control.helpers import CROSSED_RING, square, zone_file
+from tests.reference import field_sample
 
 
 def press(page, name):
@@ -166,6 +169,21 @@ def test_zones_from_a_phone_revoke_a_flight_and_show_where_a_ring_crosses(live, 
     press(page, "Put in force")
     confirm(page, "Put in force", "Match day")
     expect(page.get_by_role("listitem").filter(has_text="Match day")).to_contain_text("Stadium")
+
+
+def test_a_faulty_zone_file_names_every_fault_and_the_rest_can_be_added(live, visit):
+    page = visit(live.admin, "/zones/", **PHONE)
+    page.get_by_role("tab", name="From a file").click()
+    content = field_sample("two-bad-zones.geojson").replace(b'"good"', b'"good", "<i>owner": "City"')
+    page.get_by_label("Zone file").set_input_files(
+        {"name": "zones", "mimeType": "text/plain", "buffer": content}
+    )
+    expect(page.locator("#upload [data-problem]")).to_contain_text(re.compile("bad one.*bad two"))
+    expect(page.locator("[data-unused]")).to_contain_text("Fields (1): <i>owner")
+    assert_accessible(page)
+    press(page, "Put only these in force")
+    confirm(page, "Put in force", "Works")
+    expect(page.get_by_role("listitem").filter(has_text="Works")).to_contain_text("good")
 
 
 def test_the_cap_chart_has_room_for_large_amounts_and_labels_its_last_level(live, visit):

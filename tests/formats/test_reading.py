@@ -55,7 +55,7 @@ def test_a_name_in_a_known_code_page_is_read(encoding, names):
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
-        ("gbk", ["仓库", "药品配送", "航线 1"]),
+        ("gbk", ["仓库", "药品配送", "航线 1", "日期：", "不，返回", "安装成功！"]),
         ("cp949", ["창고", "의약품 배송", "경로 1"]),
         ("cp1251", ["Склад", "склад", "Доставка лекарств", "Маршрут 1"]),
     ],

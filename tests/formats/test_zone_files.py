@@ -80,6 +80,10 @@ def test_limits_in_any_spelling(properties):
     assert (volume.floor_m, volume.ceiling_m, volume.starts) == (30, 90, NINE)
 
 
+def test_types_in_any_case():
+    assert volume_of(geojson("POLYGON", [SQUARE]).replace(b"Feature", b"feature")).outline.area > 0
+
+
 def test_a_limit_in_doubt_never_opens_airspace_and_is_listed():
     doubtful = {"CEILING": 400, "floor": "2F", "lowerLimit": "50 m", "upper": "FL95", "end": "2019"}
     data = collection(feature("Polygon", [SQUARE], **doubtful))

@@ -25,12 +25,16 @@ _ONLY_JAPANESE = re.compile(
 )
 # Kana and everyday kanji start with these bytes, which those code pages and Cyrillic hardly use.
 _COMMON_SHIFT_JIS = re.compile(rb"[\x81-\x9f]")
-_NOT_HALF_WIDTH_KANA = re.compile(r"[^\x00-\x7f｡-ﾟ]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ")
+# Chinese and Cyrillic also decode as half-width kana, but in orders that Japanese does not have.
+_NOT_HALF_WIDTH_KANA = re.compile(
+    r"[^\x00-\x7f｡-ﾟ]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ|(?<![ｷｼﾁﾆﾋﾐﾘﾃﾌﾞﾟ])[ｬｭｮ]|(?<![ｲｳｸｼｽﾁﾂﾃﾄﾌﾞ])[ｧ-ｫ]"
+    r"|(?<![ｦ-ﾟ])[ｯﾝ]|^[^｢]*｣"
+)
 _NON_ASCII_RUN = re.compile(rb"[\x80-\xff]{4,}")
 _WORD = re.compile(rb"[\x80-\xff][\x40-\xff]*")
 _CODE_PAGES = ["cp932", "euc_jp", "gbk", "cp950", "cp949", "cp1251"]
 _ENOUGH_BYTES = 40  # about 20 Chinese or Korean characters
-_ENOUGH_FOR_EUC = 12
+_ENOUGH_FOR_EUC = 12  # in Japan it is the likeliest of them
 
 
 def decode(data: bytes) -> str:
@@ -81,6 +85,7 @@ def _code_page(data: bytes) -> str | None:
     best = charset_normalizer.from_bytes(b" ".join([words] * 8), cp_isolation=_CODE_PAGES).best()
     if best and count >= (_ENOUGH_FOR_EUC if may_be_euc and best.encoding == "euc_jp" else _ENOUGH_BYTES):
         return best.encoding
+    # One short name, which ends as a town's or a station's does.
     return "euc_jp" if count < _ENOUGH_BYTES and re.search(r"[町駅]\b", euc) else None
 
 

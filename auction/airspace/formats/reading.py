@@ -105,7 +105,7 @@ def _read_json(document: Any) -> RouteFile:
         if document.get("fileType") == "Plan":
             return ground_stations.read_plan(document)
         document = document.get("flight_declaration_geo_json", document)
-        if document.get("type") in geojson.TYPES:
+        if geojson.type_of(document):
             return geojson.read_geojson(document)
     if lines := tuple(f3548.intents(document)):
         return RouteFile("f3548", Kind.VOLUMES, lines)

@@ -116,7 +116,7 @@ class Header:
         self.cell_count = len(row)
         self.places: dict[str, Place] = {}
         self.ignored: list[str] = []
-        faults = []
+        faults: list[AirspaceError] = []
         for index, heading in enumerate(self.headings):
             if index in hidden or not heading:
                 continue

@@ -10,21 +10,30 @@ from auction.airspace.formats.heights import Reference
 from auction.airspace.formats.model import Area, Kind, RouteFile
 from auction.airspace.formats.readers.drawings import EMPTY, Drawing, face, points_of, ring
 from auction.airspace.formats.readers.properties import Properties
+from auction.airspace.formats.spelling import key
 
 _SIMPLE = ("Point", "LineString", "Polygon")
-TYPES = (
-    "FeatureCollection",
-    "Feature",
-    "GeometryCollection",
-    *_SIMPLE,
-    *("Multi" + kind for kind in _SIMPLE),
-)
+_TYPES = {
+    key(kind): kind
+    for kind in (
+        "FeatureCollection",
+        "Feature",
+        "GeometryCollection",
+        *_SIMPLE,
+        *("Multi" + kind for kind in _SIMPLE),
+    )
+}
 _MEMBERS = {
     *("type", "features", "geometry", "geometries", "coordinates", "properties", "bbox", "crs"),
     *("layer", "extent", "radius"),
 }
 # WGS84, and the Japanese datums JGD2000 and JGD2011, which a map cannot tell from it.
 _DEGREES = re.compile(r"CRS84h?$|\b(4326|4979|4612|6668)$")
+
+
+def type_of(member: dict[str, Any]) -> str | None:
+    """As the standard spells it, if it is one of GeoJSON's."""
+    return _TYPES.get(key(str(member.get("type"))))
 
 
 def read_geojson(document: dict[str, Any]) -> RouteFile:
@@ -78,28 +87,28 @@ def _features(document: dict[str, Any]) -> list[Any]:
                 N_("The file uses the coordinate system %(name)s. Export it in WGS84."),
                 name=system,
             )
-    if document["type"] == "FeatureCollection":
+    if type_of(document) == "FeatureCollection":
         return list(document["features"])
-    return [document if document["type"] == "Feature" else {"geometry": document}]
+    return [document if type_of(document) == "Feature" else {"geometry": document}]
 
 
 def parts(geometry: dict[str, Any] | None) -> Iterator[dict[str, Any]]:
     """Single points, lines and polygons; each inherits the other members of what holds it."""
     if geometry is None:
         return
-    kind = geometry["type"]
+    kind = type_of(geometry) or ""
     if kind == "GeometryCollection":
         inherited = {key: geometry[key] for key in ("layer",) if key in geometry}
         for member in geometry["geometries"]:
             yield from parts(inherited | member)
     elif kind in _SIMPLE:
-        yield geometry
+        yield geometry | {"type": kind}
     elif kind.removeprefix("Multi") in _SIMPLE:
         inherited = {key: geometry[key] for key in ("layer", "extent") if key in geometry}
         for coordinates in geometry["coordinates"]:
             yield inherited | {"type": kind.removeprefix("Multi"), "coordinates": coordinates}
     else:
-        raise ValueError("unknown geometry")
+        raise KeyError("type")
 
 
 def area_of(name: str, part: dict[str, Any], radius_m: object) -> Area:
