@@ -104,8 +104,41 @@ class Scenario:
         return Book(bids, caps, cells_total=self.sky.cells_on_sale, pad_movements=self.spec.pad_movements)
 
 
+class Trip(NamedTuple):
+    hub: Hub
+    name: str
+    destination: Position
+    departure: datetime
+
+
 def build(spec: Spec, seed: int, starts: datetime = DEFAULT_START) -> Scenario:
     """A seed fixes the demand: specs that differ only in departures or pads get the same missions."""
+    hubs = open_hubs(spec)
+    demand = supply = _Planner(_sky(spec, starts))
+    if spec.pad_movements is not None:
+        grid = demand.sky.grid
+        pads = reserved_pads(grid, ((hub.operator, hub.position) for hub in hubs))
+        supply = _Planner(Sky(grid, demand.sky.zones, pads))
+    wanted, missions = demand.trips(hubs, spec.hours, Random(seed)), []
+    for hub, name, destination, wished in wanted:
+        departures = [wished + timedelta(seconds=delay * SLOT_SECONDS) for delay in range(spec.departures)]
+        if alternatives := supply.alternatives(hub, destination, departures):
+            missions.append(Mission(hub, name, destination, alternatives))
+    return Scenario(spec, supply.sky, hubs, missions, shut_out=len(wanted) - len(missions))
+
+
+def trips(spec: Spec, seed: int) -> list[Trip]:
+    """A scenario's demand, in order of arrival, before any flight is planned."""
+    return _Planner(_sky(spec, DEFAULT_START)).trips(open_hubs(spec), spec.hours, Random(seed))
+
+
+def open_hubs(spec: Spec) -> list[Hub]:
+    """The study's hubs, each moved out of any square that a zone closes."""
+    sky = _sky(spec, DEFAULT_START)
+    return [replace(hub, position=sky.nearest_open(hub.position)) for hub in sendai.hubs(spec.model)]
+
+
+def _sky(spec: Spec, starts: datetime) -> Sky:
     grid = Grid.covering(
         *sendai.REGION,
         cell_m=spec.cell_m,
@@ -115,23 +148,7 @@ def build(spec: Spec, seed: int, starts: datetime = DEFAULT_START) -> Scenario:
         slots=spec.hours * 3600 // SLOT_SECONDS,
         slot_seconds=SLOT_SECONDS,
     )
-    sky = Sky(grid, sendai.zones())
-    hubs = [replace(hub, position=sky.nearest_open(hub.position)) for hub in sendai.hubs(spec.model)]
-    demand = supply = _Planner(sky)
-    if spec.pad_movements is not None:
-        pads = reserved_pads(grid, ((hub.operator, hub.position) for hub in hubs))
-        supply = _Planner(Sky(grid, sky.zones, pads))
-
-    rng = Random(seed)
-    arrivals = [hub for hub in hubs for _ in range(hub.hourly_missions * spec.hours)]
-    rng.shuffle(arrivals)
-    missions = []
-    for number, hub in enumerate(arrivals, 1):
-        destination, wished = demand.draw(hub, rng)
-        departures = [wished + timedelta(seconds=delay * SLOT_SECONDS) for delay in range(spec.departures)]
-        if alternatives := supply.alternatives(hub, destination, departures):
-            missions.append(Mission(hub, f"{hub.operator}-{number:05}", destination, alternatives))
-    return Scenario(spec, supply.sky, hubs, missions, shut_out=len(arrivals) - len(missions))
+    return Sky(grid, sendai.zones())
 
 
 def random_mission(sky: Sky, hub: Hub, rng: Random) -> Mission:
@@ -151,6 +168,14 @@ class _Planner:
         self.sky = sky
         self.served = cache(self._served)
         self.flights = cache(self._flights)
+
+    def trips(self, hubs: Sequence[Hub], hours: int, rng: Random) -> list[Trip]:
+        arrivals = [hub for hub in hubs for _ in range(hub.hourly_missions * hours)]
+        rng.shuffle(arrivals)
+        return [
+            Trip(hub, f"{hub.operator}-{number:05}", *self.draw(hub, rng))
+            for number, hub in enumerate(arrivals, 1)
+        ]
 
     def draw(self, hub: Hub, rng: Random) -> tuple[Position, datetime]:
         """A destination that the hub can reach, and a time from which every route there fits the window."""

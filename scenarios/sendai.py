@@ -15,6 +15,7 @@ from auction.airspace.formats.geotiff import read_terrain
 
 DATA_DIR = Path(__file__).parent / "data" / "sendai"
 REGION = (140.8252, 38.2376, 140.9396, 38.2826)  # west, south, east, north: 10 km by 5 km
+EDGES = dict(zip(("west", "south", "east", "north"), REGION, strict=True))
 TIME_ZONE = "Asia/Tokyo"
 MODELS = (1, 2)
 OPERATORS = ("A", "B", "C")

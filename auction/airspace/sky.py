@@ -191,7 +191,7 @@ class Sky:
             slots = grid.slots_between(*during, buffer=grid.buffer_seconds + 1e-3)
         climb = self._closures_in(self._layers_near(0, height_m), slots)
         start = self._end_point(origin, company, climb, ORIGIN_REFUSALS)
-        end = self._end_point(destination, company, climb, _DESTINATION_REFUSALS)
+        end = self._end_point(destination, company, climb, DESTINATION_REFUSALS)
 
         cruise = self._layers_near(height_m, height_m)
         obstacles = (self._closures_in(cruise, slots), company if grid.pad_columns or 0 in cruise else None)
@@ -251,7 +251,7 @@ ORIGIN_REFUSALS = {
     "no_fly_zone": N_("The hub is in or too near the no-fly zone “%(zone)s”. Choose another hub or time."),
     "reserved_pad": N_("The hub is on or too near a reserved launch pad. Choose another hub."),
 }
-_DESTINATION_REFUSALS = {
+DESTINATION_REFUSALS = {
     "outside_grid": N_(
         "The destination is outside the auction's area, or too near its edge. Move it inside."
     ),

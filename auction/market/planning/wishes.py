@@ -1,27 +1,26 @@
 """From what an operator says about a mission to the flights that could serve it. Nothing here is stored."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import zip_longest
+from functools import partial
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
-from auction.airspace import AirspaceError, Claim, Position, Route, Trajectory, cheaper_ways, fly
-from auction.airspace.sky import ORIGIN_REFUSALS
+from auction.airspace import AirspaceError, Claim, Position, Sky, Trajectory, cheaper_ways, fly
+from auction.airspace.alternatives import MAX_ALTERNATIVES, Planner, spread
+from auction.airspace.sky import DESTINATION_REFUSALS, ORIGIN_REFUSALS
 from auction.core.errors import Refusal
 from auction.market.checks import check_value
 from auction.market.errors import as_refusals, sentence
-from auction.market.flights import claim
 from auction.market.models import Auction, Hub
 from auction.market.selectors import heat
 from auction.market.services.bidding import Offer
 from auction.market.skies import sky_of
 
-MAX_OFFERS = 12
-MAX_DEPARTURES = 6
+MAX_OFFERS = MAX_ALTERNATIVES
 MAX_DEPARTURES_SEARCHED = 40
 # "Find a cheaper way" looks this far past a single departure; the operator sees each time before bidding.
 SEARCH_AHEAD = timedelta(minutes=15)
@@ -49,22 +48,36 @@ def less_delay(value: int, delay_cost: int, delay: timedelta) -> int:
 
 
 def plan(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
-    """The XOR group: up to 12 different flights, with every departure served before any gets a second route."""
+    """The XOR group: up to 12 different flights."""
     _check(auction, wish)
-    problems: list[Refusal] = []
-    by_departure = [
-        _flights_at(actor, auction, wish, departure, problems)
-        for departure in _departures(auction, wish, wish.latest_departure or wish.departure, MAX_DEPARTURES)
-    ]
-    different: dict[Claim, Trajectory] = {}
-    for found in (found for turn in zip_longest(*by_departure) for found in turn if found):
-        different.setdefault(*found)
-        if len(different) == MAX_OFFERS:
-            break
-    if not different:
-        raise problems[0]
-    flights = sorted(different.values(), key=lambda flight: flight.departure)
-    return [Offer(flight, wish.value_at(flight.departure)) for flight in flights]
+    found = flights(auction, sky_of(auction), str(actor.company_id), wish)
+    return [Offer(flight, wish.value_at(flight.departure)) for flight in found.values()]
+
+
+def flights(auction: Auction, sky: Sky, company: str, wish: Wish) -> dict[Claim, Trajectory]:
+    departures = _departures(auction, wish, wish.latest_departure or wish.departure)
+    flown = partial(fly, **_pace(wish))
+    try:
+        planner = Planner(sky, wish.hub.position, wish.destination, company, departures, flown, wish.via)
+        return planner.alternatives()
+    except AirspaceError as error:
+        raise Refusal(error.code, sentence(error), field=_field_at_fault(error)) from error
+
+
+def _field_at_fault(error: AirspaceError) -> str | None:
+    if error.template in ORIGIN_REFUSALS.values():
+        return "hub"
+    if error.template in DESTINATION_REFUSALS.values():
+        return "destination"
+    return {"no_route": "destination", "out_of_turn": "latest_departure"}.get(error.code)
+
+
+def _pace(wish: Wish) -> dict[str, Any]:
+    return {
+        "speed_mps": wish.speed_mps,
+        "on_site_seconds": wish.on_site_seconds,
+        "round_trip": wish.round_trip,
+    }
 
 
 def plan_cheaper(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
@@ -78,13 +91,11 @@ def plan_cheaper(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
             wish.hub.position,
             wish.destination,
             str(actor.company_id),
-            departures=_departures(auction, wish, latest, MAX_DEPARTURES_SEARCHED),
-            layers=range(grid.layers),
+            departures=spread(_departures(auction, wish, latest), MAX_DEPARTURES_SEARCHED),
+            layers=grid.cruise_layers,
             prices=heat.prices(actor, auction, slots),
             value_at=wish.value_at,
-            speed_mps=wish.speed_mps,
-            on_site_seconds=wish.on_site_seconds,
-            round_trip=wish.round_trip,
+            **_pace(wish),
         )
     return [Offer(flight, wish.value_at(flight.departure)) for flight, _bound in ways]
 
@@ -103,8 +114,8 @@ def _check(auction: Auction, wish: Wish) -> None:
         )
 
 
-def _departures(auction: Auction, wish: Wish, latest: datetime, most: int) -> list[datetime]:
-    """Whole slots apart, spread over the operator's window, while the flight is still worth something."""
+def _departures(auction: Auction, wish: Wish, latest: datetime) -> list[datetime]:
+    """Whole slots apart, over the operator's window, while the flight is still worth something."""
     slot = timedelta(seconds=auction.slot_seconds)
     first = max(wish.departure, auction.starts_at + timedelta(seconds=auction.buffer_seconds))
     last = min(latest, auction.ends_at - timedelta(seconds=1))
@@ -114,45 +125,4 @@ def _departures(auction: Auction, wish: Wish, latest: datetime, most: int) -> li
         raise Refusal(
             "bad_value", _("With that cost of delay the flight is worth nothing."), field="delay_cost"
         )
-    if len(times) <= most:
-        return times
-    return [times[round(index * (len(times) - 1) / (most - 1))] for index in range(most)]
-
-
-def _flights_at(
-    actor: User, auction: Auction, wish: Wish, departure: datetime, problems: list[Refusal]
-) -> Iterator[tuple[Claim, Trajectory]]:
-    by_layer = []
-    for layer in range(auction.layers):
-        try:
-            routes = _routes(actor, auction, wish, departure, layer)
-            by_layer.append([_fly(auction, wish, route, departure, layer) for route in routes])
-        except AirspaceError as error:
-            field = "hub" if error.template in ORIGIN_REFUSALS.values() else "destination"
-            problems.append(Refusal(error.code, sentence(error), field=field))
-    for flight in (flight for turn in zip_longest(*by_layer) for flight in turn if flight):
-        try:
-            yield claim(actor, auction, flight), flight
-        except Refusal as problem:
-            problems.append(problem)
-
-
-def _routes(actor: User, auction: Auction, wish: Wish, departure: datetime, layer: int) -> list[Route]:
-    if wish.via:
-        return [(wish.hub.position, *wish.via, wish.destination)]
-    ends = (wish.hub.position, wish.destination)
-    direct = _fly(auction, wish, ends, departure, layer).arrival - departure
-    # Routes are longer than the direct line, so go round zones that come into force a little later too.
-    during = (departure, departure + 1.5 * direct)
-    return sky_of(auction).routes(*ends, str(actor.company_id), layer=layer, during=during)
-
-
-def _fly(auction: Auction, wish: Wish, route: Route, departure: datetime, layer: int) -> Trajectory:
-    return fly(
-        route,
-        departure,
-        height_m=auction.grid.cruise_height(layer),
-        speed_mps=wish.speed_mps,
-        on_site_seconds=wish.on_site_seconds,
-        round_trip=wish.round_trip,
-    )
+    return times
