@@ -1,36 +1,14 @@
-import io
-
 import numpy as np
-import pyproj
 import pytest
-import rasterio
 import shapely
 
 from auction.airspace import AirspaceError, Position
 from auction.airspace.formats.geotiff import read_terrain
 from auction.airspace.terrain import simplified
 from scenarios import sendai
+from tests.formats.hills import CASTLE, STATION, slope_file
 
-STATION, CASTLE, HOLE = Position(140.8822, 38.2601), Position(140.856, 38.2525), Position(140.939, 38.24)
-
-
-def slope_file(crs="EPSG:32654", pixel=30, dtype="float32", scale=1, unit=None, bands=1, side=60, **options):
-    """Ground that is 100 m high at the station and rises 1 m in 10 towards the east."""
-    project = pyproj.Transformer.from_crs("EPSG:4326", pyproj.CRS(crs).to_2d(), always_xy=True)
-    east, north = project.transform(*STATION)
-    transform = rasterio.Affine(pixel, 0, east - pixel * side / 2, 0, -pixel, north + pixel * side / 2)
-    columns, rows = np.meshgrid(np.arange(side) + 0.5, np.arange(side) + 0.5)
-    xs, ys = transform.c + columns * pixel, transform.f - rows * pixel
-    lons, _ = project.transform(xs, ys, direction="INVERSE")
-    heights = (100 + (lons - STATION.lon) * 8750) / scale
-    out = io.BytesIO()
-    with rasterio.open(out, "w", "GTiff", side, side, bands, crs, transform, dtype, **options) as image:
-        image.write(np.stack([heights.round(0 if "int" in dtype else 4).astype(dtype)] * bands))
-        if unit:
-            image.units = [unit]
-        elif "int" in dtype:
-            image.scales = [scale] * bands
-    return out.getvalue()
+HOLE = Position(140.939, 38.24)
 
 
 @pytest.mark.parametrize(

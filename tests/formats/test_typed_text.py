@@ -86,7 +86,7 @@ def test_a_doubtful_position_is_refused():
     assert {refusal(parse_position, text).code for text in doubtful} == {"not_a_position"}
 
 
-def test_a_place_is_found_as_people_write_its_name():
+def test_a_place_is_found_as_people_write_its_name(db):
     same = {
         "榴ヶ岡駅": ["榴ケ岡駅", "榴が岡駅", "JR 榴ヶ岡駅"],
         "苦竹駅": ["ＪＲ苦竹駅", "JR Nigatake Sta."],
@@ -109,7 +109,7 @@ def test_a_place_is_found_as_people_write_its_name():
         ("38.26,, 140.88", "not a position"),
     ],
 )
-def test_a_place_is_never_guessed(text, advice):
+def test_a_place_is_never_guessed(db, text, advice):
     with pytest.raises(Refusal, match=advice):
         gazetteer.locate(text)
 

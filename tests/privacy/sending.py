@@ -11,6 +11,7 @@ from auction.market.services.lifecycle import settings_of
 from tests.api.program import square
 from tests.cast import MIDDLE, NORTH, PASSWORD
 from tests.files.operating import as_csv, survey
+from tests.formats.hills import slope_file
 
 FREE_MINUTE = 51
 HIGHER = 2_000_000  # than a losing bid
@@ -76,6 +77,14 @@ def route_form(things):
 def sheet_form(things):
     rows = [["Parcel", "", MIDDLE.lat, MIDDLE.lon, "", _clock(things), 900]]
     return {"file": SimpleUploadedFile("sheet", as_csv(rows))}
+
+
+def terrain_form(things):
+    return {"file": SimpleUploadedFile("model", slope_file()), "name": "Slope", "geoid_offset_m": 40}
+
+
+def places_form(things):
+    return {"file": SimpleUploadedFile("places", b"name,lat,lon\nQuay,38.26,140.88")}
 
 
 def auction_body(things):

@@ -56,7 +56,7 @@ ENTRANCE = [
 ]
 
 PEOPLE = [
-    *get(SIGNED_IN, "home auctions places account people hubs api-keys"),
+    *get(SIGNED_IN, "home auctions places place-labels account people hubs api-keys"),
     *get(SIGNED_IN, "password-change two-step-on two-step-off"),
     *ask(SIGNED_IN, "two-step-on two-step-off"),
     *write(SIGNED_IN, "password-change", send.PASSWORD_CHANGE),
@@ -97,7 +97,11 @@ THE_DESK = [
 
 CONTROL = [
     *get(ADMIN, "new-auction control control-health control-mission control-preview"),
-    *get(ADMIN, "schedules"),
+    *get(ADMIN, "schedules city"),
+    *write(ADMIN, "city-terrain", send.terrain_form),
+    *write(ADMIN, "city-places", send.places_form),
+    *write(ADMIN, "city-tiles", {"tile_url": "http://127.0.0.1:1/{z}/{x}/{y}.png"}),
+    *write(ADMIN, "city-withdraw-terrain city-clear-places"),
     *get(AUTHORITY, "zones zone-outlines"),
     *get(ADMIN, "control-edit", states=["draft"]),
     *write(ADMIN, "new-auction control-edit", send.auction_form, "draft"),

@@ -12,6 +12,7 @@ from django.utils.http import urlsafe_base64_encode
 from auction.accounts import invitations, keys
 from auction.accounts.models import Role, User
 from auction.airspace import Position
+from auction.market.city import services as city_services
 from auction.market.hubs import services as hub_services
 from auction.market.models import Bid, Cap, Hub
 from auction.market.models.sheet_imports import SheetImport
@@ -27,6 +28,7 @@ from auction.market.spoilers import tasks as spoiler_tasks
 from tests.cast import MIDDLE, NORTH, make_user
 from tests.control.helpers import close, leave_unproven
 from tests.files.operating import as_csv, row
+from tests.formats.hills import slope_file
 from tests.oversight.conftest import opened
 
 HEAT_STEP = 1000  # unrounded, a cell's price would spell out a bid
@@ -212,6 +214,9 @@ class World:
         return {
             "zone_id": close(cast, NORTH, "Next month's festival", starts=later).pk,
             "schedule_id": schedule.pk,
+            "model_id": city_services.import_elevation_model(
+                cast.admin, slope_file(), name="Slope", credit="", geoid_offset_m=40
+            ).pk,
             "preview_id": preview_services.ask_for_preview(cast.admin, auction.pk, [], varied=None).pk,
             "invitation_token": invitations.admin_link("newcomer@example.test").split("/")[-2],
             "uid": urlsafe_base64_encode(str(forgetful.pk).encode()),

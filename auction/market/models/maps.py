@@ -1,5 +1,6 @@
 """What the service knows of the city's ground and streets."""
 
+import re
 import uuid
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -7,6 +8,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 GEOID_OFFSETS = [MinValueValidator(-110), MaxValueValidator(90)]
+# The origin goes into a header, so it holds nothing but a host and a port.
+TILE_URL = re.compile(r"(https?://(?:\{s\}\.)?[a-zA-Z0-9-]+(?:\.[a-zA-Z0-9-]+)*(?::[0-9]{1,5})?)/[!-~]+")
 
 
 class _WithoutContent(models.Manager["ElevationModel"]):
@@ -48,3 +51,9 @@ class CityMap(models.Model):
     tile_credit = models.CharField(_("credit"), max_length=300, blank=True)
     places = models.JSONField(default=list, blank=True)  # [name, English name, longitude, latitude]
     places_version = models.UUIDField(null=True, blank=True)  # new with each list, so processes may cache it
+
+    @property
+    def tile_origin(self) -> str:
+        """As a content security policy names it."""
+        match = TILE_URL.fullmatch(self.tile_url)
+        return match[1].replace("{s}", "*") if match else ""

@@ -1,9 +1,12 @@
-"""Finding a place in the bundled map by its Japanese or English name, or by its coordinates."""
+"""Finding a place of the city by its Japanese or English name, or by its coordinates."""
 
 import json
 import re
-from functools import cache
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from uuid import UUID
 
+import shapely
 from django.conf import settings
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -11,7 +14,11 @@ from django.utils.translation import gettext as _
 from auction.airspace import Grid, Position
 from auction.core.errors import Refusal
 from auction.market.errors import as_refusals
+from auction.market.models.maps import CityMap
 from auction.market.planning.typed_text import looks_like_position, parse_position, plain
+from auction.market.terrain import SENDAI
+
+Places = dict[str, tuple[str, list[Position]]]  # by key: a name, and every place that has it
 
 SUGGESTIONS = 8
 SAME_PLACE_M = 500
@@ -37,22 +44,40 @@ def _key(name: str) -> str:
 
 
 def _named(text: str) -> tuple[str, list[Position]] | None:
-    typed = _key(text)
-    return _places().get(typed) or _places().get(re.sub(r"sta$", "station", _PREFIX.sub("", typed)))
+    typed, places = _key(text), _places()
+    return places.get(typed) or places.get(re.sub(r"sta$", "station", _PREFIX.sub("", typed)))
 
 
-@cache
-def _places() -> dict[str, tuple[str, list[Position]]]:
-    places: dict[str, tuple[str, list[Position]]] = {}
+def _places() -> Places:
+    return _indexed(CityMap.objects.values_list("places_version", flat=True).first())
+
+
+@lru_cache(maxsize=2)
+def _indexed(version: UUID | None) -> Places:
+    """An admin's list adds to Sendai's places if it is about Sendai, and else takes their place."""
+    listed = CityMap.objects.get().places if version else []
+    named = [(name, Position(*at)) for own, english, *at in listed for name in (own, english) if name]
+    places = _index(named)
+    if not listed or shapely.intersects_xy(SENDAI, [at for _name, at in named]).any():
+        return _index(_built_in()) | places
+    return places
+
+
+def _index(named: Iterable[tuple[str, Position]]) -> Places:
+    places: Places = {}
+    for name, position in named:
+        places.setdefault(_key(name), (name, []))[1].append(position)
+    return places
+
+
+def _built_in() -> Iterator[tuple[str, Position]]:
     for file, japanese, english in SOURCES:
         for feature in json.loads((settings.CITY_DIR / file).read_text(encoding="utf-8"))["features"]:
             properties = feature["properties"]
             position = Position(*(properties.get("center") or feature["geometry"]["coordinates"]))
             for name, suffix in ((properties.get("name"), japanese), (properties.get("name_en"), english)):
                 if name:
-                    name = name.removesuffix(suffix) + suffix
-                    places.setdefault(_key(name), (name, []))[1].append(position)
-    return places
+                    yield name.removesuffix(suffix) + suffix, position
 
 
 def suggest(text: str) -> list[str]:
@@ -94,6 +119,7 @@ def describe(typed: str, position: Position) -> str:
     """A name for a destination: the one typed or, for coordinates, the nearest in the reader's script."""
     if found := _named(typed):
         return found[0]
-    readable = [place for place in _places().values() if place[0].isascii() != (get_language() == "ja")]
+    places, japanese = _places().values(), get_language() == "ja"
+    readable = [place for place in places if (max(place[0]) >= "\u3000") == japanese] or places
     metres, name = min((Grid.distance_m(position, at), name) for name, spots in readable for at in spots)
     return _("Near %(place)s") % {"place": name} if metres <= NEAR_M else typed

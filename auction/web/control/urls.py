@@ -1,6 +1,6 @@
 from django.urls import path
 
-from auction.web.control import caps, running, schedules, setup, zones
+from auction.web.control import caps, city, running, schedules, setup, zones
 
 CONTROL = "auctions/<int:auction_id>/control"
 
@@ -23,6 +23,12 @@ urlpatterns = [
     path(f"{CONTROL}/repeat", schedules.repeat, name="control-repeat"),
     path("schedules/", schedules.schedule_list, name="schedules"),
     path("schedules/<int:schedule_id>/stop", schedules.stop, name="schedule-stop"),
+    path("city/", city.page, name="city"),
+    path("city/terrain", city.import_terrain, name="city-terrain"),
+    path("city/terrain/<uuid:model_id>/withdraw", city.withdraw_terrain, name="city-withdraw-terrain"),
+    path("city/tiles", city.set_tiles, name="city-tiles"),
+    path("city/places", city.set_places, name="city-places"),
+    path("city/places/clear", city.clear_places, name="city-clear-places"),
     path("zones/", zones.zone_page, name="zones"),
     path("zones/outlines", zones.outlines, name="zone-outlines"),
     path("zones/preview", zones.preview, name="zone-preview"),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import shapely
 from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -11,6 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from auction.airspace import AirspaceError, Zone
 from auction.airspace.formats import MAX_FILE_BYTES, Ground, review_zones
 from auction.airspace.formats.zones import ZoneFault, ZoneFile
+from auction.market.models import Auction
+from auction.market.terrain import carried_over, ground_of
 from auction.web.control.fields import MAX_OUTLINE_TEXT_LENGTH, VolumeForm, corners_in, drawn_outline
 from auction.web.control.setup_form import setting_field
 from auction.web.forms import NumberField, cleaned
@@ -54,15 +57,25 @@ class ZoneFileForm(forms.Form):
         label=_("Zone file"), help_text=_("GeoJSON, KML, KMZ, ED-269 or ED-318, up to 10 MB.")
     )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def __init__(self, near: Auction, *args: Any) -> None:
+        """`near` lends its ground."""
+        super().__init__(*args, initial={name: getattr(near, name) for name in GROUND_SETTINGS})
+        self.near = near
         self.fields.update({name: setting_field(name) for name in GROUND_SETTINGS})
 
     def review(self) -> ZoneFile:
+        ground = self._ground()
+        return review_zones(self._content(), ground)
+
+    def warnings(self, zones: list[Zone]) -> list[str]:
+        limited = [zone.volume.outline for zone in zones if zone.volume.floor_m or zone.volume.ceiling_m]
+        return carried_over(self._ground(), shapely.geometrycollections(limited)) if limited else []
+
+    def _ground(self) -> Ground:
         lowest, highest, geoid = (cleaned(self)[name] for name in GROUND_SETTINGS)
         if lowest > highest:
             raise forms.ValidationError(gettext("The highest ground cannot be below the lowest."))
-        return review_zones(self._content(), Ground(lowest, highest, geoid))
+        return Ground(lowest, highest, geoid, ground_of(self.near).terrain)
 
     def _content(self) -> bytes:
         upload = self.cleaned_data["file"]

@@ -18,7 +18,7 @@ from auction.market.selectors import access
 from auction.market.zones.selectors import city_zones, effects
 from auction.market.zones.services import add_zones, checked_zones, lift_zone
 from auction.web.control.fields import posted_reason
-from auction.web.control.zone_forms import GROUND_SETTINGS, DrawnZoneForm, ZoneFileForm
+from auction.web.control.zone_forms import DrawnZoneForm, ZoneFileForm
 from auction.web.forms import cleaned
 from auction.web.viewing import Request, for_admins, for_authority, viewed_auction
 
@@ -39,9 +39,11 @@ def _nearby_auction(request: Request) -> Auction:
 
 
 def _posted_form(request: Request) -> DrawnZoneForm | ZoneFileForm:
-    _nearby_auction(request)
+    near = _nearby_auction(request)
     return (
-        DrawnZoneForm(request.POST) if "shape" in request.POST else ZoneFileForm(request.POST, request.FILES)
+        DrawnZoneForm(request.POST)
+        if "shape" in request.POST
+        else ZoneFileForm(near, request.POST, request.FILES)
     )
 
 
@@ -53,7 +55,7 @@ def zone_page(request: Request) -> HttpResponse:
         "near": near,
         "page": Paginator(city_zones(request.user), ZONES_PER_PAGE).get_page(request.GET.get("page")),
         "drawn": DrawnZoneForm(),
-        "upload": ZoneFileForm(initial={name: getattr(near, name) for name in GROUND_SETTINGS}),
+        "upload": ZoneFileForm(near),
     }
     return render(request, "control/zones.html", context)
 
@@ -70,8 +72,9 @@ def outlines(request: Request) -> JsonResponse:
 @for_admins
 def preview(request: Request) -> JsonResponse:
     """Stores nothing. A fault that has a place comes back with it, for the map to show."""
+    form = _posted_form(request)
     with as_refusals():
-        found = _posted_form(request).review()
+        found = form.review()
         faults = [_fault_json(fault) for fault in found.faults[:MAX_FAULTS]]
         placed = next((fault for fault in faults if "at" in fault), None)
         if not found.zones and not placed:
@@ -85,6 +88,7 @@ def preview(request: Request) -> JsonResponse:
             "faults": faults,
             "fault_count": len(found.faults),
             "unused": grouped(found.unused, gettext),
+            "warnings": form.warnings(zones) if isinstance(form, ZoneFileForm) else [],
         }
     )
 

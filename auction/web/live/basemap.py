@@ -47,7 +47,7 @@ CLASS_STYLES: dict[str, dict[str, Any]] = {
 
 @cache
 def _script(language: str) -> bytes:
-    """Makes `map_city` in the element of that id."""
+    """Makes `map_city` in the element of that id, with `map_city.builtIn` and `map_city.chooser`."""
     city = folium.Map(
         SENDAI_STATION,
         zoom_start=13,
@@ -71,10 +71,11 @@ def _script(language: str) -> bytes:
             data, style_function=styled, interactive=False, control=False, attribution=CREDIT
         ).add_to(bundled)
     folium.TileLayer(GSI_TILES, name=_("GSI map (online)"), attr=GSI_CREDIT, show=False).add_to(city)
-    folium.LayerControl(position="topleft").add_to(city)
+    chooser = folium.LayerControl(position="topleft").add_to(city)
     page = city.get_root()
     page.render()
-    return gzip.compress(page.script.render().encode())  # type: ignore[attr-defined]
+    parts = f"Object.assign(map_city, {{builtIn: {bundled.get_name()}, chooser: {chooser.get_name()}}});"
+    return gzip.compress(f"{page.script.render()}\n{parts}".encode())  # type: ignore[attr-defined]
 
 
 def _version(request: HttpRequest) -> str:

@@ -8,6 +8,7 @@ HEAT = f"{AUCTION}/heat/<int:slot>/<int:layer>"
 urlpatterns = [
     path("map.js", basemap.script, name="map-script"),
     path("places", views.places, name="places"),
+    path("places/labels", views.labels, name="place-labels"),
     path(f"{AUCTION}/setting", views.setting, name="setting"),
     path(f"{AUCTION}/feed", views.changes, name="feed"),
     path(f"{HEAT}/legend", views.legend, name="heat-legend"),

@@ -7,6 +7,7 @@ from shapely.geometry import mapping
 
 from auction.airspace import Position
 from auction.core.errors import NotFound
+from auction.market.city import selectors as city
 from auction.market.planning import gazetteer
 from auction.market.selectors import feed, heat, maps
 from auction.market.services import watching
@@ -81,3 +82,11 @@ def tile(request: Request, auction_id: int, slot: int, layer: int, z: int, x: in
 @for_everyone
 def places(request: Request) -> JsonResponse:
     return JsonResponse({"places": gazetteer.suggest(request.GET.get("q", "")[:100])})
+
+
+@require_safe
+@for_everyone
+@gzip_page
+@cache_control(private=True, max_age=86_400)  # pages add the list's version to the address
+def labels(request: Request) -> JsonResponse:
+    return JsonResponse({"places": city.labels()})

@@ -9,10 +9,10 @@ const BUNDLED_MAP = [
 
 export const isOnBundledMap = (bounds) => bounds.intersects(BUNDLED_MAP);
 
-/** Shows control/map_note.html while the map is away from Sendai. */
+/** Shows control/map_note.html while the map is away from Sendai and has no tiles. */
 export function noteBlankMap(map) {
-  const draw = () => (byId("blank-map").hidden = isOnBundledMap(map.getBounds()));
-  map.on("moveend", draw);
+  const draw = () => (byId("blank-map").hidden = !map.hasLayer(map.builtIn) || isOnBundledMap(map.getBounds()));
+  map.on("moveend baselayerchange", draw);
   draw();
 }
 

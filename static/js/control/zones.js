@@ -48,7 +48,7 @@ function effectOf({ name, state, flights }) {
   return el("p", { class: "note warning" }, fill(sentence, { name, flights: count(flights) }));
 }
 
-function showZones(form, { zones, effects, unused, fault_count }) {
+function showZones(form, { zones, effects, unused, warnings, fault_count }) {
   for (const { volume } of zones)
     L.geoJSON(volume.outline, { renderer, style: NEW_AREA_STYLE, interactive: false }).addTo(reviewed);
   const row = ({ name, volume }) =>
@@ -58,6 +58,7 @@ function showZones(form, { zones, effects, unused, fault_count }) {
     el("h2", {}, fill(gettext("New zones: %(count)s"), { count: count(zones.length) })),
     el("ul", { class: "plain-list short", tabindex: 0 }, zones.slice(0, MAX_LISTED).map(row)),
     unusedNote(unused),
+    ...warnings.map((warning) => el("p", { class: "note warning" }, warning)),
     ...(effects.length ? effects.map(effectOf) : [el("p", { class: "note" }, unaffected)]),
   ];
   form.querySelector("[data-review]").replaceChildren(...parts.filter(Boolean));

@@ -38,7 +38,7 @@ def type_of(member: dict[str, Any]) -> str | None:
 
 def read_geojson(document: dict[str, Any]) -> RouteFile:
     drawing, is_ed318 = Drawing(), False
-    for feature in _features(document):
+    for feature in features(document):
         written = feature.get("properties") if isinstance(feature, dict) else None
         properties = Properties(written if isinstance(written, dict) else {})
         with drawing.feature(name := properties.name(), properties):
@@ -78,7 +78,7 @@ def _foreign(*objects: dict[str, Any]) -> list[str]:
     return [member for each in objects for member, value in each.items() if value and member not in _MEMBERS]
 
 
-def _features(document: dict[str, Any]) -> list[Any]:
+def features(document: dict[str, Any]) -> list[Any]:
     if document.get("crs"):
         system = values.label(document["crs"]["properties"]["name"])
         if not _DEGREES.search(system):

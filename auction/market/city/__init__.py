@@ -1,0 +1,1 @@
+"""The city's elevation models, map tiles and places."""
