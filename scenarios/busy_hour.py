@@ -16,6 +16,7 @@ from auction.mechanism import Bid, Book
 from scenarios import generator, sendai
 
 NAME = "city"
+SCENARIOS = (NAME, *generator.TABLE_1)
 DEMAND = generator.TABLE_1["model2-1h-150m"]
 WINDOW = timedelta(minutes=10)
 MEDIAN_VALUE = 500

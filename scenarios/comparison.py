@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
+from auction.market.presets import CITY
 from auction.mechanism import Book, check, first_come_first_served, winners
 
+from . import busy_hour
 from .generator import Spec, build
 
 DEPARTURES = 3
@@ -46,10 +49,32 @@ def compare(
     }
     for rules, variant in variants.items():
         scenario = build(variant, seed)
-        book, missions = scenario.book(), len(scenario.missions) + scenario.shut_out
-        allocation = winners(book, time_limit=time_limit)
-        yield _outcome(f"Auction, {rules}", book, missions, allocation.winners, allocation.bound)
-        yield _outcome(f"First come, first served, {rules}", book, missions, first_come_first_served(book))
+        yield from _outcomes(rules, scenario.book(), len(scenario.missions) + scenario.shut_out, time_limit)
+
+
+def compare_busy_hour(
+    seed: int, time_limit: float | None = None, solver: str | None = None
+) -> Iterator[Outcome]:
+    """The same for wishes. Every rule has the preset's time to land."""
+    demand = busy_hour.missions(seed)
+    paper = {"overrun_minutes": CITY["overrun_minutes"]}
+    variants = {
+        "the paper's rules": (paper, timedelta(0)),
+        "the paper's grid with windows": (paper, busy_hour.WINDOW),
+        "the city preset": (CITY, busy_hour.WINDOW),
+    }
+    for rules, (settings, window) in variants.items():
+        yield from _outcomes(
+            rules, busy_hour.plan(demand, settings, window).book, len(demand), time_limit, solver
+        )
+
+
+def _outcomes(
+    rules: str, book: Book, missions: int, time_limit: float | None, solver: str | None = None
+) -> Iterator[Outcome]:
+    allocation = winners(book, time_limit=time_limit, solver=solver)
+    yield _outcome(f"Auction, {rules}", book, missions, allocation.winners, allocation.bound)
+    yield _outcome(f"First come, first served, {rules}", book, missions, first_come_first_served(book))
 
 
 def _outcome(rule: str, book: Book, missions: int, won: frozenset[str], bound: int | None = None) -> Outcome:

@@ -1,4 +1,4 @@
-"""What the demo starts with: sign-ins for every role, and an open auction on the study's Model 2."""
+"""What the demo starts with: sign-ins for every role, and an open auction over Sendai."""
 
 import json
 import secrets
@@ -11,9 +11,8 @@ from auction.accounts.models import Role, User
 from auction.config.storage import write_private
 from auction.market.models import Auction
 from auction.market.sweep import close_due_auctions
-from scenarios import generator, loading
+from scenarios import busy_hour, generator, loading, sendai
 
-SCENARIO = "model2-1h-150m"
 SIMULATED = ("A", "B")
 NEWCOMER = "operator-c"
 
@@ -41,14 +40,20 @@ def sign_ins() -> dict[str, str]:
     }
 
 
-def open_auction(open_for: timedelta, *, with_missions: bool) -> Auction:
-    """The auction that is still taking bids, or else a new one."""
+def open_auction(
+    open_for: timedelta, *, with_missions: bool, scenario: str = busy_hour.NAME, simulated: bool = True
+) -> Auction:
+    """The auction that is still taking bids, or else a new one. Simulated operators bid their own wishes."""
     close_due_auctions()
-    running = Auction.objects.filter(state__in=[Auction.State.OPEN, Auction.State.PAUSED]).first()
+    if running := Auction.objects.filter(state__in=[Auction.State.OPEN, Auction.State.PAUSED]).first():
+        return running
     seed = Auction.objects.count() + 1
-    return running or loading.load(
-        generator.TABLE_1[SCENARIO], seed, open_for=open_for, with_missions=with_missions
-    )
+    if scenario != busy_hour.NAME:
+        return loading.load(generator.TABLE_1[scenario], seed, open_for=open_for, with_missions=with_missions)
+    ready = [
+        letter for letter in sendai.OPERATORS if with_missions and not (simulated and letter in SIMULATED)
+    ]
+    return loading.load_busy_hour(seed, open_for=open_for, operators=ready)
 
 
 def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated: bool) -> str:
@@ -57,10 +62,11 @@ def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated:
     }
     closes = timezone.localtime(auction.closes_at, auction.zone)
     mail_folder = getattr(settings, "EMAIL_FILE_PATH", None)
+    more = ", with more coming in" if simulated else ""
     lines = [
         "",
         f"The auction is at {url}/",
-        f"{auction.name}: {auction.missions.count():,} missions; bidding closes at {closes:%H:%M %Z}.",
+        f"{auction.name}: {auction.missions.count():,} missions{more}; bidding closes at {closes:%H:%M %Z}.",
         "",
         *(
             f"  {name:<11} {password:<20} {notes.get(name, '')}".rstrip()

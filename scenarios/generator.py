@@ -100,8 +100,12 @@ class Scenario:
             for mission in self.missions
             for number, (_, claim, value) in enumerate(mission.alternatives, 1)
         )
-        caps = (Cap.from_dict({"kind": "cell_share", "percent": CAP_PERCENT}),) if capped else ()
-        return Book(bids, caps, cells_total=self.sky.cells_on_sale, pad_movements=self.spec.pad_movements)
+        book = Book(bids, cells_total=self.sky.cells_on_sale, pad_movements=self.spec.pad_movements)
+        return with_cap(book) if capped else book
+
+
+def with_cap(book: Book) -> Book:
+    return replace(book, caps=(Cap.from_dict({"kind": "cell_share", "percent": CAP_PERCENT}),))
 
 
 class Trip(NamedTuple):
@@ -212,11 +216,12 @@ class _Planner:
 
     def _flights(self, hub: Hub, destination: Position) -> list[Trajectory]:
         grid = self.sky.grid
+        layer = grid.cruise_layers[0]
         routes: list[Route] = []
         with suppress(AirspaceError):
-            routes = self.sky.routes(hub.position, destination, hub.operator)
+            routes = self.sky.routes(hub.position, destination, hub.operator, layer=layer)
         # The paper gives no time to climbing, landing or unloading.
-        height_m = grid.cruise_height(0)
+        height_m = grid.cruise_height(layer)
         return [
             fly(route, grid.starts, height_m=height_m, speed_mps=SPEED_MPS, climb_mps=None)
             for route in routes

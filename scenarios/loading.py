@@ -1,24 +1,31 @@
 """Putting a scenario into the market, through the same services as people use."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import chain, count
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
 from auction.accounts.models import Company, Role, User
+from auction.core.errors import Refusal
 from auction.market.models import Auction, Cap, Hub, NoFlyZone
+from auction.market.planning import wishes
+from auction.market.selectors import access
 from auction.market.services import bidding, caps, lifecycle
 from auction.market.services.bidding import NewMission, Offer
-from scenarios import generator, sendai
+from scenarios import busy_hour, generator, sendai
 from scenarios.generator import Spec
 
 # The study calls its operators A, B and C.
 COMPANY_NAMES = {letter: f"Operator {letter}" for letter in sendai.OPERATORS}
 # Mail to the demo's simulated operators would bury the newcomer's own in the mail folder.
 UNMAILED = ("operator-a", "operator-b")
+# Few enough that their flights are still remembered from planning when they are bid.
+WISHES_PER_BATCH = 25
 
 
 def study_operators() -> dict[str, User]:
@@ -56,21 +63,20 @@ def load(
     cap_percent: Decimal | None = None,
     with_missions: bool = True,
 ) -> Auction:
-    """Open an auction on a scenario. All of it is stored, or none."""
-    starts = next_free_hour(timezone.now() + open_for + timedelta(minutes=10))
+    """Open an auction on one of the paper's scenarios. All of it is stored, or none."""
+    starts = _first_departure(open_for)
     scenario = generator.build(spec, seed, starts)
+    settings = sendai.EDGES | {
+        "cell_m": spec.cell_m,
+        "layer_m": generator.CEILING_M,
+        "slot_seconds": generator.SLOT_SECONDS,
+        "starts_at": starts,
+        "ends_at": starts + timedelta(hours=spec.hours),
+        "pad_movements": spec.pad_movements,
+    }
     with transaction.atomic():
-        users = study_operators()
-        for zone in scenario.sky.zones:
-            if not NoFlyZone.objects.filter(name=zone.name, lifted_at=None).exists():
-                NoFlyZone.objects.create(name=zone.name, volume=zone.volume.to_dict())
-        hubs = {hub: _stored_hub(hub, users[hub.operator]) for hub in scenario.hubs}
-        auction = _create(spec, starts, timezone.now() + open_for, users.values())
-        auction.hubs.set(hubs.values())
-        if cap_percent is not None:
-            caps.set_caps(None, auction.pk, [Cap(kind=Cap.Kind.CELL_SHARE, percent=cap_percent)])
-        lifecycle.open_auction(None, auction.pk)
-        for letter, user in users.items() if with_missions else ():
+        auction, hubs = _open(spec, settings, open_for, cap_percent)
+        for letter, user in study_operators().items() if with_missions else ():
             missions = [new_mission(m, hubs[m.hub].pk) for m in scenario.missions if m.operator == letter]
             for start in range(0, len(missions), bidding.MAX_MISSIONS_PER_BATCH):
                 bidding.place_missions(
@@ -78,6 +84,67 @@ def load(
                 )
     auction.refresh_from_db()
     return auction
+
+
+def load_busy_hour(
+    seed: int,
+    *,
+    open_for: timedelta,
+    cap_percent: Decimal | None = None,
+    operators: Collection[str] = sendai.OPERATORS,
+) -> Auction:
+    """Open an auction on the city preset, with these operators' wishes. All of it is stored, or none."""
+    settings = busy_hour.settings(_first_departure(open_for))
+    demand = busy_hour.missions(seed) if operators else []
+    with transaction.atomic():
+        auction, _hubs = _open(busy_hour.DEMAND, settings, open_for, cap_percent)
+        users = study_operators()
+        for letter in operators:
+            own = [mission for mission in demand if mission.hub.operator == letter]
+            for start in range(0, len(own), WISHES_PER_BATCH):
+                place_wishes(users[letter], auction, own[start : start + WISHES_PER_BATCH])
+    auction.refresh_from_db()
+    return auction
+
+
+def place_wishes(user: User, auction: Auction, missions: Iterable[busy_hour.Mission]) -> None:
+    """Bid on each that has a way to fly. A mission's name is its key, so none is bid twice."""
+    hubs = {hub.name: hub for hub in access.hubs(user, auction)}
+    planned = []
+    for mission in missions:
+        if hub := hubs.get(mission.hub.name):
+            wish = mission.wish(hub, auction)
+            with suppress(Refusal):
+                offers = wishes.plan(user, auction, wish)
+                planned.append(NewMission(mission.name, offers, hub.pk, wish.delay_cost, key=mission.name))
+    if planned:
+        bidding.place_missions(user, auction.pk, planned)
+
+
+def _first_departure(open_for: timedelta) -> datetime:
+    return next_free_hour(timezone.now() + open_for + timedelta(minutes=10))
+
+
+def _open(
+    spec: Spec, settings: Mapping[str, Any], open_for: timedelta, cap_percent: Decimal | None
+) -> tuple[Auction, dict[sendai.Hub, Hub]]:
+    users = study_operators()
+    for zone in sendai.zones():
+        if not NoFlyZone.objects.filter(name=zone.name, lifted_at=None).exists():
+            NoFlyZone.objects.create(name=zone.name, volume=zone.volume.to_dict())
+    hubs = {hub: _stored_hub(hub, users[hub.operator]) for hub in generator.open_hubs(spec)}
+    auction = lifecycle.create_auction(
+        None,
+        companies=[user.company for user in users.values() if user.company],
+        name=_unused_name(f"Sendai, Model {spec.model}"),
+        time_zone=sendai.TIME_ZONE,
+        closes_at=timezone.now() + open_for,
+        **settings,
+    )
+    auction.hubs.set(hubs.values())
+    if cap_percent is not None:
+        caps.set_caps(None, auction.pk, [Cap(kind=Cap.Kind.CELL_SHARE, percent=cap_percent)])
+    return lifecycle.open_auction(None, auction.pk), hubs
 
 
 def new_mission(mission: generator.Mission, hub_id: int) -> NewMission:
@@ -95,20 +162,3 @@ def _unused_name(stem: str) -> str:
     taken = set(Auction.objects.values_list("name", flat=True))
     names = chain([stem], (f"{stem} ({number})" for number in count(2)))
     return next(name for name in names if name not in taken)
-
-
-def _create(spec: Spec, starts: datetime, closes_at: datetime, owners: Iterable[User]) -> Auction:
-    return lifecycle.create_auction(
-        None,
-        companies=[owner.company for owner in owners if owner.company],
-        name=_unused_name(f"Sendai, Model {spec.model}"),
-        time_zone=sendai.TIME_ZONE,
-        **dict(zip(("west", "south", "east", "north"), sendai.REGION, strict=True)),
-        cell_m=spec.cell_m,
-        layer_m=generator.CEILING_M,
-        slot_seconds=generator.SLOT_SECONDS,
-        starts_at=starts,
-        ends_at=starts + timedelta(hours=spec.hours),
-        closes_at=closes_at,
-        pad_movements=spec.pad_movements,
-    )

@@ -32,6 +32,8 @@ class Planner:
     departures: Sequence[datetime]
     flown: Callable[..., Trajectory]
     via: Sequence[Position] = ()
+    _timed: dict[tuple[Route, int], Trajectory] = field(default_factory=dict, init=False)
+    _tried: set[Trajectory] = field(default_factory=set, init=False)
     _found: dict[Claim, Trajectory] = field(default_factory=dict, init=False)
     _refusals: list[AirspaceError] = field(default_factory=list, init=False)
 
@@ -78,21 +80,25 @@ class Planner:
             return []
 
     def _fly(self, route: Route, departure: datetime, layer: int) -> Trajectory:
-        return self.flown(route, departure, height_m=self.sky.grid.cruise_height(layer))
+        if (route, layer) not in self._timed:
+            self._timed[route, layer] = self.flown(
+                route, departure, height_m=self.sky.grid.cruise_height(layer)
+            )
+        return Trajectory(departure, self._timed[route, layer].points)
 
     def _claimed(self, flight: Trajectory) -> tuple[Claim, Trajectory] | None:
         """Out of turn on a shared pad, the flight moves to the nearest departure that is in turn."""
         for departure in self._nearest(flight.departure):
             moved = Trajectory(departure, flight.points)
+            if moved in self._tried:
+                continue
+            self._tried.add(moved)
             try:
-                claim = self.sky.claim(moved, self.company)
+                return self.sky.claim(moved, self.company), moved
             except AirspaceError as refusal:
                 self._refusals.append(refusal)
                 if refusal.code != "out_of_turn":
-                    return None
-            else:
-                if claim not in self._found or departure == flight.departure:
-                    return claim, moved
+                    break
         return None
 
     def _nearest(self, departure: datetime) -> Iterator[datetime]:

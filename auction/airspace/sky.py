@@ -17,7 +17,7 @@ from .low_flying import check_cruise_height
 from .pads import Owners, in_turn, turn_slots
 from .shapes import Flight, Position, Zone
 from .squares import Mask, Point, Square, steps_reached
-from .tracing import trace
+from .tracing import cells_touched, trace
 
 Route = tuple[Position, ...]
 
@@ -53,8 +53,7 @@ class Sky:
         for (row, column), owners in self.pads.items():
             for company in in_turn(owners):
                 self._pad_squares[company].add(grid.cell_id(0, 0, row, column))
-        # Most cells lie over squares where nothing is ever in the way, and need no further look.
-        self._guarded = self._blocked(range(len(self._closures)), self.pads).tobytes()
+        self._guarded = lru_cache(maxsize=32)(self._guarded_squares)
         self._airways = lru_cache(maxsize=32)(self._build_airways)
 
     def _close(self, zone: Zone) -> _Closure | None:
@@ -119,20 +118,27 @@ class Sky:
     def claim(self, flight: Flight, company: str) -> Claim:
         """The cells that a flight needs, or an AirspaceError that says why it cannot have them."""
         grid, own = self.grid, self._pad_squares.get(company, ())
-        found = trace(grid, flight, () if grid.pad_columns else own)
-        check_cruise_height(grid, flight)
         if grid.pad_columns:
+            cells = set(cells_touched(grid, flight))
             # The ground cell counts the flights in its column. The cells above are listed for zones' sake.
-            squares, a_slot = len(self._guarded), len(grid.slot_cells(0))
-            above = {cell for cell in found.cells if cell % squares in own}
+            squares, a_slot = grid.rows * grid.columns, len(grid.slot_cells(0))
+            above = {cell for cell in cells if cell % squares in own}
             pads = sorted(above.union(cell - cell % a_slot + cell % squares for cell in above))
         else:
-            pads = list(found.visits())
-        self._check_open(found.cells.union(pads), company)
-        return Claim(frozenset(found.cells.difference(pads)), tuple(pads))
+            found = trace(grid, flight, own)
+            cells, pads = found.cells, list(found.visits())
+        check_cruise_height(grid, flight)
+        self._check_open(cells.union(pads), company)
+        return Claim(frozenset(cells.difference(pads)), tuple(pads))
+
+    def _guarded_squares(self, company: str) -> bytes:
+        """Most cells lie over squares where nothing is ever in the company's way, and need no further look."""
+        pads = [square for square, owners in self.pads.items() if in_turn(owners) != (company,)]
+        return self._blocked(range(len(self._closures)), pads).tobytes()
 
     def _check_open(self, cells: set[int], company: str) -> None:
-        guarded, squares = self._guarded, len(self._guarded)
+        guarded = self._guarded(company)
+        squares = len(guarded)
         doubtful = sorted(cell for cell in cells if guarded[cell % squares])
         for cell in doubtful:
             if (zone := self._zone_over(cell)) is not None:

@@ -4,12 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from datetime import UTC, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from .checks import MAX_FLIGHT_CELLS, check_trajectory, check_volume_flight, too_many_cells
+from .checks import MAX_FLIGHT_CELLS, check_time, check_trajectory, check_volume_flight, too_many_cells
 from .errors import N_, AirspaceError
 from .grid import TOLERANCE_M, Grid
 from .shapes import Flight, Trajectory, VolumeFlight
@@ -17,6 +20,7 @@ from .squares import crossings, steps_reached
 
 # A flight that goes over the same ground again and again is slow to trace though its cells are few.
 MAX_WORK = 15 * MAX_FLIGHT_CELLS
+MAX_REMEMBERED_POINTS = 100
 
 Span = tuple[float, float]  # seconds after the grid starts
 
@@ -51,6 +55,26 @@ def trace(grid: Grid, flight: Flight, watched: Collection[int]) -> Trace:
         return _trace_trajectory(grid, flight, watched)
     check_volume_flight(flight)
     return _trace_volumes(grid, flight, watched)
+
+
+def cells_touched(grid: Grid, flight: Flight) -> list[int]:
+    """Like `trace`, but a short trajectory is traced once for all departures that are whole slots apart."""
+    if isinstance(flight, Trajectory) and len(flight.points) <= MAX_REMEMBERED_POINTS:
+        check_time(flight.departure)
+        slot = timedelta(seconds=grid.slot_seconds)
+        delay = max(0, (flight.departure - grid.starts - timedelta(seconds=grid.buffer_seconds)) // slot)
+        earliest = _remembered(
+            grid, Trajectory(flight.departure.astimezone(UTC) - delay * slot, flight.points)
+        )
+        shift = delay * len(grid.slot_cells(0))
+        if int(earliest.max()) + shift < grid.size:  # or else it lands too late, which `trace` explains
+            return (earliest + shift).tolist()
+    return list(trace(grid, flight, ()).cells)
+
+
+@lru_cache(maxsize=512)
+def _remembered(grid: Grid, flight: Trajectory) -> NDArray[np.int32]:
+    return np.fromiter(trace(grid, flight, ()).cells, np.int32)
 
 
 def _trace_trajectory(grid: Grid, flight: Trajectory, watched: Collection[int]) -> Trace:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from . import answers, cold, heat, live, scale
+from . import answers, cold, flown, heat, live, scale
 from .bench import Bench, Row
 
 Section = Callable[[Bench], Iterator[Row]]
@@ -14,5 +14,6 @@ SECTIONS: dict[str, Section] = {
     "quotes": live.quotes,
     "heatmap": heat.heatmaps,
     "table1": scale.table_1,
+    "flown": flown.busy_hour,
     "day": scale.whole_day,
 }

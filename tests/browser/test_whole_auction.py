@@ -61,7 +61,7 @@ def tile_addresses(page):
 
 
 def test_an_auction_from_first_bid_to_payments(tmp_path, new_page):
-    with running_demo(tmp_path) as demo:
+    with running_demo(tmp_path, flags=["--scenario", "model2-1h-150m"]) as demo:
         a, b = sign_in(new_page(demo.url), demo, "operator-a"), new_page(demo.url)
         heard_by_b = eavesdrop(b)
         sign_in(b, demo, "operator-b")

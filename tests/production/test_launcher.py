@@ -55,11 +55,11 @@ class Demo:
 
 
 @contextmanager
-def running_demo(folder, command=MANAGE, **variables):
+def running_demo(folder, command=MANAGE, flags=(), **variables):
     port, console = free_port(), folder / "console"
     with console.open("w") as output:
         process = subprocess.Popen(
-            [*command, "demo", "--port", str(port), "--no-missions", "--no-simulation"],
+            [*command, "demo", "--port", str(port), "--no-missions", "--no-simulation", *flags],
             env=environment(AUCTION_DATA_DIR=folder / "data", **variables),
             cwd=folder,
             stdout=output,

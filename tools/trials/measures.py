@@ -19,7 +19,7 @@ from django.test.utils import CaptureQueriesContext
 from auction.accounts.models import Role, User
 from auction.config import launcher
 from auction.market.models import Auction
-from scenarios import demo, generator, loading
+from scenarios import busy_hour, loading
 from tools.trials.bidders import Caller, moves
 from tools.trials.stack import Stack
 from tools.trials.traffic import Arrivals, Listener, Traffic
@@ -28,7 +28,7 @@ WARM_UP_SECONDS = 600
 
 
 def run(stack: Stack, options: Namespace) -> dict[str, Any]:
-    spec = replace(generator.TABLE_1[demo.SCENARIO], hours=options.hours)
+    spec = replace(busy_hour.DEMAND, hours=options.hours)
     auction = loading.load(
         spec, seed=1, open_for=timedelta(hours=2), cap_percent=options.cap and Decimal(options.cap)
     )

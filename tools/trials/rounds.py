@@ -17,7 +17,7 @@ from auction.config.launcher import LOOPBACK
 from auction.market.models import Auction, Bid
 from auction.market.selectors import access
 from auction.market.services import bidding, lifecycle
-from scenarios import demo, generator, loading
+from scenarios import busy_hour, generator, loading
 from tools.trials.bidders import Caller
 from tools.trials.faults import Scene
 from tools.trials.stack import Stack
@@ -73,7 +73,7 @@ def play(stack: Stack, browser: Browser | None, fault: Callable[[Scene], None]) 
 
 
 def _open_auction() -> tuple[Auction, list[Caller]]:
-    spec = generator.TABLE_1[demo.SCENARIO]
+    spec = busy_hour.DEMAND
     auction = loading.load(spec, seed=1, open_for=timedelta(hours=1), with_missions=False)
     User.objects.update(email="")
     missions = generator.build(spec, 1, auction.starts_at).missions[:OPENING_MISSIONS]

@@ -1,7 +1,7 @@
 """From what an operator says about a mission to the flights that could serve it. Nothing here is stored."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from auction.accounts.models import User
 from auction.airspace import AirspaceError, Claim, Position, Sky, Trajectory, cheaper_ways, fly
 from auction.airspace.alternatives import MAX_ALTERNATIVES, Planner, spread
+from auction.airspace.pads import turn_slots
 from auction.airspace.sky import DESTINATION_REFUSALS, ORIGIN_REFUSALS
 from auction.core.errors import Refusal
 from auction.market.checks import check_value
@@ -56,12 +57,20 @@ def plan(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
 
 def flights(auction: Auction, sky: Sky, company: str, wish: Wish) -> dict[Claim, Trajectory]:
     departures = _departures(auction, wish, wish.latest_departure or wish.departure)
-    flown = partial(fly, **_pace(wish))
-    try:
-        planner = Planner(sky, wish.hub.position, wish.destination, company, departures, flown, wish.via)
-        return planner.alternatives()
-    except AirspaceError as error:
-        raise Refusal(error.code, sentence(error), field=_field_at_fault(error)) from error
+    refusals = []
+    # Where no flight is home in its turn on a shared pad, one that stays on site a turn or two longer may be.
+    for turns in range(3 if wish.round_trip else 1):
+        stay = wish.on_site_seconds + turns * turn_slots(sky.grid) * auction.slot_seconds
+        flown = partial(fly, **_pace(replace(wish, on_site_seconds=stay)))
+        try:
+            planner = Planner(sky, wish.hub.position, wish.destination, company, departures, flown, wish.via)
+            return planner.alternatives()
+        except AirspaceError as error:
+            refusals.append(error)
+            if error.code != "out_of_turn":
+                break
+    first = refusals[0]
+    raise Refusal(first.code, sentence(first), field=_field_at_fault(first)) from first
 
 
 def _field_at_fault(error: AirspaceError) -> str | None:

@@ -11,7 +11,8 @@ from django.core.management.base import BaseCommand, CommandError
 from auction.config import launcher
 from auction.config.storage import prepare_storage
 from auction.core.errors import Refusal
-from scenarios import demo
+from auction.market.models import Auction
+from scenarios import busy_hour, demo
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -24,6 +25,12 @@ class Command(BaseCommand):
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument(
             "--minutes", type=int, default=60, help="how long a new auction takes bids (default 60)"
+        )
+        parser.add_argument(
+            "--scenario",
+            choices=busy_hour.SCENARIOS,
+            metavar="NAME",
+            help=f"for a new auction: {', '.join(busy_hour.SCENARIOS)} (default: the first)",
         )
         parser.add_argument("--no-simulation", action="store_true", help="no simulated operators")
         parser.add_argument(
@@ -52,10 +59,18 @@ class Command(BaseCommand):
         self._say("Preparing the auction…")
         prepare_storage()
         passwords = demo.sign_ins()
-        auction = demo.open_auction(
-            timedelta(minutes=options["minutes"]), with_missions=not options["no_missions"]
-        )
         url, simulated = f"http://{launcher.LOOPBACK}:{port}", not options["no_simulation"]
+        earlier = set(Auction.objects.values_list("pk", flat=True))
+        auction = demo.open_auction(
+            timedelta(minutes=options["minutes"]),
+            with_missions=not options["no_missions"],
+            scenario=options["scenario"] or busy_hour.NAME,
+            simulated=simulated,
+        )
+        if options["scenario"] and auction.pk in earlier:
+            self._say(
+                f"--scenario is not used, as “{auction.name}” is still open. Close it to start another."
+            )
         self._say("Starting the web server and the workers…")
         with (
             launcher.private_broker() as broker_url,

@@ -2,6 +2,7 @@ import json
 from argparse import ArgumentParser
 from datetime import timedelta
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,15 @@ from django.core.management.base import BaseCommand, CommandError
 
 from auction.config.storage import prepare_storage
 from auction.core.errors import Refusal
-from scenarios import generator, loading
+from scenarios import busy_hour, generator, loading
 
 
 class Command(BaseCommand):
-    help = (
-        "Build a row of the paper's Table 1 from a seed, and write it as a bid book or load it as an auction."
-    )
+    help = "Build a scenario from a seed, and write it as a bid book or load it as an auction."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("name", help=", ".join(generator.TABLE_1))
+        parser.add_argument("name", help=", ".join(busy_hour.SCENARIOS))
         parser.add_argument("--seed", type=int, default=1)
         parser.add_argument("--capped", action="store_true", help="add the paper's 5%% cap")
         target = parser.add_mutually_exclusive_group(required=True)
@@ -29,18 +28,27 @@ class Command(BaseCommand):
     def handle(
         self, *args: Any, name: str, seed: int, capped: bool, book: Path | None, **options: Any
     ) -> None:
-        if name not in generator.TABLE_1:
-            raise CommandError(f"There is no scenario {name}; choose one of {', '.join(generator.TABLE_1)}.")
-        spec = generator.TABLE_1[name]
+        if name not in busy_hour.SCENARIOS:
+            raise CommandError(
+                f"There is no scenario {name}; choose one of {', '.join(busy_hour.SCENARIOS)}."
+            )
+        spec = generator.TABLE_1.get(name)
+        cap = Decimal(generator.CAP_PERCENT) if capped else None
         try:
             if book:
-                scenario = generator.build(spec, seed)
-                book.write_text(json.dumps(scenario.book(capped).to_dict()), encoding="utf-8")
-                self.stdout.write(f"Wrote {len(scenario.missions):,} missions to {book}.")
+                bids = (
+                    generator.build(spec, seed).book()
+                    if spec
+                    else busy_hour.plan(busy_hour.missions(seed)).book
+                )
+                book.write_text(
+                    json.dumps((generator.with_cap(bids) if capped else bids).to_dict()), encoding="utf-8"
+                )
+                self.stdout.write(f"Wrote {len({bid.mission for bid in bids.bids}):,} missions to {book}.")
             else:
                 prepare_storage()
-                cap = Decimal(generator.CAP_PERCENT) if capped else None
-                auction = loading.load(spec, seed, open_for=timedelta(hours=1), cap_percent=cap)
+                load = partial(loading.load, spec) if spec else loading.load_busy_hour
+                auction = load(seed, open_for=timedelta(hours=1), cap_percent=cap)
                 self.stdout.write(f"Opened auction {auction.pk} with {auction.missions.count():,} missions.")
         except OSError as error:
             raise CommandError(f"Cannot write {error.filename}: {error.strerror}.") from error

@@ -22,22 +22,24 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("operators", nargs="+", choices=sorted(COMPANY_NAMES))
-        parser.add_argument("--rate", type=float, default=0.5, help="bids and raises a second (default 0.5)")
+        parser.add_argument("--rate", type=float, default=0.5, help="turns a second (default 0.5)")
 
     def handle(self, *args: Any, operators: list[str], rate: float, **options: Any) -> None:
         if not 0 < rate <= 100:
             raise CommandError("--rate must be above 0 and at most 100.")
-        users = list(
-            User.objects.filter(company__name__in=[COMPANY_NAMES[name] for name in operators], is_owner=True)
-        )
-        if not users:
-            raise CommandError("The study's operators do not exist here; load a scenario first.")
         rng = Random()
+        players = [
+            simulation.Operator(user, letter, rng)
+            for letter in operators
+            for user in User.objects.filter(company__name=COMPANY_NAMES[letter], is_owner=True)[:1]
+        ]
+        if not players:
+            raise CommandError("The study's operators do not exist here; load a scenario first.")
         while True:
             time.sleep(rng.uniform(0.5, 1.5) / rate)
-            operator = rng.choice(users)
+            player = rng.choice(players)
             try:
-                for auction in access.auctions(operator).filter(state=Auction.State.OPEN):
-                    simulation.act(operator, auction, rng)
+                for auction in access.auctions(player.user).filter(state=Auction.State.OPEN):
+                    player.act(auction)
             except DatabaseError as error:
                 logger.warning("A simulated operator lost a turn: %s", type(error).__name__)
