@@ -6,6 +6,8 @@ from enum import StrEnum
 
 CLIMB_MPS = 3.0
 SLOW_LANDING_M = 10.0  # the last part of a landing, flown at `landing_mps`
+PX4_SLOWEST_LANDING_MPS = 0.6
+MAX_PLACING_S = 120  # ArduPilot waits no longer with a load on the ground
 
 
 class Autopilot(StrEnum):

@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .aircraft import Aircraft
 from .errors import N_, AirspaceError
-from .flying import CLIMB_MPS, fly
+from .flying import fly
 from .shapes import Position, Trajectory
 from .sky import Route, Sky
 from .squares import Mask
+from .terrain import Terrain
 
 # The work is bounded by counts, not by a clock, so the same question always gets the same answer.
 MAX_STARTS = 2_000
@@ -59,6 +61,8 @@ def cheaper_ways(
     on_site_seconds: float = 0,
     round_trip: bool = True,
     count: int = 4,
+    aircraft: Aircraft | None = None,
+    terrain: Terrain | None = None,
 ) -> list[tuple[Trajectory, int]]:
     """Flights over different cells, each with its bound: the largest price of a cell that it claims.
 
@@ -68,7 +72,14 @@ def cheaper_ways(
     if len(departures) * len(layers) > MAX_STARTS:
         sentence = N_("There are more than %(limit)s departures and layers to search. Narrow the window.")
         raise AirspaceError("too_many_departures", sentence, limit=f"{MAX_STARTS:,}")
-    flown = partial(fly, speed_mps=speed_mps, on_site_seconds=on_site_seconds, round_trip=round_trip)
+    flown = partial(
+        fly,
+        speed_mps=speed_mps,
+        on_site_seconds=on_site_seconds,
+        round_trip=round_trip,
+        aircraft=aircraft,
+        terrain=terrain,
+    )
     search = _Search(sky, origin, destination, company, prices, flown, speed_mps, round_trip)
     starts = [_Start(time, layer, value_at(time)) for time, layer in product(departures, layers)]
 
@@ -182,7 +193,9 @@ class _Search:
         """Each square's cost at the times when a flight as long as this one would pass over it."""
         grid, start = self.grid, way.start
         departs = (start.departure - grid.starts).total_seconds()
-        out = grid.cruise_height(start.layer) / CLIMB_MPS + grid.distances_from(self.origin) / self.speed_mps
+        home = way.flight.points[0][:2]
+        leaves = next((before for before, after in pairwise(way.flight.points) if after[:2] != home), None)
+        out = (leaves.seconds if leaves else 0) + grid.distances_from(self.origin) / self.speed_mps
         passes = [out, way.flight.points[-1].seconds - out] if self.round_trip else [out]
         squares = np.arange(self.ends.size).reshape(self.ends.shape) + grid.cell_id(0, start.layer, 0, 0)
         costs = np.zeros(self.ends.shape, np.int64)

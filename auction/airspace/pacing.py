@@ -73,7 +73,7 @@ def with_stops(
     `hold_s` is a further wait after each run that does not touch the ground.
     """
     waits: dict[int, float] = defaultdict(float)
-    for run in runs(points):
+    for run in runs(points) if math.isfinite(aircraft.acceleration_mps2) else ():
         if run.seconds and (lag_s := aircraft.lag_s(run.metres, run.speed_mps, vertical=run.vertical)):
             aloft = min(points[run.first].height_m, points[run.last].height_m) > 0
             waits[run.first] += lag_s / 2

@@ -8,6 +8,7 @@ from auction.accounts.models import User
 from auction.api.access import FLIGHTS, spend
 from auction.api.schemas import bidding as schemas
 from auction.core.errors import Refusal, about
+from auction.market.aircraft import aircraft_of
 from auction.market.models import Auction
 from auction.market.planning import wishes as planning
 from auction.market.selectors import access
@@ -24,6 +25,8 @@ def planned(user: User, auction: Auction, wish: schemas.Wish) -> list[Offer]:
         "destination": wish.destination.shape(),
         "via": tuple(point.shape() for point in wish.via),
     }
+    if "speed_mps" not in wish.model_fields_set:
+        wish = wish.model_copy(update={"speed_mps": aircraft_of(user.company_id).speed_mps})
     return planning.plan(user, auction, planning.Wish(**vars(wish) | places))
 
 

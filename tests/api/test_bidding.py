@@ -234,3 +234,19 @@ def test_paging_misses_and_repeats_nothing_while_rows_are_added(cast, operator):
     second = operator.read("missions", limit=2, after=first["next"])
     assert [row["id"] for row in first["items"] + second["items"]] == placed
     assert second["next"] is None
+
+
+def test_a_described_aircraft_sets_the_speed_of_wishes_that_give_none(operator, rival):
+    def seconds(**more):
+        [mission] = operator.write(
+            "missions", {"missions": [{"name": "Soup", "wish": operator.wish(**more)}]}
+        )["missions"]
+        return Bid.objects.filter(mission=mission["id"]).earliest("pk").flight.points[-1].seconds
+
+    assert operator.read("/aircraft") == {"aircraft": None}
+    stored = operator.write("/aircraft", {"autopilot": "px4", "speed_mps": 8}, method="PUT")
+    assert stored == operator.read("/aircraft") and stored["aircraft"]["descent_mps"] == 1.5
+    assert rival.read("/aircraft") == {"aircraft": None}
+    assert seconds() == seconds(speed_mps=8) > seconds(speed_mps=15)
+    too_slow = operator.send("/aircraft", {"autopilot": "px4", "landing_mps": 0.5}, method="PUT")
+    assert too_slow.json()["error"]["field"] == "landing_mps"

@@ -15,7 +15,15 @@ def won(cast):
     """The operator wins a waypoint flight and one of volumes, and loses a third to the rival."""
     parcel = cast.bid(cast.operator, 500, NORTH, minute=30, name=AWKWARD_NAME)
     send_route(
-        cast, "bid", survey(), departure=clock(cast, 45), return_height_m=30, name="Survey", value=9, key="k"
+        cast,
+        "bid",
+        survey(),
+        departure=clock(cast, 45),
+        speed_mps=10,
+        return_height_m=30,
+        name="Survey",
+        value=9,
+        key="k",
     )
     cast.bid(cast.operator, 1, name="Lost")
     cast.bid(cast.rival, 900, name="Rival's secret")

@@ -72,6 +72,8 @@ PEOPLE = [
     *ask(OPERATORS, "notices-read"),
     *write(OPERATORS, "mail-choice withdraw-hub"),
     *write(OPERATORS, "hubs", send.NEW_HUB),
+    *get(OPERATORS, "aircraft"),
+    *write(OPERATORS, "aircraft", {"autopilot": "px4", "delivery": "land"}),
     *write(ADMIN, "decide-hub", {"decision": "approve"}),
 ]
 
@@ -134,6 +136,8 @@ API = [
     *get(INSIDERS, "api:list-bids", send.naming(mission="mission_id")),
     *get(INSIDERS, "api:get-heatmap", send.naming(slot="slot")),
     *get(INSIDERS, "api:list-awards", states=["settled"]),
+    *get(OPERATORS, "api:get-aircraft"),
+    *write(OPERATORS, "api:describe-aircraft", {"autopilot": "px4"}, method="PUT"),
     *write(BIDDERS, "api:place-missions", send.new_missions),
     *write(BIDDERS, "api:add-bids", send.additions),
     *write(BIDDERS, "api:raise-values", send.raised("mission")),

@@ -12,6 +12,7 @@ from django.utils.http import urlsafe_base64_encode
 from auction.accounts import invitations, keys
 from auction.accounts.models import Role, User
 from auction.airspace import Position
+from auction.market import aircraft
 from auction.market.city import services as city_services
 from auction.market.hubs import services as hub_services
 from auction.market.models import Bid, Cap, Hub
@@ -148,10 +149,13 @@ class World:
             owner, email=email, role=Role.OPERATOR, company=company, language="en"
         )
         hub = hub_services.propose(owner, name=f"{word}-proposal", position=place, radius_m=500)
+        winch_m = 20 + company.pk + 0.4173
+        aircraft.describe(owner, autopilot="ardupilot", winch_height_m=winch_m)
         self._belongings[owner] |= {"user_id": colleague.pk, "invitation_id": invitation.pk, "hub_id": hub.pk}
         self.secrets[company.pk] = {
             *company.hubs.values_list("name", flat=True),
             *(company.name, owner.username, colleague.username, email, f"{word}-key", str(place.lon)),
+            str(winch_m),
         }
 
     def _run_auction(self, state):

@@ -7,14 +7,17 @@ from ninja import Query
 from pydantic import Field
 
 from auction.accounts.models.keys import Scope
+from auction.accounts.roles import company_of
 from auction.api import batches, idempotency
 from auction.api.access import FLIGHTS, Routes, spend
 from auction.api.calls import Call
 from auction.api.paging import Paging
 from auction.api.routes.auctions import AUCTION
 from auction.api.schemas import bidding as schemas
+from auction.api.schemas.aircraft import Aircraft, Described
 from auction.api.schemas.geometry import flight_json
 from auction.core.errors import about
+from auction.market import aircraft
 from auction.market.locking import write_transaction
 from auction.market.models import Auction, Bid, Mission
 from auction.market.planning import remedies, wishes
@@ -170,3 +173,28 @@ def quote_mission(request: Call, auction_id: int, mission_id: int) -> Any:
     if found.unquoted:
         raise found.unquoted
     return {"price": found.value, "bill": found.bill, "proven": found.proven}
+
+
+def _described(request: Call) -> Described:
+    known = aircraft.aircraft_of(company_of(request.user).pk)
+    return Described(aircraft=Aircraft(**vars(known)) if known.autopilot else None)
+
+
+@routes.read("/aircraft", Described)
+def get_aircraft(request: Call) -> Any:
+    """Your company's aircraft"""
+    return _described(request)
+
+
+@routes.add("PUT", "/aircraft", Scope.BID, Described)
+def describe_aircraft(request: Call, body: Aircraft) -> Any:
+    """Describe your company's aircraft
+
+    Wishes planned from now on are timed for it. Bids already placed keep their times.
+    """
+
+    def describe() -> Described:
+        aircraft.describe(request.user, **vars(body))
+        return _described(request)
+
+    return idempotency.once(request, describe)

@@ -37,7 +37,9 @@ class Wish(Input):
     value: Yen = Field(description="What the flight is worth, in yen, if it leaves at `departure`.")
     latest_departure: Time | None = None
     delay_cost: Annotated[int, Field(ge=0, le=MAX_YEN, description="Yen less a minute late."), WHOLE] = 0
-    speed_mps: float = Field(wishes.Wish.speed_mps, ge=1, le=60)
+    speed_mps: float = Field(
+        wishes.Wish.speed_mps, ge=1, le=60, description="If left out, that of your described aircraft."
+    )
     on_site_seconds: float = Field(wishes.Wish.on_site_seconds, ge=0, le=7200)
     round_trip: bool = True
     via: Many[Position] = Field([], max_length=100, description="Turning points, in place of the planner's.")

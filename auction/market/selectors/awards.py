@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
+from auction.airspace.aircraft import UNDESCRIBED
 from auction.airspace.formats import ExportSettings, WonFlight
 from auction.core.errors import Conflict
 from auction.market.models import Auction, Mission
@@ -19,7 +20,7 @@ def won_missions(viewer: User, auction: Auction) -> QuerySet[Mission]:
         access.missions(viewer, auction).exclude(winning_bid=None).exclude(standing=Mission.Standing.REVOKED)
     )
     return (
-        won.select_related("company", "hub", "winning_bid")
+        won.select_related("company__aircraft", "hub", "winning_bid")
         .defer("winning_bid__cells")
         .order_by("winning_bid__departure", "pk")
     )
@@ -33,7 +34,9 @@ def won_flight(mission: Mission) -> WonFlight:
     """It holds no money: these files are passed on to pilots and to traffic management."""
     assert mission.winning_bid is not None
     about = {"company": mission.company.name, "hub": mission.hub.name if mission.hub else None}
-    return WonFlight(mission.name, mission.winning_bid.flight, {"mission": mission.pk, **about})
+    described = getattr(mission.company, "aircraft", None)
+    aircraft = described.as_aircraft() if described else UNDESCRIBED
+    return WonFlight(mission.name, mission.winning_bid.flight, {"mission": mission.pk, **about}, aircraft)
 
 
 def export_settings(auction: Auction) -> ExportSettings:

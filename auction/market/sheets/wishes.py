@@ -18,6 +18,7 @@ from auction.accounts.models import User
 from auction.airspace import Position
 from auction.airspace.formats.geometry import around
 from auction.core.errors import Refusal
+from auction.market.aircraft import aircraft_of
 from auction.market.checks import check_value
 from auction.market.models import Auction, Hub
 from auction.market.planning import gazetteer, typos, wishes
@@ -48,6 +49,7 @@ class RowReader:
             for key in {name_key(label), name_key(hub.name)}:
                 self._labels[key].append(label)
         self._locate = cache(_locate)
+        self._speed_mps = aircraft_of(viewer.company_id).speed_mps
 
     def wish(self, row: MissionRow) -> Wish | list[Refusal]:
         hub = self._hub(row.hub)
@@ -67,7 +69,7 @@ class RowReader:
             latest_departure=row.latest_departure,
             value=row.value,
             delay_cost=row.less_per_minute or 0,
-            speed_mps=row.speed_mps or Wish.speed_mps,
+            speed_mps=row.speed_mps or self._speed_mps,
             on_site_seconds=Wish.on_site_seconds if row.time_on_site_s is None else row.time_on_site_s,
             round_trip=not row.one_way,
         )
@@ -179,7 +181,7 @@ def _candidates(viewer: User, auction: Auction) -> Iterator[MissionRow]:
                 departure=departure,
                 latest_departure=latest,
                 value=value,
-                speed_mps=Wish.speed_mps,
+                speed_mps=aircraft_of(viewer.company_id).speed_mps,
                 time_on_site_s=Wish.on_site_seconds,
                 one_way=False,
             )

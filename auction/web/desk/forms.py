@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from auction.accounts.models import User
 from auction.airspace import Position
+from auction.market.aircraft import aircraft_of
 from auction.market.models import Auction, Hub, Mission
 from auction.market.models.auctions import MAX_YEN
 from auction.market.planning import gazetteer
@@ -64,7 +65,7 @@ class MissionForm(forms.Form):
     )
     name = forms.CharField(label=_("Name"), max_length=100, required=False)
     delay_cost = YenField(label=_("Less for each minute late (¥)"), required=False, max_value=MAX_YEN)
-    speed_mps = NumberField(label=_("Speed (m/s)"), initial=Wish.speed_mps, min_value=1, max_value=60)
+    speed_mps = NumberField(label=_("Speed (m/s)"), min_value=1, max_value=60)
     on_site_seconds = NumberField(
         label=_("Time on site (s)"), initial=Wish.on_site_seconds, min_value=0, max_value=7200
     )
@@ -82,7 +83,10 @@ class MissionForm(forms.Form):
     )
 
     def __init__(self, user: User, auction: Auction, data: Any = None) -> None:
-        super().__init__(data, initial={"departure": auction.starts_at.astimezone(auction.zone)})
+        speed = f"{aircraft_of(user.company_id).speed_mps:g}"
+        super().__init__(
+            data, initial={"departure": auction.starts_at.astimezone(auction.zone), "speed_mps": speed}
+        )
         self.auction, self.hubs = auction, access.hubs(user, auction)
         for field in self.fields.values():
             if isinstance(field, DepartureField):

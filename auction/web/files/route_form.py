@@ -9,7 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from auction.accounts.models import User
 from auction.airspace import Position
 from auction.airspace.formats import Answers, Ending, Question, Reference, RouteFile, Unit, limits
+from auction.airspace.formats.asking import answers_from
 from auction.core.errors import Refusal
+from auction.market.aircraft import aircraft_of
 from auction.market.checks import check_value
 from auction.market.models import Auction
 from auction.market.planning import gazetteer
@@ -79,7 +81,10 @@ class AnswersForm(forms.Form):
     )
 
     def __init__(self, user: User, auction: Auction, data: Any = None) -> None:
-        super().__init__(data)
+        self.aircraft = aircraft_of(user.company_id)
+        super().__init__(
+            data, initial={key: f"{value:g}" for key, value in answers_from(self.aircraft).items()}
+        )
         self.hubs = {str(hub.pk): hub for hub in access.hubs(user, auction)}
         self.fields["takeoff"] = forms.ChoiceField(
             choices=[
@@ -106,7 +111,7 @@ class AnswersForm(forms.Form):
         """Those that are well formed, so that one mistyped answer does not hide the other questions."""
         self.is_valid()
         given = {field.name: self.cleaned_data.get(field.name) for field in fields(Answers)}
-        given["takeoff"] = self._takeoff(route)
+        given |= {"takeoff": self._takeoff(route), "aircraft": self.aircraft}
         return Answers(**{name: answer for name, answer in given.items() if answer is not None})
 
     def _takeoff(self, route: RouteFile) -> Position | None:

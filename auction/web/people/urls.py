@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from auction.web.people import account, entry, hubs, members, notices
+from auction.web.people import account, aircraft, entry, hubs, members, notices
 
 urlpatterns = [
     path("sign-in/", entry.sign_in, name="sign-in"),
@@ -27,6 +27,7 @@ urlpatterns = [
     ),
     path("people/<int:user_id>/remove/", members.remove, name="remove-person"),
     path("people/<int:user_id>/reset-two-step/", members.reset_two_step, name="two-step-reset"),
+    path("aircraft/", aircraft.aircraft_page, name="aircraft"),
     path("hubs/", hubs.hubs_page, name="hubs"),
     path("hubs/<int:hub_id>/decide/", hubs.decide, name="decide-hub"),
     path("hubs/<int:hub_id>/withdraw/", hubs.withdraw, name="withdraw-hub"),

@@ -1,126 +1,94 @@
 """Won flights as QGroundControl plans."""
 
 import io
+import math
 import re
 import zipfile
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
+from auction.airspace.aircraft import Autopilot
 from auction.airspace.errors import N_, AirspaceError
-from auction.airspace.formats.geometry import distance_m
-from auction.airspace.formats.heights import Ground
-from auction.airspace.formats.limits import MIN_SPEED_MPS
-from auction.airspace.formats.readers import commands as mavlink
+from auction.airspace.formats.readers import commands as mav
 from auction.airspace.formats.writers.f3548 import write_f3548
+from auction.airspace.formats.writers.mission import Mission
+from auction.airspace.formats.writers.parameters import older_names
 from auction.airspace.formats.writers.won import ExportSettings, WonFlight, json_bytes
-from auction.airspace.shapes import Position, Trajectory, Waypoint
+from auction.airspace.shapes import Trajectory
 
-_GROUND_SPEED = 1
-_QUADROTOR, _GENERIC_FIRMWARE, _ARDUPILOT = 2, 0, 3
-_RELATIVE_MODE, _TERRAIN_MODE = 1, 4
-_LOWEST_WAYPOINT_M = 0.5  # to some autopilots 0 means "keep the present height"
+_QUADROTOR = 2
+_ALTITUDE_MODES = {mav.FRAME_TAKEOFF: 1, mav.FRAME_TERRAIN: 4}
+_ROUNDING_S = 1  # holds are whole seconds
 
 
-def write_plan(flights: Sequence[WonFlight], settings: ExportSettings) -> bytes:
-    if len(flights) != 1:
-        raise AirspaceError("one_flight_a_plan", N_("A plan holds one flight. Download the zip for several."))
-    flight = flights[0].flight
-    if not isinstance(flight, Trajectory):
+def mission_of(won: WonFlight, settings: ExportSettings, *, px4: bool = False) -> Mission:
+    """For PX4 if that is asked for or is what the aircraft has; else for ArduPilot."""
+    if not isinstance(won.flight, Trajectory):
         raise AirspaceError(
             "volumes_have_no_plan",
             N_("This flight was won as volumes, which hold no waypoints. Fly it from your own file."),
         )
-    mission = _Mission(settings.ground)
-    mission.follow(flight.points)
+    return Mission(won.flight, won.aircraft, settings, px4=px4 or won.aircraft.autopilot == Autopilot.PX4)
+
+
+def seconds_off(mission: Mission) -> int:
+    """How far the aircraft will be from the award's times, if that is more than rounding."""
+    return math.ceil(mission.off_s) if mission.off_s > _ROUNDING_S else 0
+
+
+def write_plan(flights: Sequence[WonFlight], settings: ExportSettings, *, px4: bool = False) -> bytes:
+    if len(flights) != 1:
+        raise AirspaceError("one_flight_a_plan", N_("A plan holds one flight. Download the zip for several."))
+    mission = mission_of(flights[0], settings, px4=px4)
+    speed = mission.needs.top_speed_mps or mission.aircraft.speed_mps
     return json_bytes(
         {
             "fileType": "Plan",
             "version": 1,
             "groundStation": "QGroundControl",
-            "mission": mission.to_dict(flight.points[0]),
+            "award": {  # ground stations pass over this
+                "departure": settings.local(flights[0].flight.departure),
+                "parameters": mission.parameters,
+                "older_parameters": dict(older_names(mission.parameters).values()),
+                "seconds_off": seconds_off(mission),
+            },
+            "mission": {
+                "version": 2,
+                "firmwareType": mav.FIRMWARE_PX4 if mission.px4 else mav.FIRMWARE_ARDUPILOT,
+                "vehicleType": _QUADROTOR,
+                "globalPlanAltitudeMode": _ALTITUDE_MODES[mission.frame],
+                "cruiseSpeed": speed,
+                "hoverSpeed": speed,
+                "plannedHomePosition": [
+                    mission.home.lat,
+                    mission.home.lon,
+                    round(mission.altitudes.home_m, 2),
+                ],
+                "items": [_simple_item(number, item) for number, item in enumerate(mission.items, 1)],
+            },
             "geoFence": {"version": 2, "circles": [], "polygons": []},
             "rallyPoints": {"version": 2, "points": []},
         }
     )
 
 
-def write_plan_archive(flights: Sequence[WonFlight], settings: ExportSettings) -> bytes:
-    """A plan has no departure time, so each file's name carries it. Volumes go in as F3548."""
+def write_plan_archive(flights: Sequence[WonFlight], settings: ExportSettings, *, px4: bool = False) -> bytes:
+    """No ground station shows a departure time, so each file's name has it. A flight with no plan goes in as F3548."""
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, won in enumerate(flights, 1):
             departure = won.flight.departure.astimezone(settings.time_zone)
             name = re.sub(r"\W+", "-", won.name).strip("-")[:50]
             stem = f"{number:04}_{departure:%Y%m%d-%H%M%S}_{name}"
-            if isinstance(won.flight, Trajectory):
-                archive.writestr(f"{stem}.plan", write_plan([won], settings))
-            else:
+            try:
+                archive.writestr(f"{stem}.plan", write_plan([won], settings, px4=px4))
+            except AirspaceError:
                 archive.writestr(f"{stem}.f3548.json", write_f3548([won], settings))
     return out.getvalue()
 
 
-class _Mission:
-    def __init__(self, ground: Ground) -> None:
-        self.ground = ground
-        # Only over flat ground is a height above the take-off point also a height above the ground.
-        self.frame = mavlink.FRAME_TERRAIN if ground.relief_m else mavlink.FRAME_TAKEOFF
-        self.mode = _TERRAIN_MODE if ground.relief_m else _RELATIVE_MODE
-        self.items: list[dict[str, Any]] = []
-        self.speeds: dict[int, float] = {}
-
-    def follow(self, points: Sequence[Waypoint]) -> None:
-        airborne = points[0].height_m > 0
-        if airborne:
-            self._go(mavlink.TAKEOFF, points[0])
-        for start, end in pairwise(points):
-            seconds, rise_m = end.seconds - start.seconds, end.height_m - start.height_m
-            metres = distance_m(Position(start.lon, start.lat), Position(end.lon, end.lat))
-            if not metres and not rise_m:
-                self._do(mavlink.DELAY, seconds, -1, -1, -1)
-                continue
-            self._set_speed(_GROUND_SPEED, metres, seconds)
-            self._set_speed(
-                mavlink.CLIMB_SPEED if rise_m > 0 else mavlink.DESCENT_SPEED, abs(rise_m), seconds
-            )
-            if metres and not airborne:
-                self._go(mavlink.TAKEOFF, start)
-            airborne, took_off = bool(metres) or end.height_m > 0, not airborne
-            vertical = mavlink.TAKEOFF if took_off else mavlink.WAYPOINT if airborne else mavlink.LAND
-            self._go(mavlink.WAYPOINT if metres else vertical, end)
-        if airborne:
-            self._go(mavlink.LAND, points[-1])
-
-    def to_dict(self, home: Waypoint) -> dict[str, Any]:
-        speed = self.speeds.get(_GROUND_SPEED, 5)
-        return {
-            "version": 2,
-            "firmwareType": _ARDUPILOT if self.ground.relief_m else _GENERIC_FIRMWARE,
-            "vehicleType": _QUADROTOR,
-            "globalPlanAltitudeMode": self.mode,
-            "cruiseSpeed": speed,
-            "hoverSpeed": speed,
-            "plannedHomePosition": [home.lat, home.lon, 0 if self.ground.relief_m else self.ground.lowest_m],
-            "items": self.items,
-        }
-
-    def _set_speed(self, kind: int, metres: float, seconds: float) -> None:
-        if not metres or not seconds:
-            return
-        speed = max(round(metres / seconds, 3), MIN_SPEED_MPS)
-        if self.speeds.get(kind) != speed:
-            self.speeds[kind] = speed
-            self._do(mavlink.CHANGE_SPEED, kind, speed, -1, 0)
-
-    def _go(self, command: int, to: Waypoint) -> None:
-        height = 0 if command == mavlink.LAND else max(to.height_m, _LOWEST_WAYPOINT_M)
-        self._add(command, self.frame, [0, 0, 0, None, to.lat, to.lon, height])
-        self.items[-1] |= {"Altitude": height, "AltitudeMode": self.mode, "AMSLAltAboveTerrain": None}
-
-    def _do(self, command: int, *params: float) -> None:
-        self._add(command, mavlink.FRAME_MISSION, [*params, 0, 0, 0])
-
-    def _add(self, command: int, frame: int, params: list[float | None]) -> None:
-        number = len(self.items) + 1
-        item = {"type": "SimpleItem", "autoContinue": True, "doJumpId": number}
-        self.items.append(item | {"command": command, "frame": frame, "params": params})
+def _simple_item(number: int, item: dict[str, Any]) -> dict[str, Any]:
+    entry = {"type": "SimpleItem", "autoContinue": True, "doJumpId": number, **item}
+    if mode := _ALTITUDE_MODES.get(item["frame"]):
+        entry |= {"Altitude": item["params"][6], "AltitudeMode": mode, "AMSLAltAboveTerrain": None}
+    return entry

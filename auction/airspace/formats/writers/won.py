@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 
+from auction.airspace.aircraft import IDEAL, Aircraft
 from auction.airspace.formats.heights import Ground, above_sea
 from auction.airspace.grid import Grid
 from auction.airspace.shapes import Flight, Volume
@@ -17,6 +18,7 @@ class WonFlight:
     name: str
     flight: Flight
     properties: Mapping[str, Value] = field(default_factory=dict)  # such as company, hub and value
+    aircraft: Aircraft = IDEAL
 
 
 @dataclass(frozen=True)
