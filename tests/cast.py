@@ -109,7 +109,7 @@ class Cast:
         return client
 
     def catch_up(self, heat_slots=()):
-        """Do the workers' jobs in this process, with the real solver."""
+        """Do the workers' tasks in this process, with the real solver."""
         with patch.object(tasks, "GATHERING_SECONDS", 0):
             tasks.clear(self.auction_id)
         for participant in self.auction.participants.all():

@@ -79,7 +79,7 @@ def empty_cache(broker):
 
 @pytest.fixture
 def cast(db, empty_cache):
-    """People and an open auction, with no workers: call `cast.catch_up()` to do their jobs."""
+    """People and an open auction, with no workers: call `cast.catch_up()` to do their tasks."""
     return Cast()
 
 

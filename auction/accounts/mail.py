@@ -44,7 +44,7 @@ def due_letters() -> QuerySet[Letter]:
 
 
 def send_due() -> None:
-    """Send for one turn, then let the worker's other jobs have theirs."""
+    """Send for one turn, then let the worker's other tasks have theirs."""
     turn_ends = timezone.now() + SENDING_TURN
     while timezone.now() < turn_ends and (letter := due_letters().first()):
         if _claim(letter):

@@ -152,7 +152,7 @@ def test_a_mission_that_only_an_unquotable_bid_could_win_is_refused_with_the_cau
 
     away = fly((NORTH, WEST_HUB), cast.auction.starts_at, height_m=75)
     bidding.add_bids(cast.operator, cast.auction_id, {barred.pk: [bidding.Offer(away, 5)]})
-    assert refusal(operator.send(f"missions/{barred.pk}/quote"))[:2] == (422, "not_from_hub")
+    assert refusal(operator.send(f"missions/{barred.pk}/quote")) == (422, "not_from_hub", None)
 
 
 @pytest.mark.parametrize("buffer_seconds", [0, 20])

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from auction.core.prepared import columns, instance, prepared
-from auction.market.events.replay import Ledger
+from auction.market.events.replay import BookReplay
 from auction.market.models import Auction, Event, Result
 from auction.mechanism import Allocation, Book, Memory
 
@@ -22,22 +22,22 @@ class Replica:
     def __init__(self, auction_id: int) -> None:
         self.auction_id = auction_id
         self.memory = Memory(solver=settings.SOLVER)
-        self.ledger, self.revision, self._event_number = Ledger(), 0, 0
+        self.replayed, self.revision, self._event_number = BookReplay(), 0, 0
         self._winners: set[str] = set()
         self._result_id = 0
         self.quoting_on: tuple[int, Auction] | None = None  # for the enquiries up to that id
 
     def book_at(self, revision: int) -> Book:
         if revision < self.revision:
-            self.ledger, self.revision, self._event_number = Ledger(), 0, 0
+            self.replayed, self.revision, self._event_number = BookReplay(), 0, 0
         if revision > self.revision:
             unseen = Event.objects.filter(auction=self.auction_id, number__gt=self._event_number)
             self._apply(unseen.filter(revision__lte=revision).iterator())
-        return self.ledger.book
+        return self.replayed.book
 
     def _apply(self, events: Iterable[Event]) -> None:
         for event in events:
-            self.ledger.apply(event.action, event.content["data"])
+            self.replayed.apply(event.action, event.content["data"])
             self.revision, self._event_number = event.revision, event.number
 
     def winners_of(self, result_id: int | None) -> frozenset[str]:

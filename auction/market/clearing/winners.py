@@ -45,10 +45,10 @@ def _improves(auction: Auction, allocation: Allocation) -> bool:
 def _publish(
     solved: Auction, replica: Replica, book: Book, allocation: Allocation, before: frozenset[str]
 ) -> Auction | None:
-    won = [replica.ledger.bids[bid_id] for bid_id in allocation.winners]
+    won = [replica.replayed.bids[bid_id] for bid_id in allocation.winners]
     changes = _changed_standings(solved, book, allocation, won)
     companies = dict(solved.participants.values_list("pk", "company"))
-    cap_ids = replica.ledger.cap_ids
+    cap_ids = replica.replayed.cap_ids
     winnings = {pk: [_winnings(book, cap_ids, str(company), won)] for pk, company in companies.items()}
     with locked_auction(solved.pk) as auction:
         # A result stored meanwhile has other standing winners, which a tie must not disturb.

@@ -16,7 +16,7 @@ def chain(previous_hash: str, body: str) -> str:
     return hashlib.sha256((previous_hash + body).encode()).hexdigest()
 
 
-class Ledger:
+class BookReplay:
     """The bid book after the events applied so far. Unchanged bids stay the same objects."""
 
     def __init__(self) -> None:

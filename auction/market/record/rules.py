@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from auction.market.events.replay import Ledger
+from auction.market.events.replay import BookReplay
 from auction.market.record import schema
 from auction.market.record.findings import Findings
 from auction.market.record.geometry import UNREADABLE, Geometry
@@ -33,7 +33,7 @@ class Replay:
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.ledger = Ledger()
+        self.replayed = BookReplay()
         self.state, self.revision = "draft", 0
         self.accepted_gap = 0
         self.settlement: tuple[schema.Settled, Book] | None = None
@@ -64,7 +64,7 @@ class Replay:
             data = rule.shape.model_validate(entry.data) if rule.shape else None
             if rule.check:
                 rule.check(self, entry, data)
-            self.ledger.apply(entry.action, entry.data if data is None else data.model_dump())
+            self.replayed.apply(entry.action, entry.data if data is None else data.model_dump())
         except ValidationError as error:
             self._broke(entry, f"has no valid {'.'.join(map(str, error.errors()[0]['loc']))!r:.80}")
         except UNREADABLE as error:
@@ -103,7 +103,7 @@ class Replay:
     def _raised(self, entry: Entry, data: schema.Raised) -> None:
         self._check_bidder_and_time(entry, data.bidder)
         for bid_id, value in list(data.values.items()):
-            bid = self.ledger.bids.get(bid_id)
+            bid = self.replayed.bids.get(bid_id)
             if bid is None:
                 self._broke(entry, f"raises bid {bid_id}, which is not in the book")
                 del data.values[bid_id]
@@ -113,12 +113,12 @@ class Replay:
                 self._broke(entry, f"takes bid {bid_id} from ¥{bid.value:,} to ¥{value:,}, which is no raise")
 
     def _voided(self, entry: Entry, data: schema.Voided) -> None:
-        for bid_id in sorted(set(data.bids) - self.ledger.bids.keys()):
+        for bid_id in sorted(set(data.bids) - self.replayed.bids.keys()):
             self._broke(entry, f"voids bid {bid_id}, which is not in the book")
-        data.bids = list(self.ledger.bids.keys() & data.bids)
+        data.bids = list(self.replayed.bids.keys() & data.bids)
 
     def _cells_closed(self, entry: Entry, data: schema.CellsClosed) -> None:
-        self.geometry.check_closure(entry, data, self.ledger.bids.values())
+        self.geometry.check_closure(entry, data, self.replayed.bids.values())
 
     def _zone_added(self, entry: Entry, data: schema.ZoneAdded) -> None:
         self.geometry.add_zones(data.zones)
@@ -164,7 +164,7 @@ class Replay:
         )
 
     def _settled(self, entry: Entry, data: schema.Settled) -> None:
-        self.settlement = self.settlement or (data, self.ledger.book)
+        self.settlement = self.settlement or (data, self.replayed.book)
 
 
 RULES = {

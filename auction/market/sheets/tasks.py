@@ -10,7 +10,7 @@ from auction.market.models.sheet_imports import SheetImport
 from auction.market.sheets import steps
 
 SHORT_SHEET_ROWS = 25
-TURN_SECONDS = 3  # then the heatmap's jobs, which share the workers, get theirs
+TURN_SECONDS = 3  # then the heatmap's tasks, which share the workers, get theirs
 LEASE_SECONDS = 15  # how long a sheet waits for a worker that was killed
 
 
