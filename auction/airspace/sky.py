@@ -81,7 +81,7 @@ class Sky:
             blocked[square] = True
         return blocked
 
-    def _zone_over(self, cell: int) -> str | None:
+    def zone_over(self, cell: int) -> str | None:
         slot, layer, row, column = self.grid.locate(cell)
         for name, squares, layers, slots in self._closures:
             if squares[row, column] and layer in layers and slot in slots:
@@ -98,6 +98,14 @@ class Sky:
         return turns[slot // turn_slots(self.grid) % len(turns)]
 
     @cached_property
+    def under_zones(self) -> Mask:
+        """The squares that some zone covers, whatever its heights and times."""
+        covered = np.zeros((self.grid.rows, self.grid.columns), bool)
+        for zone in self.zones:
+            covered |= self.grid.squares_touching(zone.volume.outline)
+        return covered
+
+    @cached_property
     def cells_on_sale(self) -> int:
         grid = self.grid
         floors = Counter(
@@ -110,7 +118,7 @@ class Sky:
             for (closures, with_pads), count in floors.items()
         )
         sold = sum(
-            0 <= cell < grid.size and self._zone_over(cell) is None and self.pad_owner(cell) is None
+            0 <= cell < grid.size and self.zone_over(cell) is None and self.pad_owner(cell) is None
             for cell in self.sold
         )
         return grid.size - withheld - sold
@@ -141,7 +149,7 @@ class Sky:
         squares = len(guarded)
         doubtful = sorted(cell for cell in cells if guarded[cell % squares])
         for cell in doubtful:
-            if (zone := self._zone_over(cell)) is not None:
+            if (zone := self.zone_over(cell)) is not None:
                 sentence = N_("The flight enters or passes too near the no-fly zone “%(zone)s”. Go round it.")
                 raise AirspaceError("no_fly_zone", sentence, zone=zone)
         if reserved := {cell % squares for cell in doubtful if self.pad_owner(cell) not in (None, company)}:

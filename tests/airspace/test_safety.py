@@ -3,8 +3,10 @@
 Each check is also run on flights that no auction has sorted out, to show that it can fail.
 """
 
+from collections import defaultdict
 from contextlib import suppress
 from functools import cache
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -12,6 +14,7 @@ import pytest
 
 from auction.airspace import AirspaceError, Sky, fly, reserved_pads
 from auction.mechanism import Bid, Book, winners
+from scenarios import busy_hour, generator
 from scenarios.generator import TABLE_1, build
 
 from .radar import Radar
@@ -68,6 +71,13 @@ def town(pads=False):
     return Auction(sky, Book(tuple(bids), pad_movements=PAD_MOVEMENTS if pads else None), flights)
 
 
+@cache
+def city():
+    """Five minutes of the busy hour's wishes, on the preset."""
+    planned = busy_hour.plan([each for each in busy_hour.missions(1) if each.after_start.seconds < 300])
+    return Auction(planned.sky, planned.book, [planned.flights[bid.id] for bid in planned.book.bids])
+
+
 def shared_cells(radar):
     return {cell: drones for cell, drones in radar.drones_by_cell().items() if len(drones) > 1}
 
@@ -84,7 +94,7 @@ def test_no_two_winners_are_ever_in_one_cell(make, least):
     assert not shared_cells(auction.radar)
 
 
-@pytest.mark.parametrize("make", [sendai, town])
+@pytest.mark.parametrize("make", [sendai, town, city])
 def test_no_winner_enters_a_zone(make):
     auction = make()
     grid = auction.sky.grid
@@ -131,3 +141,52 @@ def test_with_pads_only_one_companys_drones_come_close_and_only_at_its_pad():
         pads = radar.squares(radar.metres([position for owner, position in HUBS if owner == company]))
         midway = (radar.echoes[first] + radar.echoes[second]) / 2
         assert radar.squares(midway[:2]).tolist() in pads.tolist() and midway[2] < radar.grid.layer_m
+
+
+def city_breaches(radar, owners):
+    """Pairs of echoes within 20 m and 10 s, unless they are one company's and in its pad's column."""
+    hubs = generator.open_hubs(busy_hour.DEMAND)
+    at = radar.metres([hub.position for hub in hubs])
+    columns = {
+        (hub.operator, *square)
+        for corner in product((-10.1, 10.1), repeat=2)
+        for hub, square in zip(hubs, radar.squares(at + corner).tolist(), strict=True)
+    }
+    pairs = radar.close_pairs(20, 9.5)
+    squares = radar.squares(radar.echoes[pairs, :2].mean(axis=1)).tolist()
+    companies = owners[radar.drones[pairs]].tolist()
+    return [
+        one != other or (one, *square) not in columns
+        for (one, other), square in zip(companies, squares, strict=True)
+    ]
+
+
+def test_on_the_city_preset_drones_come_close_only_over_their_own_companys_hubs():
+    auction = city()
+    assert len(auction.owners) > 140
+    breaches = city_breaches(auction.radar, auction.owners)
+    assert breaches and not any(breaches)
+    assert any(city_breaches(auction.free_for_all, np.full(150, "A")))
+
+
+def test_on_the_city_preset_a_column_holds_one_company_and_six_aircraft_a_slot():
+    auction = city()
+    in_column = defaultdict(set)
+    for (column, row, _layer, slot), drones in auction.radar.drones_by_cell().items():
+        if (row, column) in auction.sky.pads:
+            in_column[row, column, slot] |= drones
+        else:
+            assert len(drones) == 1
+    assert max(map(len, in_column.values())) in (5, 6)
+    users = defaultdict(set)
+    for (row, column, _slot), drones in in_column.items():
+        [company] = set(auction.owners[list(drones)])
+        users[row, column].add(company)
+    assert {len(companies) for companies in users.values()} == {1, 2}
+
+
+def test_on_the_city_preset_nothing_cruises_under_40_m():
+    radar = city().radar
+    moved = np.hypot(*np.diff(radar.echoes[:, :2], axis=0).T) > 0.01
+    highest = np.maximum(radar.echoes[:-1, 2], radar.echoes[1:, 2])
+    assert highest[moved & (np.diff(radar.drones) == 0)].min() >= 40

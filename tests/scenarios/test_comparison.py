@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from scenarios import sendai
-from scenarios.comparison import Outcome, compare
+from scenarios.comparison import Outcome, compare, compare_busy_hour
 from scenarios.generator import TABLE_1
 
 
@@ -21,6 +21,12 @@ def test_each_rule_is_judged_on_the_same_missions():
     assert {outcome.missions for outcome in outcomes} == {50 + 55}
     assert all(auction.value > queue.value for auction, queue in zip(auctions, queues, strict=True))
     assert paper.flown < windows.flown < both.flown and paper.flown < pads.flown < both.flown
+
+
+def test_the_city_preset_flies_wishes_that_the_papers_rules_cannot():
+    flown = {outcome.rule: outcome.flown for outcome in compare_busy_hour(seed=1, time_limit=5)}
+    assert flown["Auction, the city preset"] >= 100  # of 105
+    assert flown["Auction, the paper's rules"] <= 2 * 20  # a hub's one cell, in each slot
 
 
 def test_an_unproven_result_shows_its_gap():

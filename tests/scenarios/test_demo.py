@@ -1,7 +1,11 @@
+from dataclasses import replace
 from datetime import timedelta
+from random import Random
+from statistics import median
 
+from auction.market.presets import CITY
 from auction.market.services import lifecycle
-from scenarios import demo
+from scenarios import demo, loading, sendai, simulation
 from tests.production.commands import manage
 
 SEND = "from django.core.mail import send_mail; send_mail('Outbid', 'Raise it', None, ['c@example.invalid'])"
@@ -14,6 +18,23 @@ def test_each_new_auction_of_the_demo_has_a_name_of_its_own(db, empty_cache):
         names.append(auction.name)
         lifecycle.close_auction(None, auction.pk)
     assert names == ["Sendai, Model 2", "Sendai, Model 2 (2)", "Sendai, Model 2 (3)"]
+
+
+def test_the_simulated_operators_bid_the_busy_hour_once_even_across_a_restart(db, empty_cache, monkeypatch):
+    hubs = [
+        replace(hub, daily_missions=120) for hub in {hub.operator: hub for hub in sendai.hubs(2)}.values()
+    ]
+    monkeypatch.setattr(sendai, "hubs", lambda _model: hubs)
+    auction = demo.open_auction(timedelta(hours=1), with_missions=True)
+    assert {name: getattr(auction, name) for name in CITY} == CITY
+    assert {mission.company.name for mission in auction.missions.all()} == {"Operator C"}
+
+    user, counts = loading.study_operators()["A"], []
+    for _restart in range(3):
+        simulation.Operator(user, "A", Random(1)).act(auction)
+        counts.append(auction.missions.filter(company=user.company).count())
+    assert counts == [10, 12, 12]
+    assert 400 < median(mission.value for mission in auction.missions.all()) < 600
 
 
 def test_without_a_mail_server_mail_goes_to_the_data_folder_and_not_the_console(tmp_path):

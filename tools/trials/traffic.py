@@ -127,7 +127,7 @@ class Traffic:
             if legend := json.loads(await self._fetch(listener, port, f"{base}/legend") or "null"):
                 if legend["version"] != version:
                     version = legend["version"]
-                    paths = [f"{base}/{tile}.png?band={legend['band']}" for tile in self._tiles()]
+                    paths = [f"{base}/{tile}.png?v={legend['version']}" for tile in self._tiles()]
                     await asyncio.gather(*(self._fetch(listener, port, path) for path in paths))
                 listener.tiles.append((time.time(), legend["revision"] or 0))
             await asyncio.sleep(asked + LEGEND_PAUSE_SECONDS - time.monotonic())

@@ -9,6 +9,7 @@ from auction.airspace import Grid
 from auction.airspace.pads import pads_from_rows, turn_slots
 from auction.market.models import Auction, NoFlyZone
 from auction.market.selectors import access
+from auction.market.skies import sky_of
 
 
 def setting(viewer: User, auction: Auction) -> dict[str, Any]:
@@ -26,6 +27,7 @@ def setting(viewer: User, auction: Auction) -> dict[str, Any]:
         "slot_seconds": grid.slot_seconds,
         "layers": grid.layers,
         "layer_m": grid.layer_m,
+        "cruise_layers": grid.cruise_layers,
         "outline": mapping(grid.outline()),
         "zones": zones,
         "hubs": list(access.hubs(viewer, auction).values("id", "name", "company", "lon", "lat", "radius_m")),
@@ -40,6 +42,19 @@ def setting(viewer: User, auction: Auction) -> dict[str, Any]:
         ],
         "cap_areas": [area for area in access.caps(viewer, auction).values_list("area", flat=True) if area],
     }
+
+
+def restriction(auction: Auction, cell: int) -> str | None:
+    """Only what the map shows to everyone. `other_zone` is a zone of another height or time."""
+    if auction.airspace_id is None:
+        return None
+    sky = sky_of(auction)
+    if sky.zone_over(cell) is not None:
+        return "zone"
+    if sky.pad_owner(cell) is not None:
+        return "pad"
+    _slot, _layer, row, column = sky.grid.locate(cell)
+    return "other_zone" if sky.under_zones[row, column] else None
 
 
 def _turns(grid: Grid, owners: tuple[str, ...], company: str) -> dict[str, int] | None:

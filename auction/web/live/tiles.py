@@ -17,16 +17,23 @@ OPACITY = 190
 _PALETTE = bytes(4) + b"".join(bytes.fromhex(colour[1:]) + bytes([OPACITY]) for colour in COLOURS)
 
 
-def band_width(prices: NDArray[np.int64]) -> int:
-    """A round number of yen for each colour, such that nearly all prices fit the scale."""
+def scale(prices: NDArray[np.int64]) -> dict[int, int]:
+    """The least price of each shade, with its place in `COLOURS`. Each takes about as many of the priced cells."""
     priced = prices[prices > 0]
-    wanted = np.percentile(priced, 90) / len(COLOURS) if priced.size else 1
-    return next(width for power in range(13) for digit in (1, 2, 5) if (width := digit * 10**power) >= wanted)
+    if not priced.size:
+        return {}
+    quantiles = np.quantile(priced, np.arange(len(COLOURS)) / len(COLOURS), method="higher").tolist()
+    # Round figures where they tell the shades apart, and exact ones where prices lie too close for that.
+    starts = sorted({price - price % 10 ** max(len(str(price)) - 2, 0) for price in quantiles})
+    if len(starts) < len(set(quantiles)):
+        starts = sorted(set(quantiles))
+    return {start: (2 * index + 1) * len(COLOURS) // (2 * len(starts)) for index, start in enumerate(starts)}
 
 
-def render(grid: Grid, prices: NDArray[np.int64], band: int, z: int, x: int, y: int) -> bytes:
-    """Colour n, from 0, is for prices above n bands; the last has no upper end."""
-    shades = np.clip(-(-prices // band), 0, len(COLOURS)).astype(np.uint8)
+def render(grid: Grid, prices: NDArray[np.int64], z: int, x: int, y: int) -> bytes:
+    shades = np.zeros(prices.shape, np.uint8)
+    for start, colour in scale(prices).items():
+        shades[prices >= start] = colour + 1
     image = Image.fromarray(np.append(shades.ravel(), np.uint8(0))[_squares_under(grid, z, x, y)])
     image.putpalette(_PALETTE, "RGBA")
     encoded = io.BytesIO()

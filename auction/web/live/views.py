@@ -25,10 +25,6 @@ class PointQuery(forms.Form):
     lat = forms.FloatField(min_value=-90, max_value=90)
 
 
-class TileQuery(forms.Form):
-    band = forms.IntegerField(required=False, min_value=1, max_value=10**13)
-
-
 @require_safe
 @for_everyone
 def setting(request: Request, auction_id: int) -> JsonResponse:
@@ -49,8 +45,10 @@ def legend(request: Request, auction_id: int, slot: int, layer: int) -> JsonResp
     auction = viewed_auction(request, auction_id)
     shown = heat.layer(request.user, auction, slot, layer)
     watching.watch(auction, slot)
-    scale = {"band": tiles.band_width(shown.prices), "colours": tiles.COLOURS}
-    return JsonResponse({"revision": shown.revision, "version": shown.version, **scale})
+    scale = [
+        {"from": start, "colour": tiles.COLOURS[shade]} for start, shade in tiles.scale(shown.prices).items()
+    ]
+    return JsonResponse({"revision": shown.revision, "version": shown.version, "scale": scale})
 
 
 @require_safe
@@ -61,9 +59,12 @@ def cell(request: Request, auction_id: int, slot: int, layer: int) -> JsonRespon
     square = auction.grid.square_at(Position(**cleaned(PointQuery(request.GET))))
     if square is None:
         return JsonResponse({"outline": None, "price": None})
-    outline = auction.grid.cell_volume(auction.grid.cell_id(slot, layer, *square)).outline
+    pointed = auction.grid.cell_id(slot, layer, *square)
+    outline = mapping(auction.grid.cell_volume(pointed).outline)
     price = int(shown.prices[square]) if shown.visible[square] else None
-    return JsonResponse({"outline": mapping(outline), "price": price})
+    return JsonResponse(
+        {"outline": outline, "price": price, "restriction": maps.restriction(auction, pointed)}
+    )
 
 
 @require_safe
@@ -74,8 +75,7 @@ def tile(request: Request, auction_id: int, slot: int, layer: int, z: int, x: in
     if z > tiles.DEEPEST_ZOOM or max(x, y) >= 2**z:
         raise NotFound
     prices = heat.layer(request.user, auction, slot, layer).prices
-    band = cleaned(TileQuery(request.GET))["band"] or tiles.band_width(prices)
-    return HttpResponse(tiles.render(auction.grid, prices, band, z, x, y), content_type="image/png")
+    return HttpResponse(tiles.render(auction.grid, prices, z, x, y), content_type="image/png")
 
 
 @require_safe

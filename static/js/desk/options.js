@@ -104,7 +104,7 @@ export class Options {
     const name = el(
       "span",
       {},
-      `${clock.time(option.departure)}–${clock.time(option.arrival)}`,
+      `${clock.exact(option.departure)}–${clock.exact(option.arrival)}`,
       el("br"),
       el("span", { class: "soft" }, about.filter(Boolean).join(" · ")),
     );

@@ -8,10 +8,13 @@ export const price = (amount, proven) => (proven ? yen(amount) : `≈ ${yen(amou
 export const fill = (sentence, blanks) => interpolate(sentence, blanks, true);
 
 /** Times on the auction's clock, wherever the browser is. */
-export function clockFor(timeZone) {
+export function clockFor(timeZone, slotSeconds = 60) {
   const options = { timeZone, hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
   const minutes = new Intl.DateTimeFormat(language, options);
   const time = (moment) => minutes.format(new Date(moment));
+  const seconds = new Intl.DateTimeFormat(language, { ...options, second: "2-digit" });
+  // Where slots split minutes, two of them would otherwise read the same.
+  const exact = (moment) => (slotSeconds % 60 ? seconds : minutes).format(new Date(moment));
   // English has no short name for most zones; the zone's own language usually does.
   const zoneName = (moment) => {
     const names = ["en-US", "ja-JP", "en-GB"].map(
@@ -30,9 +33,10 @@ export function clockFor(timeZone) {
   };
   return {
     time,
+    exact,
     zone,
     labelled: (moment) => `${time(moment)} ${zone(moment)}`,
-    span: (from, to) => `${time(from)}–${time(to)} ${zone(from)}`,
+    span: (from, to) => `${exact(from)}–${exact(to)} ${zone(from)}`,
   };
 }
 

@@ -17,7 +17,7 @@ export async function auctionPage() {
   const url = byId("main").dataset.auction;
   const map = cityMap();
   const setting = await settingFrom(url);
-  const clock = clockFor(setting.time_zone);
+  const clock = clockFor(setting.time_zone, setting.slot_seconds);
   const feed = new Feed(url);
   let drawn = drawSetting(map, setting);
   fitRegion(map, setting);

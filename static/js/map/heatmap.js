@@ -26,6 +26,7 @@ export class Heatmap extends EventTarget {
         el("option", { value: layer }, `${layer * setting.layer_m}–${(layer + 1) * setting.layer_m} m`),
       );
     }
+    this.layerChoice.value = setting.cruise_layers[0];
     this.refresh = throttled(REFRESH_MS, () => this.#fetch());
     this.follow = throttled(SLIDING_MS, () => this.#fetch());
     this.slider.addEventListener("input", () => this.#moved());
@@ -79,12 +80,10 @@ export class Heatmap extends EventTarget {
     if (!legend || asked !== this.#asked) return;
     this.#revision = legend.revision;
     this.#drawState();
-    const picture = `${base}/{z}/{x}/{y}.png?band=${legend.band}&v=${legend.version}`;
+    const picture = `${base}/{z}/{x}/{y}.png?v=${legend.version}`;
     if (picture === this.#picture) return;
     this.#picture = picture;
-    const steps = legend.colours.map((colour, index) =>
-      el("li", { style: { borderColor: colour } }, yen(index * legend.band + 1)),
-    );
+    const steps = legend.scale.map((step) => el("li", { style: { borderColor: step.colour } }, yen(step.from)));
     byId("heat-scale").replaceChildren(...steps);
     this.#swapTiles(picture);
     this.lookAgain();
@@ -135,7 +134,7 @@ export class Heatmap extends EventTarget {
       outline.addData(cell.outline);
       label
         .setLatLng(at)
-        .setContent(tooltip(describe(cell.price)))
+        .setContent(tooltip(describe(cell)))
         .addTo(this.map);
     });
     this.lookAgain = look;
@@ -147,7 +146,10 @@ export class Heatmap extends EventTarget {
   }
 }
 
-function describe(price) {
-  if (price === null) return gettext("Outside your service area");
-  return price ? fill(gettext("This cell costs at least %(price)s"), { price: yen(price) }) : gettext("No known cost");
+function describe({ price, restriction }) {
+  if (restriction === "zone") return gettext("Closed by a no-fly zone");
+  if (restriction === "pad") return gettext("A reserved pad is not auctioned");
+  if (price) return fill(gettext("This cell costs at least %(price)s"), { price: yen(price) });
+  if (restriction === "other_zone") return gettext("The no-fly zone does not apply at this height and time");
+  return price === null ? gettext("Outside your service area") : gettext("No known cost");
 }
