@@ -179,7 +179,7 @@ def test_a_faulty_zone_file_names_every_fault_and_the_rest_can_be_added(live, vi
         {"name": "zones", "mimeType": "text/plain", "buffer": content}
     )
     expect(page.locator("#upload [data-problem]")).to_contain_text(re.compile("bad one.*bad two"))
-    expect(page.locator("[data-unused]")).to_contain_text("Fields (1): <i>owner")
+    expect(page.locator("[data-unused]")).to_contain_text("Fields: <i>owner")
     assert_accessible(page)
     press(page, "Put only these in force")
     confirm(page, "Put in force", "Works")

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 from playwright.sync_api import expect
@@ -202,3 +203,19 @@ def test_an_idle_socket_stays_up_and_a_dropped_one_ends_on_the_true_state(live, 
     expect(badge(page, "Parcel")).to_have_text("Winning")
     wait_until_live(page)
     expect(page.locator("#bill-amount")).to_have_text("¥150")
+
+
+def test_minutes_and_seconds_are_read_on_the_desk_and_kept_while_drawing(live, visit):
+    page = visit(live.operator, live.path())
+    wait_until_live(page)
+    page.get_by_role("tab", name="New mission").click()
+    page.get_by_label("Where to?").fill("北緯38度16分34秒 東経140度55分05秒")
+    page.locator("#more-options summary").click()
+    typed = "38°16'20\"N 140°54'30\"E"
+    page.get_by_label("Turning points").fill(typed)
+    page.get_by_role("button", name="Draw on the map").click()
+    page.mouse.click(*map_point(page, MIDDLE))
+    expect(page.get_by_label("Turning points")).to_have_value(re.compile(rf"^{typed}\n38\.2"))
+    page.get_by_label("worth to you").fill("500")
+    page.get_by_role("button", name="See routes and prices").click()
+    expect(page.get_by_text("this mission wins right now")).to_be_visible()

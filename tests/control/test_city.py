@@ -125,7 +125,7 @@ def test_an_address_that_is_no_tile_pattern_is_refused(cast, url):
 
 def test_another_city_s_places_replace_sendai_s_and_local_ones_add_to_them(cast):
     page = upload(cast, "places", f"{PLACES},47,8\n".encode("cp1252")).text
-    assert "Places in the list: 2" in page and "lack a name or are not a point (1): #4" in page
+    assert "Places in the list: 2" in page and "lack a name or are not a point: #4" in page
     assert gazetteer.locate("zürich hb") == MAIN_STATION
     assert gazetteer.describe("47.378, 8.54", Position(8.54, 47.378)) == "Near Zürich HB"
     with pytest.raises(Refusal):

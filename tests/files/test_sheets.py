@@ -290,7 +290,7 @@ def test_old_sheets_are_forgotten_and_their_bids_stay(cast):
 
 def test_the_preview_lists_what_was_left_out(cast):
     sheet = checked(cast, b"April\n" + as_csv([row(cast)]))
-    assert "Rows above the headings (1): 1" in page_of(cast, sheet)
+    assert "Rows above the headings: 1" in page_of(cast, sheet)
 
 
 def test_a_row_s_names_are_checked_even_if_a_cell_cannot_be_read(cast):

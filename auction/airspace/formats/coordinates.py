@@ -15,7 +15,7 @@ _SPELLINGS = [
         (r"東経|EAST", "E"),
         (r"西経|WEST", "W"),
         (r"(?<=\d) ?D ?(\d\d?) ?M ?([\d.]+) ?S", r"°\1'\2″"),
-        (r"(?<=\d) ?(?:度|DEG(?:REES)?|D|O| \u030a|゚| \u309a)", "°"),  # º, ˚ and ゜ once normalised
+        (r"(?<=\d) ?(?:度|DEG(?:REES)?|D)", "°"),
         (r"[分′’‘`]| \u0301", "'"),
         (r"秒(?=\d+(?![\d.°]| ?°))", "."),  # 33秒60 is 33.60 seconds
         (r"''|[秒\"”“″]", "″"),
@@ -58,7 +58,7 @@ def latitude_and_longitude(text: str) -> tuple[float, float] | None:
     """None unless there is exactly one reading. The latitude is first unless the text says otherwise."""
     if len(text) > _LONGEST:
         return None
-    written = plain(text).upper()
+    written = _upper(text)
     if match := next(filter(None, (pattern.fullmatch(written) for pattern in _STANDARDS)), None):
         written = f"{match['lat']} {match['lon']}"
     said_swapped = bool(_LONGITUDE_FIRST.match(written))
@@ -75,8 +75,13 @@ def latitude_and_longitude(text: str) -> tuple[float, float] | None:
     return readings.pop() if len(readings) == 1 else None
 
 
+def _upper(text: str) -> str:
+    # These pass for a degree sign, but would be normalised to a letter or an accent.
+    return plain(re.sub("[º˚゜ﾟ]", "°", text)).upper()
+
+
 def _standard(text: str) -> str:
-    text = plain(text).upper()
+    text = _upper(text)
     for pattern, standard in _SPELLINGS:
         text = pattern.sub(standard, text)
     return text

@@ -4,7 +4,10 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple, Self
 
 UNCALCULATED = object()  # a formula saved without its result
-STRUCK = object()  # struck through
+
+
+class Struck(str):
+    """A cell that is struck through."""
 
 
 class Formatted(float):

@@ -177,7 +177,7 @@ class _RowReader:
                     "no_result",
                     N_("This formula has no result. Mend it, or open the file in Excel and save it."),
                 )
-            if cell is cells.STRUCK:
+            if isinstance(cell, cells.Struck):
                 raise AirspaceError(
                     "struck_through", N_("This cell is struck through. Delete it, or remove the line.")
                 )

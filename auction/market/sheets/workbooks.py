@@ -19,7 +19,7 @@ from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats import limits, source, tables
 from auction.airspace.formats.unused import Unused
 from auction.airspace.formats.values import label
-from auction.market.sheets.cells import STRUCK, UNCALCULATED, Formatted, Row, is_filled
+from auction.market.sheets.cells import UNCALCULATED, Formatted, Row, Struck, is_filled
 from auction.market.sheets.columns import is_header
 
 _MAX_WORKBOOK_TAGS = 1_500_000
@@ -100,9 +100,13 @@ def _shown(cell: Any, written: Any) -> object:
         return UNCALCULATED
     if not is_filled(value):
         return value
-    if cell.font.strike:
-        return STRUCK
-    if type(value) in (int, float) and abs(value) < 1e15 and (form := _number_format(cell.number_format)):
+    try:
+        struck, code = cell.font.strike, cell.number_format
+    except IndexError:  # some writers name styles that they leave out
+        return value
+    if struck:
+        return Struck(value)
+    if type(value) in (int, float) and abs(value) < 1e15 and (form := _number_format(code)):
         before, decimals, after = form
         rounded = Decimal(f"{value:.9f}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
         return Formatted(value, f"{before}{rounded.normalize():f}{after}", after)

@@ -1,15 +1,7 @@
+import { decimalPosition } from "../lib/positions.js";
 import { COLOURS } from "../map/city.js";
 
 export const NEW_AREA_STYLE = { color: COLOURS.losing, weight: 3, fillOpacity: 0.2, interactive: false };
-
-/** The [lat, lon] of each line that holds one. The server is the judge of the rest. */
-function pointsIn(text) {
-  const pairs = text
-    .normalize("NFKC")
-    .split("\n")
-    .map((line) => line.match(/-?\d+(\.\d+)?/g)?.map(Number));
-  return pairs.filter((pair) => pair?.length === 2 && Math.abs(pair[0]) <= 90);
-}
 
 /** Draws the points typed in a text box, and types the points clicked on the map. */
 export class OutlineSketch {
@@ -22,7 +14,7 @@ export class OutlineSketch {
   show(box, radius = null) {
     this.layer.clearLayers();
     this.map.getContainer().classList.toggle("picking", Boolean(box));
-    const points = pointsIn(box?.value ?? "");
+    const points = (box?.value ?? "").split("\n").map(decimalPosition).filter(Boolean);
     if (!points.length) return;
     const style = { ...NEW_AREA_STYLE, renderer: this.map.drawing };
     (radius === null ? L.polygon(points, style) : L.circle(points[0], { ...style, radius })).addTo(this.layer);

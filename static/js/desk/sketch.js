@@ -1,12 +1,9 @@
 import { byId } from "../lib/dom.js";
+import { decimalPosition } from "../lib/positions.js";
 import { COLOURS, latLng } from "../map/city.js";
 
 const written = ({ lat, lng }, digits) => `${lat.toFixed(digits)}, ${lng.toFixed(digits)}`;
-
-function read(text) {
-  const numbers = text.normalize("NFKC").match(/^\s*(-?\d+(?:\.\d+)?)[\s,]+(-?\d+(?:\.\d+)?)\s*$/);
-  return numbers && L.latLng(Number(numbers[1]), Number(numbers[2]));
-}
+const isDrawn = (turn) => typeof turn !== "string";
 
 /** The destination and the turning points on the map. The form's text is the truth; this mirrors it. */
 export class Sketch {
@@ -55,8 +52,10 @@ export class Sketch {
     this.draw();
   }
 
+  /** A line that cannot be drawn stays as its text, so that editing on the map never drops it. */
   get #turns() {
-    return this.fields.via.value.split("\n").map(read).filter(Boolean);
+    const lines = this.fields.via.value.split("\n").filter((line) => line.trim());
+    return lines.map((line) => decimalPosition(line) ?? line);
   }
 
   #setDrawing(drawing) {
@@ -71,23 +70,24 @@ export class Sketch {
   }
 
   #setTurns(turns) {
-    this.fields.via.value = turns.map((turn) => written(turn, 6)).join("\n");
+    this.fields.via.value = turns.map((turn) => (isDrawn(turn) ? written(turn, 6) : turn)).join("\n");
     this.onEdit(this.draw());
   }
 
   draw() {
     const { map, setting } = this.desk;
-    const [destination, turns] = [read(this.fields.destination.value) ?? this.#planned, this.#turns];
+    const [destination, turns] = [decimalPosition(this.fields.destination.value) ?? this.#planned, this.#turns];
     const pin = (at, className, size) =>
       L.marker(at, { icon: L.divIcon({ className, iconSize: [size, size] }), draggable: true, keyboard: false }).addTo(
         this.layer,
       );
     this.layer.clearLayers();
-    turns.forEach((turn, index) =>
+    turns.forEach((turn, index) => {
+      if (!isDrawn(turn)) return;
       pin(turn, "pin turn", 14)
         .on("dragend", ({ target }) => this.#setTurns(turns.with(index, target.getLatLng())))
-        .on("click", () => this.#setTurns(turns.toSpliced(index, 1))),
-    );
+        .on("click", () => this.#setTurns(turns.toSpliced(index, 1)));
+    });
     if (!destination) return;
     pin(destination, "pin", 18).on("dragend", ({ target }) => this.#setDestination(target.getLatLng()));
     const hubs = setting.hubs.filter((hub) => !this.fields.hub.value || hub.id === Number(this.fields.hub.value));
@@ -95,6 +95,6 @@ export class Sketch {
       .map((hub) => L.latLng(hub.lat, hub.lon))
       .sort((a, b) => a.distanceTo(destination) - b.distanceTo(destination));
     const style = { renderer: map.drawing, color: COLOURS.ink, weight: 1.5, dashArray: "3 6", interactive: false };
-    if (start) L.polyline([start, ...turns, destination], style).addTo(this.layer);
+    if (start && turns.every(isDrawn)) L.polyline([start, ...turns, destination], style).addTo(this.layer);
   }
 }

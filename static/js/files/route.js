@@ -3,11 +3,11 @@ import { ask } from "../lib/dialog.js";
 import { byId, el, whileBusy } from "../lib/dom.js";
 import { count, fill, price, yen } from "../lib/format.js";
 import { post } from "../lib/http.js";
+import { unusedNote } from "../lib/unused.js";
 import { auctionPage } from "../live/page.js";
 import { Drawing } from "./drawing.js";
 import { Questions } from "./questions.js";
 import { tooLarge } from "./size.js";
-import { unusedNote } from "./unused.js";
 
 const TYPING_MS = 600;
 const NOT_GEOMETRY = ["value", "name"];
@@ -63,7 +63,7 @@ async function openFile(chosen) {
     fields.name.value = chosen.name.replace(/\.[^.]*$/, "").slice(0, 100);
     drawing.showFile(held);
     byId("notice").textContent = held.notice;
-    byId("unused").replaceChildren(...unusedNote(held.unused));
+    byId("unused").replaceChildren(unusedNote(held.unused) ?? "");
     return await check();
   } finally {
     if (begun === edits) byId("reading").hidden = true;

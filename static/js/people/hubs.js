@@ -1,6 +1,7 @@
 import { byId, el, throttled } from "../lib/dom.js";
 import { fill } from "../lib/format.js";
 import { get } from "../lib/http.js";
+import { decimalPosition } from "../lib/positions.js";
 import { COLOURS, cityMap, tooltip } from "../map/city.js";
 import { ZONE_STYLE } from "../map/setting.js";
 
@@ -61,8 +62,8 @@ function linkForm({ place, radius_m: radius }) {
   const numbers = (input) => (input.value.normalize("NFKC").match(/-?\d+(\.\d+)?/g) ?? []).map(Number);
   const draw = () => {
     sketch.clearLayers();
-    const at = numbers(place);
-    if (at.length !== 2 || Math.abs(at[0]) > 85 || Math.abs(at[1]) > 180) return;
+    const at = decimalPosition(place.value);
+    if (!at || Math.abs(at.lat) > 85) return;
     sketch.addLayer(reach(at, Number(numbers(radius).join("")) || 0));
     sketch.addLayer(
       L.marker(at, { icon: L.divIcon({ className: "pin", iconSize: [16, 16] }), interactive: false, keyboard: false }),
