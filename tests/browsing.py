@@ -36,14 +36,16 @@ def new_page(browser):
     """Makes pages, each in a browser of its own. A script error or a request to another host fails the test."""
     contexts, faults = [], []
 
-    def make(url, **options):
+    def make(url, also="data:", **options):
+        """`also` is a server of the test's own."""
         context = browser.new_context(base_url=url, **{"viewport": {"width": 1360, "height": 850}, **options})
         contexts.append(context)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         page.on(
-            "request", lambda sent: sent.url.startswith((url, "data:", "blob:")) or faults.append(sent.url)
+            "request",
+            lambda sent: sent.url.startswith((url, also, "data:", "blob:")) or faults.append(sent.url),
         )
         return page
 

@@ -16,6 +16,7 @@ Shapes = NDArray[np.object_]
 
 # Along a line the surface is a parabola within each pixel. Chords this short follow it to centimetres.
 _STEP_PIXELS = 1 / 8
+_MAX_SURVEYED = 2_000_000
 
 
 class Survey(NamedTuple):
@@ -56,7 +57,10 @@ class Terrain:
         return steps / (count - 1), self._sample(points_at(line, steps))
 
     def survey(self, outlines: Shapes) -> Survey:
-        """Points in and on each outline, among which are its lowest and its highest."""
+        """Points in and on each outline, among which are its lowest and its highest.
+
+        Where that would be too many, the box around an outline stands for it.
+        """
         beyond = np.flatnonzero(~shapely.covers(self.outline, outlines))
         outlines = outlines.copy()
         outlines[beyond] = shapely.intersection(outlines[beyond], self.outline)
@@ -67,6 +71,14 @@ class Terrain:
         # A bilinear surface has no peak within a pixel, so the centres and the outline are enough.
         left, top, right, bottom = np.ceil(shapely.bounds(parts)).astype(int).T
         counts = (right - left) * (bottom - top)
+        work = counts + shapely.length(parts) / _STEP_PIXELS
+        large = (work > _MAX_SURVEYED / max(len(parts), 1)) & (work.sum() > _MAX_SURVEYED)
+        extremes = [self._extremes(bounds) for bounds in shapely.bounds(parts[large])]
+        extremes.append(np.zeros((len(beyond), 2)))
+        others = [owners[large].repeat(3), beyond]
+        parts, owners, left, top, right, counts = (
+            each[~large] for each in (parts, owners, left, top, right, counts)
+        )
         part = np.repeat(np.arange(len(parts)), counts)
         down, across = np.divmod(
             np.arange(len(part)) - (counts.cumsum() - counts)[part], (right - left)[part]
@@ -80,16 +92,24 @@ class Terrain:
         steps = steps_cut_at_whole_numbers(line)
         steps = steps[ring[steps.astype(int)] == ring[np.ceil(steps).astype(int)]]
         edges = points_at(line, steps) if len(line) else line
-        pixels = np.vstack([centres[inside], edges, np.zeros((len(beyond), 2))])
-        owners = np.concatenate([owners[part[inside]], owners[part_of_ring[ring[steps.astype(int)]]], beyond])
+        pixels = np.vstack([centres[inside], edges, *extremes])
+        owners = np.concatenate(
+            [owners[part[inside]], owners[part_of_ring[ring[steps.astype(int)]]], *others]
+        )
         return Survey(owners, pixels, self._sample(pixels))
 
-    def range_around(self, outline: shapely.Geometry) -> tuple[int, int] | None:
-        """Whole metres below and above all that is known of the ground in the box around an outline."""
-        pixels = self.pixels(*shapely.get_coordinates(outline).T).astype(int)
-        (left, top), (right, bottom) = pixels.min(axis=0), pixels.max(axis=0) + 2
-        found = self._heights[top:bottom, left:right]
-        return None if np.isnan(found).all() else (math.floor(np.nanmin(found)), math.ceil(np.nanmax(found)))
+    def _extremes(self, bounds: Floats) -> Floats:
+        """The lowest pixel in a box, the highest, and a hole if it has one."""
+        left, top, right, bottom = bounds.astype(int)
+        box = self._heights[top : bottom + 2, left : right + 2]
+        holes = np.isnan(box)
+        found = [
+            np.where(holes, np.inf, box).argmin(),
+            np.where(holes, -np.inf, box).argmax(),
+            holes.argmax(),
+        ]
+        rows, columns = np.unravel_index(found, box.shape)
+        return np.minimum(np.column_stack([columns + left, rows + top]), self._last)
 
     def pixels(self, lons: ArrayLike, lats: ArrayLike) -> Floats:
         """A column and a row for each place. What lies beyond the edge is moved to just beyond it."""
@@ -103,9 +123,13 @@ class Terrain:
 
     def _sample(self, pixels: Floats) -> Floats:
         (columns, rows), (across, down) = pixels.astype(int).T, (pixels % 1).T
+        right, below = (
+            columns + (across > 0),
+            rows + (down > 0),
+        )  # a hole spoils nothing where it has no weight
         upper, lower = (
-            self._heights[row, columns] * (1 - across) + self._heights[row, columns + 1] * across
-            for row in (rows, rows + 1)
+            self._heights[row, columns] * (1 - across) + self._heights[row, right] * across
+            for row in (rows, below)
         )
         return upper * (1 - down) + lower * down
 

@@ -1,10 +1,13 @@
 """An auction's ground: the elevation model that it uses, and what stands in where there is none."""
 
 import hashlib
+import math
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 from uuid import UUID
 
+import numpy as np
 import shapely
 from django.conf import settings
 from django.utils.translation import gettext as _
@@ -17,7 +20,7 @@ from auction.market.models import Auction
 from auction.market.models.maps import ElevationModel
 
 SENDAI = shapely.box(140.78, 38.2, 140.99, 38.32)  # the built-in map
-SENDAI_GROUND = Ground(Auction().ground_lowest_m, Auction().ground_highest_m, Auction().geoid_offset_m)
+SENDAI_GROUND = Ground(0, 220, 41.8)  # what an auction has unless it is given another
 _BUILT_IN = {
     "name": "Sendai",
     "credit": "国土地理院の標高タイルを加工して作成 (adapted from GSI's elevation tiles)",
@@ -27,7 +30,11 @@ _BUILT_IN = {
 
 def ground_of(auction: Auction) -> Ground:
     terrain = terrain_of(auction.elevation_model_id) if auction.elevation_model_id else None
-    return Ground(auction.ground_lowest_m, auction.ground_highest_m, auction.geoid_offset_m, terrain)
+    return replace(_stated_ground(auction), terrain=terrain)
+
+
+def _stated_ground(auction: Auction) -> Ground:
+    return Ground(auction.ground_lowest_m, auction.ground_highest_m, auction.geoid_offset_m)
 
 
 @lru_cache(maxsize=3)
@@ -66,17 +73,21 @@ def fit_ground(auction: Auction) -> None:
     if model is None:
         return
     auction.geoid_offset_m = model.geoid_offset_m
-    elsewhere = _has_sendai_range(ground_of(auction)) and not region.intersects(SENDAI)
-    if elsewhere and (known := terrain_of(model.pk).range_around(region)):
-        auction.ground_lowest_m, auction.ground_highest_m = known
+    if _has_sendai_range(_stated_ground(auction)) and not region.intersects(SENDAI):
+        heights = terrain_of(model.pk).survey(np.array([region])).heights
+        if len(known := heights[~np.isnan(heights)]):
+            auction.ground_lowest_m, auction.ground_highest_m = (
+                math.floor(known.min()),
+                math.ceil(known.max()),
+            )
 
 
 def warnings_of(auction: Auction) -> list[str]:
-    if auction.elevation_model_id:
-        return []
     missing = _("No elevation model covers this region, so the stated range of ground applies.")
     region = shapely.box(auction.west, auction.south, auction.east, auction.north)
-    return [missing] * auction.terrain + carried_over(ground_of(auction), region)
+    return [missing] * (auction.terrain and not auction.elevation_model_id) + carried_over(
+        _stated_ground(auction), region
+    )
 
 
 def carried_over(ground: Ground, region: shapely.Geometry) -> list[str]:

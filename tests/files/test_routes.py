@@ -9,6 +9,7 @@ from auction.market.models import Auction, Bid, Enquiry, Event, Mission
 from tests.cast import IN_A_ZONE, NORTH, WEST_HUB
 from tests.files.operating import NORTH_EAST, clock, send_route, survey
 from tests.formats import files
+from tests.formats.hills import CASTLE, PARK, ground_m
 from tests.reference import field_sample, reference_file
 
 TERMS = {"name": "Survey", "value": "1,200", "key": "once"}
@@ -194,3 +195,27 @@ def test_every_real_file_of_a_finite_flight_is_bid_in_an_auction_placed_round_it
         outcomes[name] = send_route(cast, "bid", data, **given, **TERMS).json().get("error", {}).get("code")
     assert {name: code for name, code in outcomes.items() if code} == {ENDLESS: "endless_jump"}
     assert Mission.objects.count() == 19
+
+
+def test_with_terrain_a_plan_is_bid_with_no_question_about_the_ground(cast):
+    cast.open(terrain=True)
+    reply = check(cast, survey(height=120, elevation=90), **answers(cast))
+    assert not reply["ground_matters"] and "takeoff_elevation_m" not in reply["questions"]
+    home_m = ground_m(*WEST_HUB)[0]
+    assert reply["heights"][:2] == [
+        "Heights are read as above the take-off point.",
+        f"That point is {home_m:.0f} m above sea level.",
+    ]
+    assert "The file puts it at 90 m" in reply["heights"][2]
+    levels = [ground + high for _, ground, _, high in reply["side_view"]["points"] if high > 50]
+    assert levels == pytest.approx([home_m + 120] * len(levels), abs=0.3) and len(levels) > 300
+    assert send_route(cast, "bid", survey(height=120), **answers(cast), **TERMS).status_code == 200
+
+
+def test_a_hillside_and_a_valley_too_deep_are_named_and_shown(cast):
+    cast.open(terrain=True)
+    for height, code in ((70, "into_hillside"), (190, "above_ceiling")):
+        stops = (files.item(22, PARK, height, frame=0), files.item(21, CASTLE, height, frame=0))
+        reply = check(cast, files.plan(*stops, plannedHomePosition=[*PARK[::-1], 0]), **answers(cast))
+        assert reply["problem"]["code"] == code and reply["problem"]["message"].startswith("Near ")
+        assert CASTLE.lat < reply["at"][1] < PARK.lat and reply["side_view"]["points"]

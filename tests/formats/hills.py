@@ -13,6 +13,7 @@ from auction.airspace import Position
 from scenarios import sendai
 
 STATION, CASTLE = Position(140.8822, 38.2601), Position(140.856, 38.2525)
+PARK = Position(140.8625, 38.2605)  # across the river from the castle
 GEOID_M = 41.8
 PIXEL_SCALE, TIE_POINT = 33550, 33922
 

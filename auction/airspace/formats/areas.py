@@ -22,7 +22,7 @@ def volumes_of(area: Area, name: str, ground: Ground) -> list[Volume]:
     with _noted(faults):
         outline = _outline(area, name)
     with _noted(faults):
-        floor, ceiling = _heights(area, name, ground.under(outline) if outline else ground)
+        floor, ceiling = limits_above(ground.under(outline) if outline else ground, area, name)
     periods = []
     for period in area.periods:
         with _noted(faults):
@@ -40,7 +40,7 @@ def _noted(faults: list[AirspaceError]) -> Iterator[None]:
         faults.append(error)
 
 
-def _heights(area: Area, name: str, ground: Ground) -> tuple[float, float | None]:
+def limits_above(ground: Ground, area: Area, name: str) -> tuple[float, float | None]:
     floor = max(_above_ground(area.floor, name, ground)[0], 0) if area.floor and area.floor.value else 0
     top = area.ceiling or area.drawn_top
     ceiling = _above_ground(top, name, ground)[1] if top else None

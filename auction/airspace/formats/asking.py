@@ -9,14 +9,13 @@ import shapely
 from auction.airspace.aircraft import IDEAL, Aircraft, Delivery
 from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats import geometry, limits
-from auction.airspace.formats.heights import Ground, Reference, Unit
+from auction.airspace.formats.heights import LEVEL, Ground, Reference, Unit
 from auction.airspace.formats.model import Ending, Line, RouteFile, Stop
 from auction.airspace.shapes import Position
 
-_SAME_SITE_M = 30
+SAME_SITE_M = 30
 _UNDER_GROUND_M = 1
 _UNSTATED = {Reference.NONE, Reference.UNSPECIFIED}
-_LEVEL = {Reference.TAKEOFF, Reference.SEA, Reference.ELLIPSOID}
 
 
 class Question(StrEnum):
@@ -90,6 +89,7 @@ class Answers:
     ground_lowest_m: float | None = None  # along this route, within the auction's range
     ground_highest_m: float | None = None
     vertical_speed_mps: float | None = None  # in place of the aircraft's
+    roof_m: float = 0  # how far the take-off point is above the terrain
     time_on_site_s: float = 0  # spent at the last point
     new_departure: datetime | None = None  # for volumes, which all move by as much
     aircraft: Aircraft = IDEAL
@@ -133,7 +133,8 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
         Question.HEIGHT: Reference.NONE in references,
         Question.HEIGHT_UNIT: any(height.unit is None for height in heights),
         Question.HEIGHT_REFERENCE: references & _UNSTATED,
-        Question.TRUE_REFERENCE: above_sea and max(above_sea) < ground.lowest_m - _UNDER_GROUND_M,
+        Question.TRUE_REFERENCE: above_sea
+        and max(above_sea) < ground.at(home_of(line, answers)).lowest_m - _UNDER_GROUND_M,
         Question.WINCH_SPEED: any(stop.winch_m and not stop.winch_mps for stop in line.stops),
         Question.DELIVERY_WAIT: any(stop.hold_asked for stop in line.stops),
         Question.ENDING: not line.ending,
@@ -144,15 +145,20 @@ def questions(route: RouteFile, ground: Ground, answers: Answers | None = None) 
     return asked + [question for question, needed in applies.items() if needed]
 
 
-def depends_on_ground(line: Line, answers: Answers) -> bool:
-    """Whether some of the flight keeps its level while the ground rises and falls beneath it."""
+def references_of(line: Line, answers: Answers) -> set[Reference]:
+    """What the line's heights are measured from, as far as the file and the answers say."""
     heights = [stop.height for stop in line.stops]
-    heights += [limit for area in line.volumes for limit in (area.floor, area.ceiling)]
+    heights += [limit for area in line.volumes for limit in (area.floor, area.ceiling or area.drawn_top)]
     references = {height.reference for height in heights if height}
     if references & _UNSTATED and answers.height_reference and not line.volumes:
         references.add(answers.height_reference)
+    return references - _UNSTATED
+
+
+def depends_on_ground(line: Line, answers: Answers) -> bool:
+    """Whether some of the flight keeps its level while the ground rises and falls beneath it."""
     returns = bool(line.stops) and (line.ending or answers.ending) == Ending.RETURN
-    return returns or bool(references & _LEVEL)
+    return returns or bool(references_of(line, answers) & LEVEL)
 
 
 def ground_along(ground: Ground, answers: Answers) -> Ground:
@@ -217,10 +223,14 @@ def stops_from_home(line: Line, answers: Answers) -> tuple[Stop, ...]:
     return (*line.stops[:first], replace(line.stops[first], position=None), *line.stops[first + 1 :])
 
 
+def home_of(line: Line, answers: Answers) -> Position:
+    return answers.takeoff or line.home or line.points[0].position
+
+
 def known_elevation_m(line: Line, ground: Ground, answers: Answers) -> float | None:
-    if not ground.relief_m:
-        return ground.lowest_m
-    if line.home and answers.takeoff and geometry.distance_m(line.home, answers.takeoff) > _SAME_SITE_M:
+    if not (under := ground.at(home_of(line, answers))).relief_m:
+        return under.lowest_m
+    if line.home and answers.takeoff and geometry.distance_m(line.home, answers.takeoff) > SAME_SITE_M:
         return None
     stated = line.home_elevation_m  # a ground station with no terrain data writes 0
     return stated if stated and ground.lowest_m <= stated <= ground.highest_m else None

@@ -6,10 +6,13 @@ from datetime import UTC, timedelta
 from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats import areas, limits
 from auction.airspace.formats.asking import Answers
+from auction.airspace.formats.draping import draped_volumes
 from auction.airspace.formats.faults import Faults
 from auction.airspace.formats.heights import Ground, Height, Reference
 from auction.airspace.formats.model import Area, Line
 from auction.airspace.shapes import Volume, VolumeFlight
+
+_ANY_GROUND = Ground(-500, 9000, 0)  # for the other checks, before the terrain has its say
 
 
 def declared_flight(line: Line, ground: Ground, answers: Answers) -> VolumeFlight:
@@ -17,13 +20,17 @@ def declared_flight(line: Line, ground: Ground, answers: Answers) -> VolumeFligh
         raise AirspaceError(
             "too_many_volumes", N_("The flight has more than %(limit)s volumes."), limit=limits.MAX_VOLUMES
         )
-    volumes: list[Volume] = []
+    found: list[tuple[Area, Volume]] = []
+    rough = _ANY_GROUND if ground.terrain else ground
     faults = Faults()
     for number, area in enumerate(line.volumes, 1):
         with faults:
             stated = _completed(area, answers) if line.is_area else area
-            volumes += areas.volumes_of(stated, area.name or str(number), ground)
+            found += (
+                (stated, volume) for volume in areas.volumes_of(stated, area.name or str(number), rough)
+            )
     faults.check()
+    volumes = draped_volumes(found, ground) if ground.terrain else [volume for _, volume in found]
     if any(None in (volume.ceiling_m, volume.starts, volume.ends) for volume in volumes):
         raise AirspaceError("open_volume", N_("Every volume of a flight needs a top, a start and an end."))
     flight = VolumeFlight(tuple(volumes))

@@ -12,13 +12,15 @@ from auction.airspace.errors import N_, AirspaceError
 from auction.airspace.formats import asking, geometry, limits
 from auction.airspace.formats.asking import Answers
 from auction.airspace.formats.declared import declared_flight
+from auction.airspace.formats.draping import TOUCHING_M, draped
 from auction.airspace.formats.geometry import Fix, Leeway
-from auction.airspace.formats.heights import ON_GROUND, Ground, Height, Reference, Unit
+from auction.airspace.formats.heights import LEVEL, ON_GROUND, Ground, Height, Reference, Unit
 from auction.airspace.formats.leeway import with_leeway
 from auction.airspace.formats.model import Ending, Line, RouteFile, Stop
 from auction.airspace.shapes import Flight, Position, Trajectory, VolumeFlight, Waypoint
 
 _NEGLIGIBLE_M = 1  # less than satellite positioning resolves
+_MISJUDGED_M = 10  # by which a file's own idea of the ground at take-off or landing may be under the terrain
 
 
 def build_flight(route: RouteFile, ground: Ground, answers: Answers) -> Flight:
@@ -38,7 +40,14 @@ def build_flight(route: RouteFile, ground: Ground, answers: Answers) -> Flight:
     fixes = _paced(_Pilot(line, ground, answers).fly(), line, answers.aircraft)
     if fixes[-1].seconds == 0:
         raise AirspaceError("no_flight", N_("The route never leaves the ground."))
-    if any(fix.stray_m or any(fix.leeway) or fix.high_m - fix.low_m > 0.001 for fix in fixes):
+    if ground.terrain:
+        fixes, collision = draped([_off_roof(fix, fixes[0], answers.roof_m) for fix in fixes], ground)
+        if collision:
+            path = (Waypoint(fix.lon, fix.lat, fix.high_m, fix.seconds) for fix in fixes)
+            collision.flight = Trajectory(answers.departure, tuple(path))
+            raise collision
+    uncertain = any(fix.stray_m or any(fix.leeway) or fix.high_m - fix.low_m > 0.001 for fix in fixes)
+    if uncertain or (ground.terrain and len(fixes) > limits.MAX_STOPS):
         return VolumeFlight(with_leeway(geometry.corridor(answers.departure, fixes), fixes))
     points = (Waypoint(fix.lon, fix.lat, max(fix.high_m, 0), fix.seconds) for fix in fixes)
     return Trajectory(answers.departure.astimezone(UTC), tuple(points))
@@ -54,6 +63,16 @@ def _paced(fixes: list[Fix], line: Line, aircraft: Aircraft) -> list[Fix]:
         ]
     limits.check_duration(fixes[-1].seconds + fixes[-1].leeway.late_s)
     return fixes
+
+
+def _off_roof(fix: Fix, home: Fix, roof_m: float) -> Fix:
+    """The pilot takes a roof for the ground."""
+    if fix.position != home.position:
+        return fix
+    low_m, high_m = (
+        metres + roof_m if fix.level else max(metres, roof_m) for metres in (fix.low_m, fix.high_m)
+    )
+    return fix._replace(low_m=low_m, high_m=high_m)
 
 
 def _checked_speed(speed_mps: float | None) -> float:
@@ -78,8 +97,9 @@ class _Pilot:
 
     def __init__(self, line: Line, ground: Ground, answers: Answers) -> None:
         self.line, self.ground, self.answers = line, ground, answers
-        self.home = self.position = answers.takeoff or line.home or line.points[0].position
+        self.home = self.position = asking.home_of(line, answers)
         self.level = self.aloft = _LANDED  # now, and when last in the air
+        self.keeps_level = False  # over terrain, which rises and falls beneath it
         self.stray_m = 0.0
         self.leeway = Leeway()
         self.fixes = [Fix(0, *self.home, 0, 0)]
@@ -104,13 +124,15 @@ class _Pilot:
         stated = self.line.return_height_m
         height = Height((self.answers.return_height_m or 0) if stated is None else stated, Reference.TAKEOFF)
         low, high, over_home = self.aloft
+        relief_m = self._ground_at(self.position).relief_m
         if low == high and self.position != self.home:  # it stops following the ground, and flies level
-            low, high = low - self.ground.relief_m, high + self.ground.relief_m
+            low, high = low - relief_m, high + relief_m
         if self.level != _LANDED:
             self.level = _Level(low, high, over_home)
             self._note(0, 0)
-        elif self.ground.relief_m and self.position != self.home:
-            level = self._level(height)  # the ground here may be higher, but no higher than it was flying
+        elif relief_m and self.position != self.home:
+            # The ground here may be higher, but no higher than it was flying.
+            level = self._level(height, self.position)
             self._move(self.position, level._replace(high_m=max(level.high_m, high)), pace, 0)
         self._visit(replace(pace, height=height, only_up=True))
         self._visit(replace(pace, position=self.home))
@@ -120,7 +142,9 @@ class _Pilot:
             if start[1:5] != end[1:5]:  # waits are not repeated
                 seconds = self.fixes[-1].seconds + end.seconds - start.seconds
                 leeway = end.leeway._replace(late_s=2 * self.leeway.late_s)
-                self.fixes.append(start._replace(seconds=seconds, stray_m=end.stray_m, leeway=leeway))
+                self.fixes.append(
+                    start._replace(seconds=seconds, stray_m=end.stray_m, leeway=leeway, level=end.level)
+                )
         limits.check_duration(self.fixes[-1].seconds)
 
     def _visit(self, stop: Stop) -> None:
@@ -130,12 +154,17 @@ class _Pilot:
         if stop.places:
             self._place(stop, hold_s)
             return
-        level = self._level(stop.height) if stop.height else self.level
-        if stop.only_up:
-            level = _Level(*map(max, level, self.level))
         position, away = stop.position or self.position, self.position != self.home
+        if stop.height:
+            self.keeps_level = bool(self.ground.terrain) and self._reference(stop.height) in LEVEL
+        kept = self._carried(self.level, self.position, position)
+        level = self._level(stop.height, position) if stop.height else kept
+        if stop.only_up:
+            level = _Level(*map(max, level, kept))
         if self.level == _LANDED and stop.leg_s is None and (level.over_home_m > 0 or away):
-            self._move(self.position, level, stop, 0)  # straight up first
+            above = self._carried(level, position, self.position)
+            if above.high_m > 0 or not self.keeps_level:
+                self._move(self.position, above, stop, 0)  # straight up first
         stray_m = stop.stray_m if stop.stray_m >= _NEGLIGIBLE_M else 0
         if max(stray_m, stop.bow_m) > limits.MAX_RADIUS_M:
             raise AirspaceError(
@@ -165,6 +194,12 @@ class _Pilot:
     def _move(self, position: Position, level: _Level, stop: Stop, stray_m: float) -> None:
         metres = geometry.distance_m(self.position, position)
         rise_m = level.over_home_m - self.level.over_home_m
+        if self.ground.terrain:
+            here, there = self._ground_at(self.position), self._ground_at(position)
+            if not (here.relief_m or there.relief_m):
+                rise_m = (
+                    level.high_m - self.level.high_m + (there.lowest_m - here.lowest_m) * self.keeps_level
+                )
         unsure_m = 0.0
         if _LANDED in (level, self.level) and self.position != self.home:
             # Away from home the ground may be at its lowest, which takes longest, or at its highest.
@@ -186,7 +221,14 @@ class _Pilot:
 
     def _note(self, seconds_later: float, stray_m: float) -> None:
         last = self.fixes[-1]
-        fix = Fix(last.seconds + seconds_later, *self.position, *self.level[:2], stray_m, self.leeway)
+        fix = Fix(
+            last.seconds + seconds_later,
+            *self.position,
+            *self.level[:2],
+            stray_m,
+            self.leeway,
+            self.keeps_level,
+        )
         limits.check_duration(fix.seconds)
         if fix[:5] != last[:5] or fix.leeway != last.leeway:
             self.fixes.append(fix)
@@ -202,12 +244,26 @@ class _Pilot:
         answered = self.answers.vertical_speed_mps
         return _checked_speed(stated or (usual if answered is None else answered))
 
-    def _level(self, height: Height) -> _Level:
-        value, reference = height.value, height.reference
-        if reference == Reference.NONE:
-            value = self.answers.height or 0
-        if reference in (Reference.NONE, Reference.UNSPECIFIED):
-            reference = self.answers.height_reference or reference
+    def _ground_at(self, position: Position) -> Ground:
+        under = self.ground.at(position)
+        roof_m = self.answers.roof_m if self.ground.terrain and position == self.home else 0
+        return replace(under, lowest_m=under.lowest_m + roof_m, highest_m=under.highest_m + roof_m)
+
+    def _carried(self, level: _Level, start: Position, end: Position) -> _Level:
+        """What a height becomes if the aircraft holds it on its way."""
+        if not self.keeps_level or start == end:
+            return level
+        (low, high), under = self._ground_at(start).above_sea(*level[:2]), self._ground_at(end)
+        return level._replace(low_m=low - under.highest_m, high_m=high - under.lowest_m)
+
+    def _reference(self, height: Height) -> Reference:
+        if height.reference in (Reference.NONE, Reference.UNSPECIFIED):
+            return self.answers.height_reference or height.reference
+        return height.reference
+
+    def _level(self, height: Height, position: Position) -> _Level:
+        value = (self.answers.height or 0) if height.reference == Reference.NONE else height.value
+        reference = self._reference(height)
         metres = value * Unit(height.unit or self.answers.height_unit or "").metres
         if reference == Reference.GROUND:
             level = _Level(metres, metres, metres)
@@ -218,8 +274,13 @@ class _Pilot:
             elevation = self._elevation_m()
             if reference == Reference.TAKEOFF:
                 metres, reference = metres + elevation, Reference.SEA
-            low, high = self.ground.above_ground(metres, reference)
-            level = _Level(*(round(m, 6) for m in (low, high, high + self.ground.lowest_m - elevation)))
+            under = self._ground_at(position)
+            low, high = under.above_ground(metres, reference)
+            level = _Level(*(round(m, 6) for m in (low, high, high + under.lowest_m - elevation)))
+            if self.ground.terrain and high <= 0:  # draping finds the place where it meets a hillside
+                ends = self.home, self.line.points[-1].position
+                at_end = min(geometry.distance_m(position, end) for end in ends) <= asking.SAME_SITE_M
+                return _LANDED if -high <= (_MISJUDGED_M if at_end else TOUCHING_M) else level
         if level.high_m < -_NEGLIGIBLE_M:
             raise AirspaceError(
                 "under_ground",
@@ -232,11 +293,12 @@ class _Pilot:
     def _elevation_m(self) -> float:
         known = asking.known_elevation_m(self.line, self.ground, self.answers)
         elevation = self.answers.takeoff_elevation_m if known is None else known
-        if elevation is None or not self.ground.lowest_m <= elevation <= self.ground.highest_m:
+        under = self.ground.at(self.home)
+        if elevation is None or not under.lowest_m <= elevation <= under.highest_m:
             raise AirspaceError(
                 "bad_elevation",
                 N_("The take-off point must be on the ground: %(lowest)s to %(highest)s m above sea level."),
                 lowest=f"{self.ground.lowest_m:g}",
                 highest=f"{self.ground.highest_m:g}",
             )
-        return elevation
+        return elevation + self.answers.roof_m * bool(self.ground.terrain)

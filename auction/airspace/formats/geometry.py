@@ -41,6 +41,11 @@ class Fix(NamedTuple):
     high_m: float
     stray_m: float = 0  # on the way here
     leeway: Leeway = Leeway()
+    level: bool = False  # the way here is straight above the sea, and has yet to be draped over the terrain
+
+    @property
+    def position(self) -> Position:
+        return Position(self.lon, self.lat)
 
 
 def distance_m(start: Position, end: Position) -> float:
@@ -91,10 +96,10 @@ def corridor(departure: datetime, fixes: Sequence[Fix], buffer_m: float = 0) -> 
         first, last = bisect_left(times, starts), bisect_right(times, ends)
         parts.append([_between(fixes, first, starts), *fixes[first:last], _between(fixes, last, ends)])
     legs = [_distinct_legs(part) for part in parts]
-    swept = iter(_swept([leg for some in legs for leg in some], buffer_m + MARGIN_M))
+    outlines = iter(swept([leg for some in legs for leg in some], buffer_m + MARGIN_M))
     return [
         Volume(
-            _one_outline(list(islice(swept, len(some))), most_corners),
+            _one_outline(list(islice(outlines, len(some))), most_corners),
             max(min(fix.low_m for fix in part) - MARGIN_M, 0),
             max(max(fix.high_m for fix in part), 0) + MARGIN_M,
             departure + timedelta(seconds=starts),
@@ -131,7 +136,7 @@ def _distinct_legs(part: Sequence[Fix]) -> list[_Leg]:
     return [leg for leg in legs if leg[:2] != leg[2:4] or leg[4] > least_stray_m]
 
 
-def _swept(legs: Sequence[_Leg], margin_m: float) -> np.ndarray:
+def swept(legs: Sequence[_Leg], margin_m: float) -> np.ndarray:
     """For each leg, the ground that an octagon around the aircraft passes over."""
     table = np.array(legs)
     lons, lats, _, _, strays = np.repeat(table, _SIDES, axis=0).T

@@ -21,6 +21,9 @@ class Reference(StrEnum):
     NONE = "none"  # not even a number
 
 
+LEVEL = {Reference.TAKEOFF, Reference.SEA, Reference.ELLIPSOID}  # these do not follow the ground
+
+
 class Unit(StrEnum):
     METRES = "m"
     FEET = "ft"
@@ -67,6 +70,11 @@ class Ground:
     def under(self, outline: shapely.Geometry) -> "Ground":
         return self._spanning(self.terrain.survey(np.array([outline])).heights) if self.terrain else self
 
+    def is_known_under(self, outline: shapely.Geometry) -> bool:
+        if self.terrain is None:
+            return False
+        return not np.isnan(self.terrain.survey(np.array([outline])).heights).any()
+
     def along(self, start: Position, end: Position) -> tuple[Floats, Floats, Floats]:
         """Shares of the way from 0 to 1, and the lowest and highest that the ground can be at each."""
         unknown = np.array([0.0, 1.0]), np.full(2, np.nan)
@@ -85,6 +93,17 @@ class Ground:
         lowest, highest = self.bounds(heights)
         return Ground(float(lowest.min()), float(highest.max()), self.geoid_offset_m)
 
+    def sea_height(self, height: Height) -> float:
+        """Above sea level, for a height that is measured from that or from the ellipsoid."""
+        assert height.unit
+        return self.above_ground(height.value * height.unit.metres, height.reference)[1] + self.lowest_m
+
+    def above_sea(self, low_m: float, high_m: float) -> tuple[float, float]:
+        """From heights above the ground. If they are as far apart as the relief, it is what parted them."""
+        if high_m - low_m >= self.relief_m - 0.001:
+            return low_m + self.highest_m, high_m + self.lowest_m
+        return low_m + self.lowest_m, high_m + self.highest_m
+
     def above_ground(self, metres: float, reference: Reference) -> tuple[float, float]:
         """The least and greatest height above the ground that a height can be, anywhere in the area."""
         if reference == Reference.GROUND:
@@ -93,7 +112,7 @@ class Ground:
         return above_sea - self.highest_m, above_sea - self.lowest_m
 
 
-def above_sea(flight: Flight, ground: Ground) -> tuple[float, float]:
+def range_above_sea(flight: Flight, ground: Ground) -> tuple[float, float]:
     """The least and the greatest height above sea level that a flight can have."""
     lows, highs = [], []
     if isinstance(flight, Trajectory):

@@ -1,15 +1,18 @@
 """From an operator's route file to a flight in one auction. Nothing here is stored."""
 
+import shapely
 from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
-from auction.airspace import AirspaceError, Flight, formats
+from auction.airspace import AirspaceError, Flight, Position, Trajectory, formats
 from auction.airspace.formats import Answers, Question, RouteFile, asking
+from auction.airspace.formats.draping import IntoHillside
 from auction.airspace.shapes import heights_of
 from auction.core.errors import Refusal
 from auction.market.errors import sentence
 from auction.market.flights import claim, starts_near
 from auction.market.models import Auction, Hub
+from auction.market.planning import gazetteer
 from auction.market.selectors import access
 from auction.market.terrain import ground_of
 
@@ -22,16 +25,31 @@ _FIELD_OF_CODE = {
 }
 
 
+class RefusedFlight(Refusal):
+    """With what can be shown of it: the flight, and the place at fault."""
+
+    def __init__(self, refusal: Refusal, flight: Flight | None, at: Position | None) -> None:
+        near = at and gazetteer.describe("", at)
+        super().__init__(
+            refusal.code, f"{near}: {refusal.message}" if near else refusal.message, field=refusal.field
+        )
+        self.flight, self.at = flight, at
+
+
 def flight_of(actor: User, auction: Auction, route: RouteFile, answers: Answers) -> Flight:
     """A flight that the auction would take. A refusal's `field` is the answer to change, if one can help."""
     try:
         flight = formats.build_flight(route, ground_of(auction), answers)
+    except IntoHillside as error:
+        raise RefusedFlight(refusal_of(error), error.flight, error.place) from error
     except AirspaceError as error:
         raise refusal_of(error) from error
     try:
         claim(actor, auction, flight)
     except Refusal as refusal:
-        raise _explained(refusal, auction, route, answers, flight) from refusal
+        too_high = refusal.code == "above_ceiling" and auction.elevation_model_id
+        explained = _explained(refusal, auction, route, answers, flight)
+        raise RefusedFlight(explained, flight, _highest_place(flight) if too_high else None) from refusal
     return flight
 
 
@@ -41,8 +59,21 @@ def refusal_of(error: AirspaceError) -> Refusal:
 
 
 def ground_matters(auction: Auction, route: RouteFile, answers: Answers) -> bool:
-    line = asking.chosen_line(route, answers)
-    return bool(ground_of(auction).relief_m) and asking.depends_on_ground(line, answers)
+    """Whether the flight's heights above the ground rest on the auction's stated range."""
+    line, ground = asking.chosen_line(route, answers), ground_of(auction)
+    if not (ground.relief_m and asking.depends_on_ground(line, answers)):
+        return False
+    places = [corner for area in line.volumes for corner in area.rings[0]]
+    places += filter(None, (answers.takeoff or line.home, *(point.position for point in line.points)))
+    reach_m = max((area.radius_m or 0 for area in line.volumes), default=0)
+    return not ground.is_known_under(shapely.multipoints(places).convex_hull.buffer((reach_m + 1) / 80_000))
+
+
+def _highest_place(flight: Flight) -> Position:
+    if isinstance(flight, Trajectory):
+        return Position(*max(flight.points, key=lambda point: point.height_m)[:2])
+    highest = max(flight.volumes, key=lambda volume: volume.ceiling_m or 0)
+    return Position(*highest.outline.point_on_surface().coords[0])
 
 
 def hub_of(actor: User, auction: Auction, flight: Flight) -> Hub | None:

@@ -68,6 +68,12 @@ class AnswersForm(forms.Form):
     )
     return_height_m = NumberField(min_value=0)
     takeoff_elevation_m = NumberField()
+    roof_m = NumberField(
+        label=_("Height of the roof (m)"),
+        help_text=_("Above the ground. Leave it blank for none."),
+        min_value=0,
+        max_value=1000,
+    )
     ground_lowest_m = NumberField(label=_("Lowest ground (m)"))
     ground_highest_m = NumberField(label=_("Highest ground (m)"))
     vertical_speed_mps = NumberField(

@@ -11,7 +11,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST, require_safe
 
 from auction.airspace import AirspaceError, Flight, Trajectory, formats
-from auction.airspace.formats import Question, RouteFile, asking, geometry
+from auction.airspace.formats import Question, Reference, RouteFile, asking, geometry
 from auction.airspace.formats.model import Area
 from auction.airspace.formats.unused import grouped
 from auction.airspace.shapes import heights_of
@@ -24,6 +24,7 @@ from auction.market.services import bidding, quoting
 from auction.market.services.bidding import NewMission, Offer
 from auction.market.terrain import ground_of
 from auction.web.files.route_form import AnswersForm, ValueForm
+from auction.web.files.route_heights import height_notes, side_view_json
 from auction.web.files.transfer import uploaded
 from auction.web.forms import cleaned
 from auction.web.viewing import Request, for_operators, viewed_auction
@@ -75,6 +76,7 @@ def check(request: Request, auction_id: int) -> JsonResponse:
     reply: dict[str, Any] = {
         "questions": [Question.LINE] * (len(route.flights) > 1),
         "notes": [],
+        "heights": [],
         "flight": None,
         "problem": None,
     }
@@ -85,17 +87,27 @@ def check(request: Request, auction_id: int) -> JsonResponse:
                 line = asking.chosen_line(route, answers)
                 reply["home_elevation_m"] = line.home_elevation_m
                 reply["notes"] = [_(note) for note in line.notes]
+                reply["heights"] = height_notes(auction, line, answers)
                 reply["questions"] = _questions(auction, route, answers)
                 if Question.DEPARTURE not in reply["questions"]:
                     reply["questions"].append("new_departure")
+                if auction.elevation_model_id and Reference.TAKEOFF in asking.references_of(line, answers):
+                    reply["questions"].append("roof_m")
         except AirspaceError as error:
             raise own_routes.refusal_of(error) from error
         cleaned(form)
-        reply["flight"] = _described(
-            request, auction, own_routes.flight_of(request.user, auction, route, answers)
-        )
+        flight = own_routes.flight_of(request.user, auction, route, answers)
+        reply |= {
+            "flight": _described(request, auction, flight),
+            "side_view": side_view_json(auction, flight),
+        }
     except Refusal as refusal:
         reply["problem"] = {"code": refusal.code, "message": refusal.message, "field": refusal.field}
+        if isinstance(refusal, own_routes.RefusedFlight):
+            reply |= {
+                "at": refusal.at,
+                "side_view": refusal.flight and side_view_json(auction, refusal.flight),
+            }
     return JsonResponse(reply)
 
 

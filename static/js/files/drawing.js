@@ -52,6 +52,11 @@ export class Drawing {
     if (!this.map.getBounds().contains(this.flight.getBounds())) this.#fit(this.flight);
   }
 
+  /** Until the next flight is shown. */
+  markFault(at) {
+    L.circleMarker(latLng(at), { ...this.style, radius: 11, color: COLOURS.losing, weight: 4 }).addTo(this.flight);
+  }
+
   #fit(layer) {
     if (layer.getBounds().isValid()) this.map.fitBounds(layer.getBounds(), FIT);
   }

@@ -7,6 +7,7 @@ import { unusedNote } from "../lib/unused.js";
 import { auctionPage } from "../live/page.js";
 import { Drawing } from "./drawing.js";
 import { Questions } from "./questions.js";
+import { showSideView } from "./side_view.js";
 import { tooLarge } from "./size.js";
 
 const TYPING_MS = 600;
@@ -43,7 +44,7 @@ async function showingRefusals(work) {
 function forgetFile() {
   outdate();
   form.hidden = byId("placed").hidden = byId("reading").hidden = true;
-  byId("notice").textContent = "";
+  byId("notice").textContent = byId("heights").textContent = "";
   byId("unused").replaceChildren();
   questions.showProblem(null);
 }
@@ -74,6 +75,7 @@ function outdate() {
   edits++;
   clearTimeout(typing);
   showFlight(null);
+  showSideView(null);
 }
 
 const geometryAnswers = () =>
@@ -85,11 +87,14 @@ async function check({ insist = false } = {}) {
   if (begun !== edits) return undefined;
   questions.show(reply);
   byId("notes").replaceChildren(...reply.notes.map((note) => el("p", { class: "note small" }, note)));
+  byId("heights").textContent = reply.heights.join(" ");
   // Showing or hiding a question can change which answers count.
   if (sent !== geometryAnswers()) return check({ insist });
   form.hidden = !reply.flight && !questions.anyShown;
   const continuing = document.activeElement === byId("continue");
   showFlight(reply.flight);
+  showSideView(reply.side_view, byId(reply.flight ? "facts" : "problem"));
+  if (reply.at) drawing.markFault(reply.at);
   questions.showProblem(reply.problem, { insist });
   if (reply.flight && (insist || continuing)) fields.value.focus();
   return undefined;

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 
 from auction.airspace.aircraft import IDEAL, Aircraft
-from auction.airspace.formats.heights import Ground, above_sea
+from auction.airspace.formats.heights import Ground, range_above_sea
 from auction.airspace.grid import Grid
 from auction.airspace.shapes import Flight, Volume
 
@@ -38,7 +38,7 @@ class ExportSettings:
 def summary(number: int, won: WonFlight, settings: ExportSettings) -> dict[str, Value]:
     """What the map formats and the table say of a whole flight. The caller's properties cannot replace it."""
     flight = won.flight
-    lowest_m, highest_m = above_sea(flight, settings.ground)
+    lowest_m, highest_m = range_above_sea(flight, settings.ground)
     own: dict[str, Value] = {
         "flight": number,
         "name": won.name,
