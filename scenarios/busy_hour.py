@@ -70,12 +70,14 @@ def plan(demand: list[Mission], rules: Mapping[str, Any] = CITY, window: timedel
     sky = Sky(
         auction.grid, sendai.zones(), reserved_pads(auction.grid, hubs) if auction.pad_movements else {}
     )
+    terrain = sendai.ground().terrain if auction.terrain else None
     bids, flights = [], {}
     for mission in demand:
         operator, (lon, lat) = mission.hub.operator, mission.hub.position
         wish = mission.wish(Hub(lon=lon, lat=lat), auction, window)
         with suppress(Refusal):
-            for number, (claim, flight) in enumerate(wishes.flights(auction, sky, operator, wish).items(), 1):
+            found = wishes.flights(auction, sky, operator, wish, terrain=terrain)
+            for number, (claim, flight) in enumerate(found.items(), 1):
                 bid_id = f"{mission.name}-{number}"
                 bids.append(Bid(bid_id, operator, mission.name, wish.value_at(flight.departure), *claim))
                 flights[bid_id] = flight

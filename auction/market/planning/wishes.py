@@ -9,17 +9,21 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
-from auction.airspace import AirspaceError, Claim, Position, Sky, Trajectory, cheaper_ways, fly
+from auction.airspace import AirspaceError, Claim, Grid, Position, Sky, Trajectory, cheaper_ways, fly
+from auction.airspace.aircraft import UNDESCRIBED, Aircraft, Delivery
 from auction.airspace.alternatives import MAX_ALTERNATIVES, Planner, spread
 from auction.airspace.pads import turn_slots
 from auction.airspace.sky import DESTINATION_REFUSALS, ORIGIN_REFUSALS
+from auction.airspace.terrain import Terrain
 from auction.core.errors import Refusal
+from auction.market.aircraft import aircraft_of
 from auction.market.checks import check_value
 from auction.market.errors import as_refusals, sentence
 from auction.market.models import Auction, Hub
 from auction.market.selectors import heat
 from auction.market.services.bidding import Offer
 from auction.market.skies import sky_of
+from auction.market.terrain import ground_of
 
 MAX_OFFERS = MAX_ALTERNATIVES
 MAX_DEPARTURES_SEARCHED = 40
@@ -51,17 +55,25 @@ def less_delay(value: int, delay_cost: int, delay: timedelta) -> int:
 def plan(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
     """The XOR group: up to 12 different flights."""
     _check(auction, wish)
-    found = flights(auction, sky_of(auction), str(actor.company_id), wish)
+    aircraft, terrain = aircraft_of(actor.company_id), ground_of(auction).terrain
+    found = flights(auction, sky_of(auction), str(actor.company_id), wish, aircraft, terrain)
     return [Offer(flight, wish.value_at(flight.departure)) for flight in found.values()]
 
 
-def flights(auction: Auction, sky: Sky, company: str, wish: Wish) -> dict[Claim, Trajectory]:
+def flights(
+    auction: Auction,
+    sky: Sky,
+    company: str,
+    wish: Wish,
+    aircraft: Aircraft = UNDESCRIBED,
+    terrain: Terrain | None = None,
+) -> dict[Claim, Trajectory]:
     departures = _departures(auction, wish, wish.latest_departure or wish.departure)
     refusals = []
     # Where no flight is home in its turn on a shared pad, one that stays on site a turn or two longer may be.
     for turns in range(3 if wish.round_trip else 1):
         stay = wish.on_site_seconds + turns * turn_slots(sky.grid) * auction.slot_seconds
-        flown = partial(fly, **_pace(replace(wish, on_site_seconds=stay)))
+        flown = partial(fly, **_pace(sky.grid, replace(wish, on_site_seconds=stay), aircraft, terrain))
         try:
             planner = Planner(sky, wish.hub.position, wish.destination, company, departures, flown, wish.via)
             return planner.alternatives()
@@ -81,11 +93,20 @@ def _field_at_fault(error: AirspaceError) -> str | None:
     return {"no_route": "destination", "out_of_turn": "latest_departure"}.get(error.code)
 
 
-def _pace(wish: Wish) -> dict[str, Any]:
+def _pace(grid: Grid, wish: Wish, aircraft: Aircraft, terrain: Terrain | None) -> dict[str, Any]:
+    highest_m = grid.layer_m + grid.buffer_m  # from any higher, the line would hang through cells not claimed
+    if wish.round_trip and aircraft.delivery == Delivery.WINCH and aircraft.winch_height_m >= highest_m:
+        message = _(
+            "Your winch's line would hang through a layer that the flight does not hold. "
+            "If your aircraft can hover under %(metres)s m, describe it so. Otherwise bid a route file."
+        )
+        raise Refusal("winch_too_high", message % {"metres": f"{highest_m:g}"})
     return {
         "speed_mps": wish.speed_mps,
         "on_site_seconds": wish.on_site_seconds,
         "round_trip": wish.round_trip,
+        "aircraft": aircraft,
+        "terrain": terrain,
     }
 
 
@@ -104,7 +125,7 @@ def plan_cheaper(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
             layers=grid.cruise_layers,
             prices=heat.prices(actor, auction, slots),
             value_at=wish.value_at,
-            **_pace(wish),
+            **_pace(grid, wish, aircraft_of(actor.company_id), ground_of(auction).terrain),
         )
     return [Offer(flight, wish.value_at(flight.departure)) for flight, _bound in ways]
 
