@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import product
+from typing import TypeVar
 
 from .errors import AirspaceError
 from .pads import turn_slots
@@ -14,8 +15,10 @@ MAX_ALTERNATIVES = 12
 MAX_DEPARTURES = 6  # without pad columns
 ROUTES = 4
 
+Time = TypeVar("Time", datetime, int)
 
-def spread(times: Sequence[datetime], most: int) -> Sequence[datetime]:
+
+def spread(times: Sequence[Time], most: int) -> Sequence[Time]:
     if len(times) <= most:
         return times
     return [times[round(index * (len(times) - 1) / (most - 1))] for index in range(most)]

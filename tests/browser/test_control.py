@@ -30,6 +30,30 @@ def click_map(page, *positions):
         page.mouse.click(*map_point(page, position))
 
 
+def test_the_rules_are_one_choice_away_and_their_separation_is_spelt_out(live, visit):
+    page = visit(live.admin, "/auctions/new/")
+    expect(page.get_by_role("radio", name="City")).to_be_checked()
+    expect(page.locator("#separation")).to_contain_text("at least 20 m apart")
+    expect(page.get_by_label("Height layers")).to_be_hidden()
+    page.get_by_text("Cells and safety margins").click()
+    page.get_by_label("Buffer (m)").fill("25")
+    expect(page.get_by_role("radio", name="Your own")).to_be_checked()
+    expect(page.locator("#separation")).to_contain_text("at least 50 m apart")
+
+    page.get_by_role("radio", name="The paper's").check()
+    expect(page.locator("#separation")).to_contain_text("may come very close")
+    page.get_by_label("Name", exact=True).fill("As in the paper")
+    press(page, "Save the draft")
+    expect(page.get_by_role("button", name="Open for bids")).to_be_visible()
+    saved = Auction.objects.get(name="As in the paper")
+    assert (saved.layers, saved.slot_seconds, saved.pad_columns, saved.final_search_seconds) == (
+        1,
+        180,
+        False,
+        None,
+    )
+
+
 def test_an_admin_draws_a_region_then_opens_and_repeats_the_auction(live, visit):
     page = visit(live.admin, "/auctions/new/")
     page.get_by_label("Name", exact=True).fill("Evening <b>")

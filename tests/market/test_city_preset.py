@@ -7,7 +7,7 @@ from django.core.management import call_command
 
 from auction.core.errors import Refusal
 from auction.market.models import Hub
-from auction.market.planning import wishes
+from auction.market.planning import remedies, wishes
 from auction.market.presets import CITY
 from auction.market.selectors import maps
 from auction.market.services import bidding
@@ -62,3 +62,10 @@ def test_one_departure_out_of_turn_is_refused_with_what_to_change(sharing):
     with pytest.raises(Refusal) as refused:
         plan(sharing, late, NORTH, window=timedelta(0))
     assert (refused.value.code, refused.value.field) == ("out_of_turn", "latest_departure")
+
+
+def test_later_departures_reach_as_far_as_was_asked(cast):
+    auction = cast.open(**CITY)
+    mission = cast.bid(cast.operator, 500, minute=1)
+    offers = remedies.later_departures(cast.operator, auction, mission, timedelta(minutes=15))
+    assert max(offer.flight.departure for offer in offers) == auction.starts_at + timedelta(minutes=16)

@@ -7,6 +7,7 @@ from datetime import timedelta
 
 from auction.accounts.models import User
 from auction.airspace import Flight, Position
+from auction.airspace.alternatives import spread
 from auction.core.errors import Refusal
 from auction.market.errors import as_refusals
 from auction.market.flights import claim, require_quotable
@@ -69,7 +70,9 @@ def later_departures(actor: User, auction: Auction, mission: Mission, within: ti
     models = [bid for bid in bids if bid.departure == last][:ROUTES_CARRIED_OVER]
     slot = timedelta(seconds=auction.slot_seconds)
     offers = []
-    for step in range(1, min(max(1, within // slot), MAX_LATER_DEPARTURES) + 1):
+    steps = range(1, max(1, within // slot) + 1)
+    # The city preset's slots are so short that the first ten would cover only five minutes.
+    for step in spread(steps, MAX_LATER_DEPARTURES) if auction.pad_columns else steps[:MAX_LATER_DEPARTURES]:
         for bid in models:
             offer = Offer(
                 bid.flight.delayed(step * slot), less_delay(bid.value, mission.delay_cost, step * slot)

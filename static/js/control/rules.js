@@ -17,6 +17,7 @@ function choose(choice) {
     if (field.type === "checkbox") field.checked = value;
     else field.value = value ?? "";
   }
+  if (choice.value === "paper") form.elements.max_gap_percent.value = ""; // it has no final search to limit
   if (choice.value === "own") form.elements.cell_m.closest("details").open = true;
 }
 

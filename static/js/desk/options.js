@@ -104,7 +104,9 @@ export class Options {
     const name = el(
       "span",
       {},
-      `${clock.exact(option.departure)}–${clock.exact(option.arrival)}`,
+      `${clock.exact(option.departure)}–`,
+      el("wbr"),
+      clock.exact(option.arrival),
       el("br"),
       el("span", { class: "soft" }, about.filter(Boolean).join(" · ")),
     );
