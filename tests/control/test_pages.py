@@ -30,6 +30,11 @@ def test_a_name_is_all_that_the_next_auction_needs(cast):
     assert cast.client(cast.admin).post(reverse("control-open", args=[draft.pk])).json() == {"state": "open"}
 
 
+def test_a_box_may_be_left_unticked(cast):
+    submit(cast, name="Low pads", pad_columns="")
+    assert not Auction.objects.get(name="Low pads").pad_columns
+
+
 def test_another_city_is_set_up_on_its_own_clock(cast):
     limits = {
         "pad_movements": "4",

@@ -97,7 +97,8 @@ def setting_field(name: str) -> forms.Field:
         kind = forms.BooleanField
     elif isinstance(column, models.DateTimeField):
         kind = LocalTimeField
-    return kind(label=capfirst(column.verbose_name), required=not column.blank, help_text=HELP.get(name, ""))
+    required = not column.blank and kind is not forms.BooleanField  # a required box would have to be ticked
+    return kind(label=capfirst(column.verbose_name), required=required, help_text=HELP.get(name, ""))
 
 
 class AuctionForm(forms.Form):
