@@ -5,12 +5,12 @@ from collections.abc import Collection
 
 from .book import Book, Path
 from .checker import check
-from .deadline import Deadline
-from .memory import Knowledge, Memory, recalled
+from .engine.crossover import least_change
+from .engine.deadline import Deadline
+from .engine.exact import ExactSearch
+from .engine.greedy import feasible_part
+from .engine.memory import Engine, Memory, engine_for
 from .results import Allocation, Payment, Quote
-from .rounding import valid_part
-from .search import Search
-from .ties import least_change
 
 _SECONDS_FOR_ESTIMATES = 0.5
 
@@ -25,16 +25,16 @@ def winners(
 ) -> Allocation:
     """The valid set of bids of greatest value. The standing winners stay wherever a change gains nothing."""
     started, deadline = time.monotonic(), Deadline(time_limit)
-    with recalled(memory, book, solver) as knowledge:
-        catalogue = knowledge.catalogue
-        before = knowledge.valid_part(standing)
-        search = knowledge.best(None, before, deadline)
-        chosen = search.chosen
+    with engine_for(memory, book, solver) as engine:
+        packing = engine.packing
+        before = engine.feasible_part(standing)
+        search = engine.best(None, before, deadline)
+        chosen = search.incumbent
         if before.any():
-            chosen = least_change(catalogue, catalogue.limits, catalogue.values, before, chosen)
-        ids, value = catalogue.ids(chosen), int(catalogue.values @ chosen)
+            chosen = least_change(packing, packing.limits, packing.values, before, chosen)
+        ids, value = packing.ids(chosen), int(packing.values @ chosen)
         check(book, ids)
-    return Allocation(ids, value, max(search.bound, value), knowledge.solver.name, time.monotonic() - started)
+    return Allocation(ids, value, max(search.bound, value), engine.solver.name, time.monotonic() - started)
 
 
 def payment(
@@ -47,8 +47,8 @@ def payment(
 ) -> Payment:
     """The value that the other bidders lose because this one takes part."""
     deadline = Deadline(time_limit)
-    with recalled(memory, book) as knowledge:
-        return _Bills(knowledge, allocation).solved(bidder, deadline)
+    with engine_for(memory, book) as engine:
+        return _Bills(engine, allocation).solved(bidder, deadline)
 
 
 def payments(
@@ -57,8 +57,8 @@ def payments(
     """Every bidder's payment. The time limit is for them all."""
     deadline = Deadline(time_limit)
     last_call = Deadline(deadline.remaining + _SECONDS_FOR_ESTIMATES)
-    with recalled(memory, book) as knowledge:
-        bills = _Bills(knowledge, allocation)
+    with engine_for(memory, book) as engine:
+        bills = _Bills(engine, allocation)
         found = {bidder: bills.unsolved(bidder) for bidder in sorted({bid.bidder for bid in book.bids})}
         # First a fair share of the time each, so that one hard bidder starves no other; then what is left.
         payers = sorted(bills.own_values)
@@ -72,15 +72,15 @@ def payments(
 
 
 class _Bills:
-    def __init__(self, knowledge: Knowledge, allocation: Allocation) -> None:
-        self.knowledge, self.allocation = knowledge, allocation
-        self.won = knowledge.catalogue.chosen(allocation.winners)
-        self.own_values = knowledge.catalogue.values_by_bidder(self.won)
+    def __init__(self, engine: Engine, allocation: Allocation) -> None:
+        self.engine, self.allocation = engine, allocation
+        self.won = engine.packing.chosen(allocation.winners)
+        self.own_values = engine.packing.values_by_bidder(self.won)
 
     def solved(self, bidder: str, deadline: Deadline) -> Payment:
         if bidder not in self.own_values:
             return self.unsolved(bidder)
-        search = self.knowledge.best(bidder, self.won, deadline, self.allocation.bound)
+        search = self.engine.best(bidder, self.won, deadline, self.allocation.bound)
         return self._payment(bidder, search.value, max(search.value, search.bound))
 
     def unsolved(self, bidder: str) -> Payment:
@@ -107,18 +107,18 @@ def quote(
 ) -> Quote:
     """The least value at which the path strictly wins: the value that it displaces, plus 1 (Theorem 1)."""
     deadline = Deadline(time_limit)
-    with recalled(memory, book) as knowledge:
-        catalogue = knowledge.catalogue
-        room = catalogue.resources.room_beside(path) if book.is_open_to(path) else None
-        if room is None:
+    with engine_for(memory, book) as engine:
+        packing = engine.packing
+        capacity = packing.resources.capacity_beside(path) if book.is_open_to(path) else None
+        if capacity is None:
             return Quote(None, True, 0)
-        values = catalogue.values * ~catalogue.too_big_for(room)
-        won = catalogue.chosen(allocation.winners)
-        chosen, proven = valid_part(catalogue, room, values, won), allocation.status == "optimal"
+        values = packing.values * ~packing.too_big_for(capacity)
+        won = packing.chosen(allocation.winners)
+        chosen, proven = feasible_part(packing, capacity, values, won), allocation.status == "optimal"
         if values @ chosen < allocation.value:
-            relaxation = knowledge.tight_relaxation(won, deadline.share(0.5)).within(room)
-            search = Search(relaxation, chosen, allocation.bound)
+            relaxation = engine.tight_relaxation(won, deadline.share(0.5)).within(capacity)
+            search = ExactSearch(relaxation, chosen, allocation.bound)
             search.run(deadline)
-            chosen, proven = search.chosen, proven and search.proven
+            chosen, proven = search.incumbent, proven and search.proven
         displaced = max(0, allocation.value - int(values @ chosen))
-        return Quote(displaced + 1, proven, int(values @ (chosen & ~catalogue.owned_by(path.bidder))))
+        return Quote(displaced + 1, proven, int(values @ (chosen & ~packing.owned_by(path.bidder))))

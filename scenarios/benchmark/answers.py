@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from auction.mechanism import quote
-from auction.mechanism.files import BookFile
+from auction.mechanism.io.files import BookFile
 
 from .bench import LARGE_BOOKS, Bench, Row, timed
 

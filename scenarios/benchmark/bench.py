@@ -11,7 +11,7 @@ from statistics import median
 from typing import Any, TypeVar
 
 from auction.mechanism import Allocation, Book, Memory, Payment, payments, winners
-from auction.mechanism.files import BookFile, read_book_file
+from auction.mechanism.io.files import BookFile, read_book_file
 
 Result = TypeVar("Result")
 

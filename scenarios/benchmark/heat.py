@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from random import Random
 
 from auction.mechanism import Book, Memory, Path, heatmap, quote, winners
-from auction.mechanism.deadline import Deadline
+from auction.mechanism.engine.deadline import Deadline
 
 from .bench import LARGE_BOOKS, SOLVER, Bench, Row, timed
 

@@ -125,7 +125,7 @@ def test_a_bad_file_is_refused_with_its_cause(clear, content, cause):
 
 
 def test_a_file_past_the_size_limit_is_refused(clear, monkeypatch):
-    monkeypatch.setattr("auction.mechanism.files.MAX_FILE_BYTES", 20)
+    monkeypatch.setattr("auction.mechanism.io.files.MAX_FILE_BYTES", 20)
     with pytest.raises(CommandError, match="larger than"):
         clear(BOOK)
 

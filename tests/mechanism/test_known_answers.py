@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from auction.mechanism import Memory, SolverError, heatmap, payments, quote, winners
-from auction.mechanism.files import read_book_file
+from auction.mechanism.io.files import read_book_file
 from tests.reference import reference_file
 
 SHIPPED = Path(__file__).parents[1] / "books"

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from auction.mechanism import Book, Memory, heatmap, payments, quote, winners
-from auction.mechanism.relaxation import Relaxation
+from auction.mechanism.engine.relaxation import Relaxation
 
 from .books import (
     bid,

@@ -5,12 +5,13 @@ from random import Random
 import numpy as np
 import pytest
 
-from auction.mechanism import Memory, bans, heatmap, patches, payment, relaxation, winners
-from auction.mechanism.certificate import Certificate
-from auction.mechanism.deadline import Deadline
-from auction.mechanism.doubt import settle
-from auction.mechanism.memory import recalled
-from auction.mechanism.residual import solve_residual
+from auction.mechanism import Memory, heatmap, payment, winners
+from auction.mechanism.engine import blocks, probing, relaxation
+from auction.mechanism.engine.certificate import Certificate
+from auction.mechanism.engine.core import solve_core
+from auction.mechanism.engine.deadline import Deadline
+from auction.mechanism.engine.memory import engine_for
+from auction.mechanism.engine.presolve import presolve
 
 from .books import (
     brute_force,
@@ -26,33 +27,35 @@ from .books import (
 NO_HURRY = Deadline(None)
 
 
-def test_the_residual_finds_the_optimum_from_any_prices_and_any_target_below_it(solver):
-    settled = 0
+def test_the_core_problem_finds_the_optimum_from_any_prices_and_any_target_below_it(solver):
+    reduced = 0
     for seed in range(150):
         rng = Random(seed)
         book = random_book(rng, bids=12, cells=14)
         best = brute_force(book)
-        with recalled(Memory(solver), book) as knowledge:
-            catalogue = knowledge.catalogue
-            relaxed = knowledge.tight_relaxation(catalogue.chosen([]), NO_HURRY)
+        with engine_for(Memory(solver), book) as engine:
+            packing = engine.packing
+            relaxed = engine.tight_relaxation(packing.chosen([]), NO_HURRY)
             blur = np.array([rng.choice([1, 1, 1, 0.9, 1.1, 0]) for _ in relaxed.duals])
             certificate = Certificate(relaxed.values, relaxed.rows, relaxed.limits, relaxed.duals * blur)
             for target in {best, best - 1, best // 2} - {0, -1}:
-                chosen, bound = solve_residual(relaxed, certificate, target, None, NO_HURRY)
-                assert is_valid(book, catalogue.ids(chosen))
-                assert value_of(book, catalogue.ids(chosen)) == bound == best
-                sure, doubtful = settle(relaxed, certificate, target)
-                settled += len(doubtful) < (certificate.bounds_with() >= target).sum() and len(sure) > 0
-            assert solve_residual(relaxed, certificate, best + 1, None, NO_HURRY)[1] == best
-    assert settled > 100
+                chosen, bound = solve_core(relaxed, certificate, target, None, NO_HURRY)
+                assert is_valid(book, packing.ids(chosen))
+                assert value_of(book, packing.ids(chosen)) == bound == best
+                fixed, free = presolve(relaxed, certificate, target)
+                reduced += len(free) < (certificate.bounds_if_fixed() >= target).sum() and len(fixed) > 0
+            assert solve_core(relaxed, certificate, best + 1, None, NO_HURRY)[1] == best
+    assert reduced > 100
 
 
 def test_solving_only_the_changed_parts_gives_the_same_answers(solver, monkeypatch):
     answers = []
     monkeypatch.setattr(relaxation, "_MANY_ROWS", 1)
-    monkeypatch.setattr(patches, "_LARGEST_PATCH", 1)
+    monkeypatch.setattr(blocks, "_LARGEST_SHARE", 1)
     monkeypatch.setattr(
-        relaxation, "patched", lambda *given: answers.append(patches.patched(*given)) or answers[-1]
+        relaxation,
+        "resolve_blocks",
+        lambda *given: answers.append(blocks.resolve_blocks(*given)) or answers[-1],
     )
     for seed in range(12):
         memory = Memory(solver)
@@ -68,7 +71,7 @@ def test_solving_only_the_changed_parts_gives_the_same_answers(solver, monkeypat
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_heatmap_with_the_caps_held_at_their_prices_is_never_above_a_price(solver, monkeypatch, seed):
-    monkeypatch.setattr(bans, "LARGE_LIMIT", 1)
+    monkeypatch.setattr(probing, "LARGE_LIMIT", 1)
     book, memory = capped_book(Random(seed)), Memory(solver)
     allocation = winners(book, memory=memory)
     bounds = heatmap(book, allocation, memory=memory)

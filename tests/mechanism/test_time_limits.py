@@ -77,7 +77,7 @@ def test_a_solver_that_overruns_its_limit_is_not_waited_for(monkeypatch):
         return released.wait(60)
 
     monkeypatch.setattr(highspy.Highs, "run", stuck)
-    monkeypatch.setattr("auction.mechanism.search.Search.tighten", lambda *_: None)
+    monkeypatch.setattr("auction.mechanism.engine.exact.ExactSearch.tighten", lambda *_: None)
     book = hard_book(Random(2), bids=60, cells=50)
     try:
         allocation = winners(book, solver="highs", time_limit=1)

@@ -10,7 +10,7 @@ import gurobipy as gp
 import numpy as np
 from gurobipy import GRB
 
-from ..arrays import Floats, Ints, Matrix
+from ..engine.arrays import Floats, Ints, Matrix
 from ..errors import SolverError
 from .base import IntegerProgram, IntegerResult
 

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, Matrix
+from ..engine.arrays import Floats, Ints, Mask, Matrix
 from ..errors import SolverError
 from .base import IntegerProgram, IntegerResult
 
@@ -121,7 +121,7 @@ class Highs:
         least = np.where(program.least > 0, program.least, -math.inf)
         _checked(highs.addRows(len(least), least, program.most.astype(float), *_packed(program.rows)))
         if program.values.max() > _LARGE_VALUE:
-            # A share that passes for whole must not be worth a yen.
+            # A column that passes for integral must not be worth a yen.
             _checked(highs.setOptionValue("mip_feasibility_tolerance", 1e-9))
         return _Run(highs, program.target).result(seconds)
 

@@ -6,8 +6,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from auction.mechanism import BookError, SolverError
-from auction.mechanism.files import read_book_file
-from auction.mechanism.report import clear_file
+from auction.mechanism.io.files import read_book_file
+from auction.mechanism.io.report import clear_file
 
 
 class Command(BaseCommand):

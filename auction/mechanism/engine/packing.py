@@ -1,7 +1,7 @@
-"""A book as arrays, kept up to date as the book changes.
+"""The set packing problem of a book, as a sparse matrix that is kept up to date as the book changes.
 
-Each bid is a column that keeps its number. A bid that cannot win (voided, on a closed cell, or over a cap
-by itself) stays as a column worth 0, so whatever has been learnt about the other columns remains true.
+Each bid is a column that keeps its number, and each resource a row. A bid that cannot win (voided, on a closed
+cell, or over a cap by itself) stays as a column worth 0, so what has been learnt about the others remains true.
 """
 
 import operator
@@ -12,8 +12,8 @@ from itertools import chain, count, repeat
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..book import Bid, Book
 from .arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked
-from .book import Bid, Book
 from .resources import Resources
 
 _SPARE_COLUMNS = 200
@@ -22,7 +22,7 @@ _rules = operator.attrgetter("caps", "closed", "cells_total", "pad_movements")
 _flight = operator.attrgetter("bidder", "mission", "cells", "pads")
 
 
-class Catalogue:
+class SetPacking:
     def __init__(self, book: Book) -> None:
         self.book = book
         self.resources = Resources(book)
@@ -47,7 +47,7 @@ class Catalogue:
         return self.usage.T.tocsr()
 
     @cached_property
-    def crowds(self) -> Ints:
+    def demand(self) -> Ints:
         """How many columns want each resource that only one can have; 0 for the other resources."""
         return np.diff(self.users.indptr) * (self.limits == 1)
 
@@ -102,8 +102,8 @@ class Catalogue:
         taken = np.bincount(self.usage.indices[places], self.usage.data[places], len(self.limits))
         return taken.astype(np.int64)
 
-    def rivals(self, columns: Ints) -> Matrix:
-        """For each of these columns, every column that cannot win beside it, itself included."""
+    def conflicts(self, columns: Ints) -> Matrix:
+        """These columns' rows of the conflict graph: every column that cannot win beside each, itself included."""
         places, starts = entries(self.usage, columns)
         resources = self.usage.indices[places]
         exclusive = self.limits[resources] == 1
@@ -111,23 +111,23 @@ class Catalogue:
         claims = matrix(np.ones(len(kept), np.int64), kept, offsets(exclusive)[starts], len(self.limits))
         return claims @ self.users
 
-    def contended(self, columns: Ints, room: Ints) -> tuple[Matrix, Matrix]:
-        """These columns' use of what they could overdraw between them: cells and missions; caps and pads."""
+    def contended(self, columns: Ints, capacity: Ints) -> tuple[Matrix, Matrix]:
+        """These columns' use of the rows that they could violate together: packing rows, and knapsack rows."""
         places, starts = entries(self.usage, columns)
         resources, amounts = self.usage.indices[places], self.usage.data[places]
-        at_risk = np.bincount(resources, amounts)[resources] > room[resources]
+        at_risk = np.bincount(resources, amounts)[resources] > capacity[resources]
         exclusive = self.limits[resources] == 1
         claims, draws = (
-            matrix(amounts[kept], resources[kept], offsets(kept)[starts], len(room))
+            matrix(amounts[kept], resources[kept], offsets(kept)[starts], len(capacity))
             for kept in (at_risk & exclusive, at_risk & ~exclusive)
         )
         return claims, draws
 
-    def too_big_for(self, room: Ints) -> Mask:
+    def too_big_for(self, capacity: Ints) -> Mask:
         """The columns that no longer fit when only this much is left of each resource."""
-        short = np.flatnonzero(room < self.limits)
+        short = np.flatnonzero(capacity < self.limits)
         places, starts = entries(self.users, short)
-        over = self.users.data[places] > np.repeat(room[short], np.diff(starts))
+        over = self.users.data[places] > np.repeat(capacity[short], np.diff(starts))
         too_big = np.zeros(len(self), np.bool_)
         too_big[self.users.indices[places[over]]] = True
         return too_big
@@ -149,5 +149,5 @@ class Catalogue:
         self.bid_ids.extend(ids)
         self.values = np.concatenate([self.values, values])
         self._owners = np.concatenate([self._owners, owners])
-        for derived in ("users", "crowds"):
+        for derived in ("users", "demand"):
             self.__dict__.pop(derived, None)

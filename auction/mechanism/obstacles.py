@@ -8,7 +8,7 @@ from .results import Allocation
 _OBSTRUCTION = {"cap": 0, "pad": 1, "own_flight": 2, "outbid": 3, "zone": 4}
 
 
-class _Ledger:
+class _Usage:
     """What a growing set of winners has taken."""
 
     def __init__(self, book: Book) -> None:
@@ -46,11 +46,11 @@ class _Ledger:
 
 def loss_reasons(book: Book, allocation: Allocation) -> dict[tuple[str, str], str]:
     """Why each losing (bidder, mission) loses, judged by its least obstructed bid."""
-    ledger = _Ledger(book)
+    usage = _Usage(book)
     flown = set()
     for bid in book.bids:
         if bid.id in allocation.winners:
-            ledger.take(bid)
+            usage.take(bid)
             flown.add((bid.bidder, bid.mission))
     may_be_limited = book.caps or book.pad_movements is not None
     least = "cap" if may_be_limited else "own_flight"
@@ -60,7 +60,7 @@ def loss_reasons(book: Book, allocation: Allocation) -> dict[tuple[str, str], st
         known = reasons.get(mission)
         if known != least and mission not in flown:
             # Only an allocation from elsewhere can leave out a bid that nothing obstructs.
-            reason = ledger.obstacle(bid) or "outbid"
+            reason = usage.obstacle(bid) or "outbid"
             if known is None or _OBSTRUCTION[reason] < _OBSTRUCTION[known]:
                 reasons[mission] = reason
     return reasons
@@ -71,11 +71,11 @@ def first_come_first_served(book: Book) -> frozenset[str]:
     missions: dict[tuple[str, str], list[Bid]] = defaultdict(list)
     for bid in book.bids:
         missions[bid.bidder, bid.mission].append(bid)
-    ledger = _Ledger(book)
+    usage = _Usage(book)
     winners = set()
     for bids in missions.values():
-        if fitting := [bid for bid in bids if ledger.obstacle(bid) is None]:
+        if fitting := [bid for bid in bids if usage.obstacle(bid) is None]:
             best = max(fitting, key=lambda bid: bid.value)
-            ledger.take(best)
+            usage.take(best)
             winners.add(best.id)
     return frozenset(winners)

@@ -8,17 +8,17 @@ together, and they are checked.
 import numpy as np
 
 from .arrays import Ints, Mask, entries, pieces, row_numbers
-from .catalogue import Catalogue
+from .packing import SetPacking
 
 
-def least_change(catalogue: Catalogue, room: Ints, values: Ints, standing: Mask, found: Mask) -> Mask:
+def least_change(packing: SetPacking, capacity: Ints, values: Ints, standing: Mask, found: Mask) -> Mask:
     """A valid blend of two valid allocations, worth at least as much as either."""
     if values @ standing >= values @ found:
         return standing
     columns = np.flatnonzero(standing != found)
-    places, starts = entries(catalogue.usage, columns)
-    resources, bids = catalogue.usage.indices[places], row_numbers(starts)
-    exclusive = catalogue.limits[resources] == 1
+    places, starts = entries(packing.usage, columns)
+    resources, bids = packing.usage.indices[places], row_numbers(starts)
+    exclusive = packing.limits[resources] == 1
     piece_of = pieces(len(columns), bids[exclusive], resources[exclusive])
     signs = np.where(found[columns], 1, -1)
     gains = np.zeros(len(columns), np.int64)
@@ -27,9 +27,9 @@ def least_change(catalogue: Catalogue, room: Ints, values: Ints, standing: Mask,
 
     if not exclusive.all():
         shared, place_of = np.unique(resources[~exclusive], return_inverse=True)
-        amounts = (signs[bids] * catalogue.usage.data[places])[~exclusive]
+        amounts = (signs[bids] * packing.usage.data[places])[~exclusive]
         drawn_by = piece_of[bids[~exclusive]]
-        left = (room - catalogue.load(found))[shared]
+        left = (capacity - packing.load(found))[shared]
         if (left + np.bincount(place_of, amounts * undone[drawn_by], len(shared))).min() < 0:
             for piece in np.intersect1d(np.flatnonzero(undone), drawn_by).tolist():
                 after = left + np.bincount(place_of, amounts * (drawn_by == piece), len(shared))

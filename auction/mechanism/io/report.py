@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from .clearing import payments, quote, winners
-from .deadline import Deadline
+from ..cell_prices import heatmap
+from ..clearing import payments, quote, winners
+from ..engine.deadline import Deadline
+from ..engine.memory import Memory
 from .files import BookFile
-from .memory import Memory
-from .prices import heatmap
 
 
 def clear_file(

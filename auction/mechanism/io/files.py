@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal, DecimalException
 from typing import Any
 
-from . import fields
-from .book import Book, Path
+from .. import fields
+from ..book import Book, Path
+from ..errors import BookError
 from .cats import read_cats
-from .errors import BookError
 
 MAX_FILE_BYTES = 200 * 2**20
 

@@ -1,43 +1,43 @@
-"""Zero-half cuts, which close the gaps that odd rings of clashing bids leave.
+"""Zero-half cuts, which close the gaps that odd cycles of conflicting bids leave.
 
 Add up some rows and halve the sum. Winners are whole, so every coefficient and then the limit may be rounded
-down. The solution breaks the new row when the rows were nearly tight, their limits sum to an odd number and
-the bids that it takes in part have even coefficients. Elimination modulo 2 finds such sums.
+down. The solution violates the new row when the rows were nearly tight, their limits sum to an odd number and
+its fractional columns have even coefficients. Elimination modulo 2 finds such sums.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from .arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
-from .relaxation import LARGE_LIMIT, Relaxation
+from ..arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
+from ..relaxation import LARGE_LIMIT, Relaxation
 
 _MOST_LOSS = 0.9
 _MOST_ODD_COLUMNS = 5
 _MOST_OVERLAP = 0.7
 
 
-def add_parity_cuts(relaxation: Relaxation) -> bool:
-    """Add cuts that the last solution breaks. False if none was found."""
-    split = relaxation.split
-    if not len(split):
+def add_zero_half_cuts(relaxation: Relaxation) -> bool:
+    """Add cuts that the last solution violates. False if none was found."""
+    fractional = relaxation.fractional
+    if not len(fractional):
         return False
-    rows, limits, shares = relaxation.rows, relaxation.limits, relaxation.shares
-    split = split[np.argsort(shares[split], kind="stable")]
-    whole = (shares > 1 - TOLERANCE).astype(np.int64)
-    slacks = np.maximum(limits - rows @ shares, 0).round(5)
-    inside = rows[:, split]
+    rows, limits, primal = relaxation.rows, relaxation.limits, relaxation.primal
+    fractional = fractional[np.argsort(primal[fractional], kind="stable")]
+    whole = (primal > 1 - TOLERANCE).astype(np.int64)
+    slacks = np.maximum(limits - rows @ primal, 0).round(5)
+    inside = rows[:, fractional]
     # Cuts made of cuts would grow without end, and those made of a large cap gain nothing.
     usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0) & (limits <= LARGE_LIMIT))
     # The tightest rows first; among them the plainest, and then those that reach the most bids.
     usable = usable[np.lexsort((-np.diff(rows.indptr)[usable], limits[usable], slacks[usable]))]
-    sums = _odd_sums(inside[usable], (limits - rows @ whole)[usable], slacks[usable], shares[split])
+    sums = _odd_sums(inside[usable], (limits - rows @ whole)[usable], slacks[usable], primal[fractional])
     if not sums:
         return False
 
     total = rows_of_ones([usable[members].tolist() for members in _varied(sums)], len(limits))
     cuts = total @ rows
-    # A whole bid with an odd coefficient is evened out by its own bound, `share <= 1`, at no loss.
+    # A whole bid with an odd coefficient is evened out by its own bound, `x <= 1`, at no loss.
     evened = cuts.data & whole[cuts.indices]
     cut_limits = total @ limits + np.bincount(row_numbers(cuts.indptr), evened, cuts.shape[0]).astype(
         np.int64
@@ -48,9 +48,9 @@ def add_parity_cuts(relaxation: Relaxation) -> bool:
     return True
 
 
-def _odd_sums(rows: Matrix, limits: Ints, slacks: Floats, shares: Floats) -> list[tuple[float, list[int]]]:
-    """Sets of rows that give a broken cut, each with what slack and rounding lose of the breach."""
-    slack_of, share_of = slacks.tolist(), shares.tolist()
+def _odd_sums(rows: Matrix, limits: Ints, slacks: Floats, primal: Floats) -> list[tuple[float, list[int]]]:
+    """Sets of rows that give a violated cut, each with what slack and rounding lose of the violation."""
+    slack_of, primal_of = slacks.tolist(), primal.tolist()
     starts, columns, odd = rows.indptr.tolist(), rows.indices.tolist(), (rows.data & 1).tolist()
     pivots: dict[int, tuple[int, int, int]] = {}
     seen = set()
@@ -63,7 +63,7 @@ def _odd_sums(rows: Matrix, limits: Ints, slacks: Floats, shares: Floats) -> lis
         members = 1 << row
         while True:
             if parity and odd_columns.bit_count() <= _MOST_ODD_COLUMNS:
-                loss = sum(share_of[column] for column in _bits(odd_columns))
+                loss = sum(primal_of[column] for column in _bits(odd_columns))
                 if loss < _MOST_LOSS:
                     chosen = list(_bits(members))
                     loss += sum(slack_of[member] for member in chosen)

@@ -12,9 +12,9 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from . import fields
-from .book import MAX_VALUE, Bid, Book
-from .errors import BookError
+from .. import fields
+from ..book import MAX_VALUE, Bid, Book
+from ..errors import BookError
 
 _COUNT = re.compile(r"[0-9]{1,15}")
 _AMOUNT = re.compile(r"(?:[0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})(?:[eE][-+]?[0-9]{1,3})?")

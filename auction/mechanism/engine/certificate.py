@@ -1,8 +1,7 @@
-"""Upper bounds from duals, in whole-number arithmetic.
+"""Upper bounds by weak duality, in whole-number arithmetic.
 
-Give each row any price that is not negative. An allocation pays at most `prices @ limits` in all, and keeps
-at most each bid's margin over its price, so the sum of the two bounds its value. This holds for any prices:
-a solver's rounding, or duals left over from an older revision, can weaken the bound but never falsify it.
+For any duals that are not negative, `duals @ limits` plus the positive reduced costs bounds every allocation's
+value. So a solver's rounding, or duals left over from an older revision, can weaken the bound but never falsify it.
 """
 
 from functools import cached_property
@@ -22,8 +21,8 @@ class Certificate:
         self._bits = max(0, min(_MOST_FRACTION_BITS, 61 - int(largest).bit_length()))
         self.row_prices: Ints = np.rint(np.ldexp(duals, self._bits)).astype(np.int64)
         self._live = values > 0
-        self._margins: Ints = ((values << self._bits) - self.row_prices @ rows) * self._live
-        self.surplus: Ints = np.maximum(self._margins, 0)
+        self._reduced_costs: Ints = ((values << self._bits) - self.row_prices @ rows) * self._live
+        self.surplus: Ints = np.maximum(self._reduced_costs, 0)
         self._total = int(self.row_prices @ limits) + int(self.surplus.sum())
 
     @property
@@ -36,15 +35,15 @@ class Certificate:
         return self._total / 2**self._bits
 
     @cached_property
-    def margins(self) -> Floats:
-        return self._margins / 2**self._bits
+    def reduced_costs(self) -> Floats:
+        return self._reduced_costs / 2**self._bits
 
     @cached_property
     def deficit(self) -> Ints:
-        """How far each column's price is above its value."""
-        return self.surplus - self._margins
+        """How far each column's reduced cost is below 0."""
+        return self.surplus - self._reduced_costs
 
-    def spare(self, target: int) -> int:
+    def gap_to(self, target: int) -> int:
         """How much an allocation worth `target` falls short of the bound, in the units of `row_prices`."""
         return self._total - (target << self._bits)
 
@@ -52,6 +51,6 @@ class Certificate:
         """The bounds once each of these sums of `row_prices` and `surplus` is out of reach."""
         return (self._total - amounts) >> self._bits
 
-    def bounds_with(self) -> Ints:
-        """For each column, a bound on the allocations that include it."""
+    def bounds_if_fixed(self) -> Ints:
+        """For each column, the bound once it is fixed at 1: the test of reduced-cost fixing."""
         return self.bound_less(self.deficit) * self._live

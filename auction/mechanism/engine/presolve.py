@@ -1,11 +1,11 @@
-"""Settling most of the bids that a certificate leaves in doubt, before a solver sees them.
+"""Presolve: fixing most columns before a MIP solver sees them.
 
 Each step keeps at least one best allocation among those that reach the target:
 
-- A bid gives way to a rival that is worth as much, clashes with nothing more and draws no more on any cap or
-  pad, since swapping the two spoils no allocation.
-- What an allocation leaves unused of a priced row comes off the certificate's bound. A bid is in if leaving it
-  out loses more than there is to spare, and out if the rivals that it would push out do.
+- Reduced-cost fixing drops a column whose reduced cost exceeds the gap between the dual bound and the target.
+- Dominance drops a column that conflicts with one worth as much, whose conflicts and knapsack use are no more.
+- Slack in a row with a positive dual comes off the bound. A column is fixed at 1 if the slack that it would
+  leave exceeds the gap, and at 0 if the slack left by the columns in conflict with it does.
 """
 
 import numpy as np
@@ -17,49 +17,49 @@ from .relaxation import Relaxation
 _MOST_STEPS = 10**7  # of one sparse product; past that a solver's own presolve is the better tool
 _WORTH_ANOTHER_PASS = 0.9
 
-Clashes = tuple[Ints, Ints]  # each pair both ways round, and each bid with itself, in order of the first
+Conflicts = tuple[Ints, Ints]  # each pair both ways round, and each bid with itself, in order of the first
 
 
-def settle(relaxation: Relaxation, certificate: Certificate, target: int) -> tuple[Ints, Ints] | None:
-    """The columns that are surely in, and those still in doubt. None if nothing can reach the target."""
-    columns = np.flatnonzero(certificate.bounds_with() >= target)
+def presolve(relaxation: Relaxation, certificate: Certificate, target: int) -> tuple[Ints, Ints] | None:
+    """The columns fixed at 1, and those still free. None if nothing can reach the target."""
+    columns = np.flatnonzero(certificate.bounds_if_fixed() >= target)
     if not len(columns):
         return None
-    claims, draws = relaxation.catalogue.contended(columns, relaxation.room)
+    claims, draws = relaxation.packing.contended(columns, relaxation.capacity)
     if (np.bincount(claims.indices) ** 2).sum() > _MOST_STEPS:
         return columns[:0], columns
-    rivals = claims @ claims.T
-    clashes = row_numbers(rivals.indptr), rivals.indices
-    losses = _Losses(relaxation, certificate, target, columns)
+    conflicts = claims @ claims.T
+    conflicts = row_numbers(conflicts.indptr), conflicts.indices
+    penalties = _Penalties(relaxation, certificate, target, columns)
     alive = np.ones(len(columns), np.bool_)
     while True:
         before = alive.sum()
-        alive &= ~_outdone(clashes, relaxation.values[columns], draws)
-        first, second = clashes = _among(clashes, alive)
-        spare, without = losses.of_leaving_out(alive)
-        taking = losses.of_taking.copy()
+        alive &= ~_dominated(conflicts, relaxation.values[columns], draws)
+        first, second = conflicts = _among(conflicts, alive)
+        gap, without = penalties.of_leaving_out(alive)
+        taking = penalties.of_taking.copy()
         np.add.at(taking, first, without[second] * (first != second))
-        alive &= taking <= spare
-        sure = without > spare
-        if spare < 0 or (sure & ~alive).any():
+        alive &= taking <= gap
+        fixed = without > gap
+        if gap < 0 or (fixed & ~alive).any():
             return None
         if alive.sum() >= _WORTH_ANOTHER_PASS * before:
-            return columns[sure], columns[alive & ~sure]
-        clashes = _among(clashes, alive)
+            return columns[fixed], columns[alive & ~fixed]
+        conflicts = _among(conflicts, alive)
 
 
-def _among(clashes: Clashes, alive: Mask) -> Clashes:
-    kept = alive[clashes[0]] & alive[clashes[1]]
-    return clashes[0][kept], clashes[1][kept]
+def _among(conflicts: Conflicts, alive: Mask) -> Conflicts:
+    kept = alive[conflicts[0]] & alive[conflicts[1]]
+    return conflicts[0][kept], conflicts[1][kept]
 
 
-def _outdone(clashes: Clashes, values: Ints, draws: Matrix) -> Mask:
-    """Which bids give way to a rival."""
-    degrees = np.bincount(clashes[0], minlength=len(values))
-    outdone = np.zeros(len(values), np.bool_)
+def _dominated(conflicts: Conflicts, values: Ints, draws: Matrix) -> Mask:
+    """Which columns another dominates."""
+    degrees = np.bincount(conflicts[0], minlength=len(values))
+    dominated = np.zeros(len(values), np.bool_)
     if degrees @ degrees > _MOST_STEPS:
-        return outdone
-    graph = matrix(np.ones(len(clashes[1]), np.int32), clashes[1], offsets(degrees), len(values))
+        return dominated
+    graph = matrix(np.ones(len(conflicts[1]), np.int32), conflicts[1], offsets(degrees), len(values))
     in_common = graph @ graph
     better = row_numbers(in_common.indptr)
     within = in_common.data == degrees[better]
@@ -74,11 +74,11 @@ def _outdone(clashes: Clashes, values: Ints, draws: Matrix) -> Mask:
     if len(places):
         pair = row_numbers(starts)
         worse = np.delete(worse, pair[draws.data[places] > draws[worse[pair], draws.indices[places]]])
-    outdone[worse] = True
-    return outdone
+    dominated[worse] = True
+    return dominated
 
 
-class _Losses:
+class _Penalties:
     """What choices among some columns take off a certificate's bound, in the units of its prices."""
 
     def __init__(self, relaxation: Relaxation, certificate: Certificate, target: int, columns: Ints) -> None:
@@ -92,15 +92,15 @@ class _Losses:
         self._amounts = relaxation.rows.data[places[kept]]
         self._prices, self._limits = certificate.row_prices[priced], relaxation.limits[priced]
         self._surplus = certificate.surplus[columns]
-        self._spare = certificate.spare(target) - int(certificate.surplus.sum() - self._surplus.sum())
+        self._gap = certificate.gap_to(target) - int(certificate.surplus.sum() - self._surplus.sum())
         self.of_taking = certificate.deficit[columns]
 
     def of_leaving_out(self, alive: Mask) -> tuple[int, Ints]:
-        """What is spare with only these columns, and the further loss without each. Such losses add up."""
+        """The gap with only these columns, and the further penalty without each. Such penalties add up."""
         amounts = self._amounts * alive[self._columns]
         unfilled = self._limits - np.bincount(self._rows, amounts, len(self._limits)).astype(np.int64)
-        spare = self._spare - int(self._surplus[~alive].sum()) - int(self._prices @ np.maximum(unfilled, 0))
+        gap = self._gap - int(self._surplus[~alive].sum()) - int(self._prices @ np.maximum(unfilled, 0))
         further = np.maximum(amounts + np.minimum(unfilled, 0)[self._rows], 0)
         without = self._surplus * alive
         np.add.at(without, self._columns, self._prices[self._rows] * further)
-        return spare, without
+        return gap, without

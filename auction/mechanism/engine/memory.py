@@ -11,14 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..book import Book
+from ..solvers import Solver, solver_named
 from .arrays import Ints, Mask, padded
-from .book import Book
-from .catalogue import Catalogue
 from .deadline import Deadline
+from .exact import ExactSearch
+from .greedy import feasible_part
+from .packing import SetPacking
 from .relaxation import Relaxation
-from .rounding import valid_part
-from .search import Search
-from .solvers import Solver, solver_named
 
 _MOST_BIDDERS = 32
 
@@ -30,23 +30,25 @@ class _Proof:
     bound: int
 
 
-class Knowledge:
-    """All that is known of one catalogue. Bidders are the keys, and None stands for the whole book."""
+class Engine:
+    """All that is known of one book. Bidders are the keys, and None stands for the whole book."""
 
     def __init__(self, book: Book, solver: Solver) -> None:
-        self.catalogue = Catalogue(book)
+        self.packing = SetPacking(book)
         self.solver = solver
-        self._relaxations: dict[str | None, Relaxation] = {None: Relaxation(self.catalogue, solver)}
+        self._relaxations: dict[str | None, Relaxation] = {None: Relaxation(self.packing, solver)}
         self._proofs: dict[str | None, _Proof] = {}
         self._tightened_for: Book | None = None
 
-    def best(self, without: str | None, start: Mask, deadline: Deadline, bound: int | None = None) -> Search:
+    def best(
+        self, without: str | None, start: Mask, deadline: Deadline, bound: int | None = None
+    ) -> ExactSearch:
         """The best allocation that leaves a bidder out. `start` must be valid, and is kept on a tie."""
-        catalogue = self.catalogue
-        values = catalogue.values * ~catalogue.owned_by(without)
+        packing = self.packing
+        values = packing.values * ~packing.owned_by(without)
         relaxation = self._relaxation(without)
         relaxation.set_values(values)
-        search = Search(relaxation, start & (values > 0), bound)
+        search = ExactSearch(relaxation, start & (values > 0), bound)
         if proof := self._proofs.get(without):
             chosen = padded(proof.chosen, len(values))
             rises = np.maximum(values - padded(proof.values, len(values)), 0)
@@ -54,24 +56,24 @@ class Knowledge:
             search.limit(proof.bound + int(rises.sum()))
             search.limit_unless((rises > 0) & ~chosen, proof.bound + int(rises @ chosen))
         search.run(deadline)
-        self._proofs[without] = _Proof(values, search.chosen, search.bound)
+        self._proofs[without] = _Proof(values, search.incumbent, search.bound)
         return search
 
     def tight_relaxation(self, winners: Mask, deadline: Deadline) -> Relaxation:
         """The whole book's relaxation at this revision, with the cuts that it needs: the start of every price."""
         relaxation = self._relaxations[None]
-        if self._tightened_for is not self.catalogue.book:
-            relaxation.set_values(self.catalogue.values)
-            search = Search(relaxation, winners)
+        if self._tightened_for is not self.packing.book:
+            relaxation.set_values(self.packing.values)
+            search = ExactSearch(relaxation, winners)
             search.certify()
             if not search.proven:
                 search.tighten(deadline)
-            self._tightened_for = None if deadline.passed else self.catalogue.book
+            self._tightened_for = None if deadline.passed else self.packing.book
         return relaxation
 
-    def valid_part(self, ids: Iterable[str]) -> Mask:
-        catalogue = self.catalogue
-        return valid_part(catalogue, catalogue.limits, catalogue.values, catalogue.chosen(ids))
+    def feasible_part(self, ids: Iterable[str]) -> Mask:
+        packing = self.packing
+        return feasible_part(packing, packing.limits, packing.values, packing.chosen(ids))
 
     def _relaxation(self, without: str | None) -> Relaxation:
         if without is not None:
@@ -88,16 +90,16 @@ class Memory:
 
     def __init__(self, solver: str = "auto") -> None:
         self._solver = solver_named(solver)
-        self._knowledge: Knowledge | None = None
+        self._engine: Engine | None = None
 
 
 @contextmanager
-def recalled(memory: Memory | None, book: Book, solver: str | None = None) -> Iterator[Knowledge]:
-    """The memory's knowledge, brought up to this book. An interrupted call forgets it, half changed as it is."""
+def engine_for(memory: Memory | None, book: Book, solver: str | None = None) -> Iterator[Engine]:
+    """The memory's engine, brought up to this book. An interrupted call forgets it, half changed as it is."""
     memory = memory or Memory(solver or "auto")
-    knowledge, memory._knowledge = memory._knowledge, None
+    engine, memory._engine = memory._engine, None
     wanted = memory._solver if solver is None else solver_named(solver)
-    if knowledge is None or knowledge.solver.name != wanted.name or not knowledge.catalogue.follow(book):
-        knowledge = Knowledge(book, wanted)
-    yield knowledge
-    memory._knowledge = knowledge
+    if engine is None or engine.solver.name != wanted.name or not engine.packing.follow(book):
+        engine = Engine(book, wanted)
+    yield engine
+    memory._engine = engine

@@ -1,17 +1,17 @@
-"""Winner determination: tighten the relaxation until it proves an allocation, else solve what is in doubt."""
+"""The exact search: tighten the LP relaxation until it proves the incumbent, else branch on the core."""
 
 import numpy as np
 
 from .arrays import Mask
 from .certificate import Certificate
-from .cliques import add_clique_cuts
-from .counting import add_count_cuts
+from .core import solve_core
+from .crossover import least_change
+from .cuts.cardinality import add_cardinality_cuts
+from .cuts.clique import add_clique_cuts
+from .cuts.zero_half import add_zero_half_cuts
 from .deadline import Deadline
-from .parity import add_parity_cuts
+from .greedy import feasible_part, rounded
 from .relaxation import Relaxation
-from .residual import solve_residual
-from .rounding import rounded, valid_part
-from .ties import least_change
 
 _MOST_CUT_ROUNDS = 200
 _MOST_RECOUNTS = 4
@@ -22,23 +22,23 @@ _NEARLY_PRICED = 0.01
 _FIRST_REACH = 0.035
 
 
-class Search:
-    """The best allocation known for a relaxation's values, and the least proven bound. `start` must be valid."""
+class ExactSearch:
+    """The incumbent for a relaxation's values, and the least proven bound. `start` must be feasible."""
 
     def __init__(self, relaxation: Relaxation, start: Mask, bound: int | None = None) -> None:
         self.relaxation = relaxation
-        self.chosen = start
+        self.incumbent = start
         self.value = int(relaxation.values @ start)
         self.bound = int(relaxation.values.sum()) if bound is None else bound
-        self._challengers: Mask | None = None
+        self._entrants: Mask | None = None
         self._bound_without_them = 0
 
     def limit(self, bound: int) -> None:
         self.bound = min(self.bound, bound)
 
-    def limit_unless(self, challengers: Mask, bound: int) -> None:
+    def limit_unless(self, entrants: Mask, bound: int) -> None:
         """Pass on a proof that an allocation with none of these columns is worth no more than this."""
-        self._challengers, self._bound_without_them = challengers, bound
+        self._entrants, self._bound_without_them = entrants, bound
 
     @property
     def proven(self) -> bool:
@@ -65,15 +65,15 @@ class Search:
             certificate = self.certify()
             if self.proven:
                 break
-            incomplete = relaxation.complete(certificate)
-            is_whole = not len(relaxation.split)
-            if is_whole and relaxation.feasible:
-                self.offer(relaxation.shares > 0.5)
-            if self.proven or (is_whole and not incomplete):
+            incomplete = relaxation.extend(certificate)
+            is_integral = not len(relaxation.fractional)
+            if is_integral and relaxation.feasible:
+                self.offer(relaxation.primal > 0.5)
+            if self.proven or (is_integral and not incomplete):
                 break
             if incomplete:
                 # Cuts found now save a later solve, unless the solution is about to change a good deal.
-                reached = relaxation.shares @ relaxation.values
+                reached = relaxation.primal @ relaxation.values
                 if reached > (1 - _NEARLY_PRICED) * certificate.level:
                     add_clique_cuts(relaxation, certificate)
                 continue
@@ -82,31 +82,31 @@ class Search:
             if certificate.level < level - _PROGRESS * self._typical_value():
                 level, stalled = certificate.level, 0
             patience = _PATIENCE_UNDER_CAPS if relaxation.capped_bidders() else _PATIENCE
-            relaxation.tidy()
+            relaxation.purge()
             if stalled < patience and rounds < _MOST_CUT_ROUNDS and self._add_cuts(certificate):
                 continue
-            if counted or not add_count_cuts(relaxation, deadline):
+            if counted or not add_cardinality_cuts(relaxation, deadline):
                 break
             counted, stalled = True, 0
         else:
             self.certify()
-        relaxation.tidy()
+        relaxation.purge()
 
     def _typical_value(self) -> float:
         """The mean winning bid, which sets the scale of a small gap."""
-        shares = self.relaxation.shares
-        return float(shares @ self.relaxation.values) / max(1, float(shares.sum()))
+        primal = self.relaxation.primal
+        return float(primal @ self.relaxation.values) / max(1, float(primal.sum()))
 
     def _add_cuts(self, certificate: Certificate) -> bool:
-        if len(self.relaxation.split) <= 2 * len(self.relaxation.capped_bidders()):
-            return False  # a cap alone splits that many bids
-        return any([add_parity_cuts(self.relaxation), add_clique_cuts(self.relaxation, certificate)])
+        if len(self.relaxation.fractional) <= 2 * len(self.relaxation.capped_bidders()):
+            return False  # a cap alone makes that many columns fractional
+        return any([add_zero_half_cuts(self.relaxation), add_clique_cuts(self.relaxation, certificate)])
 
     def certify(self) -> Certificate:
         certificate = self.relaxation.certificate()
         self.bound = min(self.bound, certificate.bound)
-        if self._challengers is not None:
-            with_one = certificate.bounds_with()[self._challengers].max(initial=0)
+        if self._entrants is not None:
+            with_one = certificate.bounds_if_fixed()[self._entrants].max(initial=0)
             self.bound = min(self.bound, max(self._bound_without_them, int(with_one)))
         return certificate
 
@@ -114,27 +114,27 @@ class Search:
         relaxation = self.relaxation
         if relaxation.values @ chosen <= self.value:
             return
-        chosen = valid_part(relaxation.catalogue, relaxation.room, relaxation.values, chosen)
+        chosen = feasible_part(relaxation.packing, relaxation.capacity, relaxation.values, chosen)
         if (value := int(relaxation.values @ chosen)) > self.value:
-            self.chosen, self.value = chosen, value
+            self.incumbent, self.value = chosen, value
 
     def _round(self) -> None:
         relaxation = self.relaxation
-        problem = relaxation.catalogue, relaxation.room, relaxation.values
-        self.offer(least_change(*problem, self.chosen, rounded(*problem, relaxation.shares)))
+        problem = relaxation.packing, relaxation.capacity, relaxation.values
+        self.offer(least_change(*problem, self.incumbent, rounded(*problem, relaxation.primal)))
 
     def _branch(self, deadline: Deadline) -> None:
-        """Ask for an allocation close to the bound first: that leaves few bids in doubt, and often is enough."""
+        """Ask for an allocation close to the bound first: that leaves a small core, and often is enough."""
         reach = max(1, int(_FIRST_REACH * self._typical_value()))
         recounts = _MOST_RECOUNTS
-        only_challengers = self._challengers is not None and self._bound_without_them <= self.value
-        if only_challengers and self.relaxation.capped_bidders():
+        only_entrants = self._entrants is not None and self._bound_without_them <= self.value
+        if only_entrants and self.relaxation.capped_bidders():
             reach = self.bound - self.value  # most lose, and one look at the whole gap shows it
         while not self.proven and not deadline.passed:
             certificate = self.certify()
             target = max(self.value + 1, self.bound - reach)
-            one_of = self._challengers if target > self._bound_without_them else None
-            chosen, bound = solve_residual(self.relaxation, certificate, target, one_of, deadline)
+            one_of = self._entrants if target > self._bound_without_them else None
+            chosen, bound = solve_core(self.relaxation, certificate, target, one_of, deadline)
             if chosen is not None:
                 self.offer(chosen)
             self.limit(bound)
@@ -144,7 +144,7 @@ class Search:
             # Nothing near the bound suggests that the relaxation counts on one win too many.
             if self.bound - self.value > 4 * reach and recounts:
                 recounts -= 1
-                if add_count_cuts(self.relaxation, deadline, ceiling=self.bound):
+                if add_cardinality_cuts(self.relaxation, deadline, ceiling=self.bound):
                     self.tighten(deadline)
                     continue
             reach = 4 * reach + 1

@@ -1,72 +1,71 @@
-"""The integer program that is left once a certificate has settled most bids.
+"""The core problem: the integer program on the columns that presolve leaves free.
 
-An allocation worth `target` or more can fall short of the certificate's bound by only so much. That rules
-out each bid whose margin is too far below 0, and forces each dearly priced row to be nearly full. What
-doubt.py cannot settle goes to the solver, with one row for each maximal set of bids that share a resource.
+An allocation worth `target` or more can fall short of the dual bound by only so much, which forces each row
+with a high dual to be nearly tight. Of the packing rows, only the maximal ones go to the solver.
 """
 
 import math
 
 import numpy as np
 
+from ..solvers import IntegerProgram
 from .arrays import Ints, Mask, Matrix, matrix, padded, rows_of_ones, some_rows, stacked
 from .certificate import Certificate
 from .deadline import Deadline
-from .doubt import settle
+from .presolve import presolve
 from .relaxation import Relaxation
-from .solvers import IntegerProgram
 
 _SOLVER_ERROR = 0.25
 _FEW_ROWS = 200
 
 
-def solve_residual(
+def solve_core(
     relaxation: Relaxation, certificate: Certificate, target: int, one_of: Mask | None, deadline: Deadline
 ) -> tuple[Mask | None, int]:
     """Search the allocations worth at least `target` (that include one of `one_of`, if it is given).
 
     Returns the best allocation met, which may be worth less, and a bound on all of them.
     """
-    settled = settle(relaxation, certificate, target)
-    if settled is None:
+    reduced = presolve(relaxation, certificate, target)
+    if reduced is None:
         return None, target - 1
-    sure, doubtful = settled
+    fixed, free = reduced
     chosen = np.zeros(len(relaxation.values), np.bool_)
-    chosen[sure] = True
-    room, value = relaxation.room - relaxation.catalogue.load(chosen), int(relaxation.values @ chosen)
-    if room.min() < 0:
+    chosen[fixed] = True
+    capacity, value = relaxation.capacity - relaxation.packing.load(chosen), int(relaxation.values @ chosen)
+    if capacity.min() < 0:
         return None, target - 1
-    if not len(doubtful):
+    if not len(free):
         return chosen, max(value, target - 1)
 
-    rows, least, most = _rows(relaxation, certificate, target, chosen, doubtful, room)
-    if one_of is not None and not one_of[sure].any():
-        rows = stacked(rows, rows_of_ones([np.flatnonzero(one_of[doubtful]).tolist()], len(doubtful)))
-        most, least = np.append(most, len(doubtful)), np.append(least, 1)
+    rows, least, most = _rows(relaxation, certificate, target, chosen, free, capacity)
+    if one_of is not None and not one_of[fixed].any():
+        rows = stacked(rows, rows_of_ones([np.flatnonzero(one_of[free]).tolist()], len(free)))
+        most, least = np.append(most, len(free)), np.append(least, 1)
 
-    program = IntegerProgram(relaxation.values[doubtful], rows, least, most, target - value)
+    program = IntegerProgram(relaxation.values[free], rows, least, most, target - value)
     result = relaxation.solver.solve(program, deadline.remaining)
     bound = math.floor(min(max(value + result.bound + _SOLVER_ERROR, target - 1), certificate.bound))
     if result.chosen is None:
         return None, bound
-    chosen[doubtful[result.chosen]] = True
+    chosen[free[result.chosen]] = True
     return chosen, bound
 
 
 def _rows(
-    relaxation: Relaxation, certificate: Certificate, target: int, sure: Mask, doubtful: Ints, room: Ints
+    relaxation: Relaxation, certificate: Certificate, target: int, fixed: Mask, free: Ints, capacity: Ints
 ) -> tuple[Matrix, Ints, Ints]:
-    """The priced rows, then what else could be overdrawn; with the least and most that each may be given."""
-    rows = relaxation.rows[:, doubtful]
+    """The priced rows, then what else could be violated; with the least and most that each may be given."""
+    rows = relaxation.rows[:, free]
     priced = np.flatnonzero((certificate.row_prices > 0) & (np.diff(rows.indptr) > 0))
-    most = (relaxation.limits - relaxation.rows @ sure)[priced]
-    least = most - certificate.spare(target) // certificate.row_prices[priced]
+    most = (relaxation.limits - relaxation.rows @ fixed)[priced]
+    least = most - certificate.gap_to(target) // certificate.row_prices[priced]
 
-    claims, draws = relaxation.catalogue.contended(doubtful, room)
-    clashes, users = _maximal(claims), draws.T.tocsr()
+    claims, draws = relaxation.packing.contended(free, capacity)
+    conflicts, users = _maximal(claims), draws.T.tocsr()
     shared = np.setdiff1d(draws.indices, relaxation.sources[priced])
-    most = np.concatenate([most, np.ones(clashes.shape[0], np.int64), room[shared]])
-    rows = stacked(some_rows(rows, priced), clashes, some_rows(users, shared))
+    most = np.concatenate([most, np.ones(conflicts.shape[0], np.int64), capacity[shared]])
+    rows = stacked(some_rows(rows, priced), conflicts, some_rows(users, shared))
     return rows, padded(least, len(most)), most
 
 

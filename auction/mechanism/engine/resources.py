@@ -6,8 +6,8 @@ from itertools import chain, count
 
 import numpy as np
 
+from ..book import Bid, Book, Path
 from .arrays import Ints, Mask, Matrix, matrix, offsets, padded
-from .book import Bid, Book, Path
 
 _LARGEST_TABLE_PER_ENTRY = 32
 
@@ -44,13 +44,13 @@ class Resources:
         indices[is_cell], indices[slots], data[slots] = cells, resources[order], amounts[order]
         return matrix(data, indices, ends + offsets(np.bincount(places, minlength=len(bids))), len(self))
 
-    def room_beside(self, path: Path) -> Ints | None:
+    def capacity_beside(self, path: Path) -> Ints | None:
         """What is left of each resource once this path has won; None if it is over a limit by itself."""
-        room = self.limits.copy()
+        capacity = self.limits.copy()
         places, known = self._find(np.fromiter(path.cells, np.int64))
-        room[self.cell_numbers[places[known]]] = 0
+        capacity[self.cell_numbers[places[known]]] = 0
         if path.bidder is None:
-            return room
+            return capacity
         draws: list[tuple[Hashable, int, int]] = [((path.bidder, path.mission), 1, 1)]
         for number, (cap, allowance) in enumerate(self._caps):
             if cap.applies_to(path.bidder):
@@ -62,8 +62,8 @@ class Resources:
             if amount > limit:
                 return None
             if key in self._named:
-                room[self._named[key]] -= amount
-        return room
+                capacity[self._named[key]] -= amount
+        return capacity
 
     def _draws(self, bids: Sequence[Bid]) -> Iterator[tuple[Ints, Ints, Ints]]:
         """For each cap, and then for the pads: which bids draw on which resources, and how much."""

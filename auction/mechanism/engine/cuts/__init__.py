@@ -1,0 +1,1 @@
+"""Separation of valid inequalities. They hold whatever the values, so they outlast a revision."""

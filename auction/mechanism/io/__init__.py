@@ -1,0 +1,1 @@
+"""Books from files, and the answers of `manage.py clear`."""
