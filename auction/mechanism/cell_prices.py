@@ -22,7 +22,7 @@ from .engine.relaxation import Relaxation
 from .results import Allocation
 
 _FIRST_BATCH = 8
-_LARGEST_BATCH = 128
+_MAX_BATCH = 128
 
 
 def heatmap(
@@ -138,4 +138,4 @@ def _refine(base: Relaxation, probes: list[_Probe], value: int, prices: Ints, de
         if 2 * bounds.count(None) > len(bounds):
             size = max(1, len(batch) // 2)
         elif 4 * bounds.count(None) < len(bounds):
-            size = min(_LARGEST_BATCH, size + 1 + size // 4)
+            size = min(_MAX_BATCH, size + 1 + size // 4)

@@ -1,4 +1,4 @@
-"""The rules of a valid allocation, stated plainly. Shares no logic with the code that finds one."""
+"""The rules of a valid allocation and of a proven bound, stated plainly. Shares no logic with the engine."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from .book import Bid, Book
 from .errors import InvalidAllocation
+from .results import PRICE_UNITS_PER_YEN, DualPrices
 
 
 def check(book: Book, winner_ids: Iterable[str]) -> None:
@@ -31,6 +32,42 @@ def check(book: Book, winner_ids: Iterable[str]) -> None:
 
     for bidder, bids in by_bidder.items():
         _check_limits(book, bidder, bids)
+
+
+def proven_bound(book: Book, prices: DualPrices, *, without: str | None = None) -> int:
+    """No valid allocation of the other bidders' bids is worth more than this, whatever the prices (0 or more).
+
+    Its bids pay at most the price of everything on sale, and each mission keeps at most its best bid's surplus.
+    """
+    pads = {pad: price for pad, price in prices.pads.items() if book.pad_movements is not None}
+    caps = {
+        (bidder, place): price
+        for (bidder, place), price in prices.caps.items()
+        if place < len(book.caps) and book.caps[place].applies_to(bidder)
+    }
+    total = sum(prices.cells.values()) + sum(pads.values()) * (book.pad_movements or 0)
+    total += sum(price * book.caps[place].allowance(book.cells_total) for (_, place), price in caps.items())
+    priced = frozenset(prices.cells)
+    best: dict[tuple[str, str], int] = defaultdict(int)
+    for bid in book.bids:
+        if bid.bidder == without or PRICE_UNITS_PER_YEN * bid.value <= best[bid.bidder, bid.mission]:
+            continue
+        surplus = PRICE_UNITS_PER_YEN * bid.value - sum(prices.cells[cell] for cell in priced & bid.cells)
+        surplus -= sum(pads.get((bid.bidder, pad), 0) for pad in bid.pads)
+        surplus -= sum(
+            caps.get((bid.bidder, place), 0) * cap.use(bid.cells) for place, cap in enumerate(book.caps)
+        )
+        if surplus > best[bid.bidder, bid.mission] and _can_win(book, bid):
+            best[bid.bidder, bid.mission] = surplus
+    return (total + sum(best.values())) // PRICE_UNITS_PER_YEN
+
+
+def _can_win(book: Book, bid: Bid) -> bool:
+    try:
+        _check_limits(book, bid.bidder, [bid])
+    except InvalidAllocation:
+        return False
+    return book.is_open_to(bid)
 
 
 def _check_limits(book: Book, bidder: str, bids: list[Bid]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .errors import BookError
 
-LARGEST_WHOLE = 2**62
+MAX_WHOLE = 2**62
 
 
 def shown(value: object) -> str:
@@ -28,7 +28,7 @@ def record(value: object, what: str, required: Collection[str], optional: Collec
     return {key: item for key, item in value.items() if item is not None}
 
 
-def whole(value: object, what: str, least: int = 0, most: int = LARGEST_WHOLE) -> int:
+def whole(value: object, what: str, least: int = 0, most: int = MAX_WHOLE) -> int:
     if isinstance(value, bool) or not isinstance(value, int | float | Decimal) or value != value:
         raise BookError(f"{what} must be a whole number, not {shown(value)}.")
     if not least <= value <= most:
@@ -53,6 +53,6 @@ def items(value: object, what: str) -> Collection[Any]:
 
 def cell_ids(value: object, what: str) -> tuple[int, ...]:
     cells = items(value, what)
-    if all(type(cell) is int and -LARGEST_WHOLE <= cell <= LARGEST_WHOLE for cell in cells):
+    if all(type(cell) is int and -MAX_WHOLE <= cell <= MAX_WHOLE for cell in cells):
         return tuple(cells)
-    return tuple(whole(cell, f"{what}: a cell", least=-LARGEST_WHOLE) for cell in cells)
+    return tuple(whole(cell, f"{what}: a cell", least=-MAX_WHOLE) for cell in cells)

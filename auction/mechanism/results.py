@@ -1,7 +1,10 @@
 """The mechanism's answers. Each says whether it is proven."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+PRICE_UNITS_PER_YEN = 1000
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,36 @@ class Payment:
 class Quote:
     """The least value at which a path strictly wins; None where it never can.
 
-    `others_value` is the value of the other bidders' winners once the path is forced in.
+    `others_value` is the value of the other bidders' winners once the path is forced in. The allocation
+    behind the price is the given one, less the `displaced` bids and with the `admitted` ones.
     """
 
     price: int | None
     proven: bool
     others_value: int
+    displaced: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    admitted: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class DualPrices:
+    """Prices that prove a bound, in thousandths of a yen. A pad is (bidder, cell), and a cap (bidder, its place)."""
+
+    cells: Mapping[int, int] = field(default_factory=dict)
+    pads: Mapping[tuple[str, int], int] = field(default_factory=dict)
+    caps: Mapping[tuple[str, int], int] = field(default_factory=dict)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "DualPrices":
+        pads, caps = (
+            {(bidder, which): price for bidder, which, price in data.get(kind, ())}
+            for kind in ("pads", "caps")
+        )
+        return cls(dict(data.get("cells", ())), pads, caps)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "cells": [list(pair) for pair in self.cells.items()],
+            "pads": [[*pad, price] for pad, price in self.pads.items()],
+            "caps": [[*cap, price] for cap, price in self.caps.items()],
+        }

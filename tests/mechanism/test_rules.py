@@ -52,7 +52,7 @@ def test_limits_that_are_just_met_or_are_anothers_let_everything_win():
 
 
 def test_no_allocation_is_returned_unless_the_checker_passes_it(monkeypatch):
-    monkeypatch.setattr("auction.mechanism.engine.packing.Catalogue.ids", lambda *_: frozenset("ab"))
+    monkeypatch.setattr("auction.mechanism.engine.packing.SetPacking.ids", lambda *_: frozenset("ab"))
     with pytest.raises(InvalidAllocation):
         winners(Book(PAIR, pad_movements=1))
 

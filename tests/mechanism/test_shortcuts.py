@@ -51,7 +51,7 @@ def test_the_core_problem_finds_the_optimum_from_any_prices_and_any_target_below
 def test_solving_only_the_changed_parts_gives_the_same_answers(solver, monkeypatch):
     answers = []
     monkeypatch.setattr(relaxation, "_MANY_ROWS", 1)
-    monkeypatch.setattr(blocks, "_LARGEST_SHARE", 1)
+    monkeypatch.setattr(blocks, "_MAX_SHARE", 1)
     monkeypatch.setattr(
         relaxation,
         "resolve_blocks",

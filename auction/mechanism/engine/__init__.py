@@ -3,5 +3,8 @@
 The exact search (`exact`) tightens an LP `relaxation` by `pricing` and `cuts` until a dual `certificate` meets the
 incumbent. Failing that, `presolve` fixes most columns and a MIP solver takes the `core` that is left.
 
-`memory` keeps what has been learnt from one revision of a book to the next.
+Where that cannot end in time, the `anytime` engine takes over: local search, and a Lagrangian bound. `crossover`
+recombines two allocations, for both engines.
+
+`memory` chooses between them, and keeps what has been learnt from one revision of a book to the next.
 """

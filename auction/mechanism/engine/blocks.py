@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from ..solvers import Solver
 from .arrays import TOLERANCE, Floats, Ints, Matrix, components, row_numbers, some_rows
 
-_LARGEST_SHARE = 0.1
+_MAX_SHARE = 0.1
 
 
 def resolve_blocks(
@@ -26,14 +26,14 @@ def resolve_blocks(
     stale = np.concatenate([too_little | too_much, stale_rows])
     if not stale.any():
         return primal, duals
-    if stale.mean() > _LARGEST_SHARE:
+    if stale.mean() > _MAX_SHARE:
         return None
 
     width = len(values)
     block_of = components(len(stale), rows.indices, width + row_numbers(rows.indptr))
     inside = np.isin(block_of, block_of[stale])
     columns, places = np.flatnonzero(inside[:width]), np.flatnonzero(inside[width:])
-    if inside.mean() > _LARGEST_SHARE or not len(columns):
+    if inside.mean() > _MAX_SHARE or not len(columns):
         return None
     program = solver.linear_program()
     program.add_columns(values[columns], csr_array((len(columns), 0), dtype=np.int64))

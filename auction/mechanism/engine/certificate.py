@@ -10,7 +10,7 @@ import numpy as np
 
 from .arrays import Floats, Ints, Matrix
 
-_MOST_FRACTION_BITS = 30
+_MAX_FRACTION_BITS = 30
 
 
 class Certificate:
@@ -18,7 +18,7 @@ class Certificate:
         duals = np.maximum(duals, 0)
         largest = 2 * float(duals @ (limits + 1)) + float(values.sum())
         # Amounts are held in units of 2**-bits yen, as fine as 64 bits allow.
-        self._bits = max(0, min(_MOST_FRACTION_BITS, 61 - int(largest).bit_length()))
+        self._bits = max(0, min(_MAX_FRACTION_BITS, 61 - int(largest).bit_length()))
         self.row_prices: Ints = np.rint(np.ldexp(duals, self._bits)).astype(np.int64)
         self._live = values > 0
         self._reduced_costs: Ints = ((values << self._bits) - self.row_prices @ rows) * self._live

@@ -1,12 +1,16 @@
+"""Limits on the work that one answer may take."""
+
 import math
 import time
 
 
 class Deadline:
-    """A time limit that every step of one answer shares."""
+    """A time limit that every step of one answer shares. `effort` also limits local search, in moves."""
 
-    def __init__(self, seconds: float | None) -> None:
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
+    def __init__(self, seconds: float | None, effort: int | None = None) -> None:
+        self.seconds = math.inf if seconds is None else seconds
+        self.effort = effort
+        self._end = time.monotonic() + self.seconds
 
     @property
     def remaining(self) -> float:
@@ -16,5 +20,10 @@ class Deadline:
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 
+    @property
+    def needs_proof(self) -> bool:
+        """With no limit of either kind, only a proof ends the search."""
+        return self.seconds == math.inf and self.effort is None
+
     def share(self, fraction: float) -> "Deadline":
-        return Deadline(self.remaining * fraction)
+        return Deadline(self.remaining * fraction, self.effort)

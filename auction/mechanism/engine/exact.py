@@ -1,11 +1,13 @@
 """The exact search: tighten the LP relaxation until it proves the incumbent, else branch on the core."""
 
+import math
+
 import numpy as np
 
-from .arrays import Mask
+from .arrays import Mask, pieces, row_numbers
 from .certificate import Certificate
 from .core import solve_core
-from .crossover import least_change
+from .crossover import crossover
 from .cuts.cardinality import add_cardinality_cuts
 from .cuts.clique import add_clique_cuts
 from .cuts.zero_half import add_zero_half_cuts
@@ -13,8 +15,8 @@ from .deadline import Deadline
 from .greedy import feasible_part, rounded
 from .relaxation import Relaxation
 
-_MOST_CUT_ROUNDS = 200
-_MOST_RECOUNTS = 4
+_MAX_CUT_ROUNDS = 200
+_MAX_RECOUNTS = 4
 _PATIENCE = 8
 _PATIENCE_UNDER_CAPS = 2
 _PROGRESS = 0.005
@@ -22,11 +24,21 @@ _NEARLY_PRICED = 0.01
 _FIRST_REACH = 0.035
 
 
+class Intractable(Exception):
+    """So many fractional columns hang together that neither cuts nor branching will close the gap in time."""
+
+    def __init__(self, fractional: int) -> None:
+        self.fractional = fractional
+
+
 class ExactSearch:
     """The incumbent for a relaxation's values, and the least proven bound. `start` must be feasible."""
 
-    def __init__(self, relaxation: Relaxation, start: Mask, bound: int | None = None) -> None:
+    def __init__(
+        self, relaxation: Relaxation, start: Mask, bound: int | None = None, max_fractional: float = math.inf
+    ) -> None:
         self.relaxation = relaxation
+        self._max_fractional = max_fractional
         self.incumbent = start
         self.value = int(relaxation.values @ start)
         self.bound = int(relaxation.values.sum()) if bound is None else bound
@@ -65,6 +77,7 @@ class ExactSearch:
             certificate = self.certify()
             if self.proven:
                 break
+            self._require_tractable()
             incomplete = relaxation.extend(certificate)
             is_integral = not len(relaxation.fractional)
             if is_integral and relaxation.feasible:
@@ -83,7 +96,7 @@ class ExactSearch:
                 level, stalled = certificate.level, 0
             patience = _PATIENCE_UNDER_CAPS if relaxation.capped_bidders() else _PATIENCE
             relaxation.purge()
-            if stalled < patience and rounds < _MOST_CUT_ROUNDS and self._add_cuts(certificate):
+            if stalled < patience and rounds < _MAX_CUT_ROUNDS and self._add_cuts(certificate):
                 continue
             if counted or not add_cardinality_cuts(relaxation, deadline):
                 break
@@ -91,6 +104,14 @@ class ExactSearch:
         else:
             self.certify()
         relaxation.purge()
+
+    def _require_tractable(self) -> None:
+        relaxation, fractional = self.relaxation, self.relaxation.fractional
+        if len(fractional) > self._max_fractional:
+            claims, _ = relaxation.packing.contended(fractional, relaxation.capacity)
+            largest = np.bincount(pieces(len(fractional), row_numbers(claims.indptr), claims.indices)).max()
+            if largest > self._max_fractional:
+                raise Intractable(int(largest))
 
     def _typical_value(self) -> float:
         """The mean winning bid, which sets the scale of a small gap."""
@@ -121,12 +142,12 @@ class ExactSearch:
     def _round(self) -> None:
         relaxation = self.relaxation
         problem = relaxation.packing, relaxation.capacity, relaxation.values
-        self.offer(least_change(*problem, self.incumbent, rounded(*problem, relaxation.primal)))
+        self.offer(crossover(*problem, self.incumbent, rounded(*problem, relaxation.primal)))
 
     def _branch(self, deadline: Deadline) -> None:
         """Ask for an allocation close to the bound first: that leaves a small core, and often is enough."""
         reach = max(1, int(_FIRST_REACH * self._typical_value()))
-        recounts = _MOST_RECOUNTS
+        recounts = _MAX_RECOUNTS
         only_entrants = self._entrants is not None and self._bound_without_them <= self.value
         if only_entrants and self.relaxation.capped_bidders():
             reach = self.bound - self.value  # most lose, and one look at the whole gap shows it

@@ -51,6 +51,10 @@ def feasible_part(packing: SetPacking, capacity: Ints, values: Ints, chosen: Mas
     return _greedy(packing, capacity, columns[np.argsort(-values[columns], kind="stable")])
 
 
+def greedy_by_value(packing: SetPacking) -> Mask:
+    return feasible_part(packing, packing.limits, packing.values, np.ones(len(packing), np.bool_))
+
+
 def rounded(packing: SetPacking, capacity: Ints, values: Ints, primal: Floats) -> Mask:
     """The columns that an LP solution takes most of, then whatever else fits, dearest first."""
     whole = feasible_part(packing, capacity, values, primal > 1 - TOLERANCE)

@@ -6,6 +6,7 @@ cell, or over a cap by itself) stays as a column worth 0, so what has been learn
 
 import operator
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, count, repeat
 
@@ -22,6 +23,19 @@ _rules = operator.attrgetter("caps", "closed", "cells_total", "pad_movements")
 _flight = operator.attrgetter("bidder", "mission", "cells", "pads")
 
 
+@dataclass(frozen=True)
+class Solution:
+    """The best columns found, their value, and a proven bound on the optimum."""
+
+    incumbent: Mask
+    value: int
+    bound: int
+
+    @property
+    def proven(self) -> bool:
+        return self.bound <= self.value
+
+
 class SetPacking:
     def __init__(self, book: Book) -> None:
         self.book = book
@@ -29,6 +43,7 @@ class SetPacking:
         self.bid_ids: list[str] = []
         self.values: Ints = np.zeros(0, np.int64)
         self.usage: Matrix = csr_array((0, 0), dtype=np.int64)  # columns by resources
+        self.missions: Ints = np.zeros(0, np.int32)  # each column's mission, as a resource
         self.bidders: dict[str, int] = {}
         self._owners: Ints = np.zeros(0, np.int64)
         self._column_of: dict[str, int] = {}
@@ -90,6 +105,9 @@ class SetPacking:
     def owned_by(self, bidder: str | None) -> Mask:
         return self._owners == (-1 if bidder is None else self.bidders.get(bidder, -1))
 
+    def values_without(self, bidder: str | None) -> Ints:
+        return self.values * ~self.owned_by(bidder)
+
     def values_by_bidder(self, chosen: Mask) -> dict[str, int]:
         """For the bidders that own any of these columns."""
         totals = np.zeros(len(self.bidders), np.int64)
@@ -133,7 +151,7 @@ class SetPacking:
         return too_big
 
     def _append(self, bids: Sequence[Bid]) -> None:
-        usage = self.resources.usage(bids)
+        usage, missions = self.resources.usage(bids)
         values = np.array([bid.value for bid in bids], np.int64).clip(0)
         if self.book.closed:
             values *= np.fromiter(map(self.book.is_open_to, bids), np.bool_, len(bids))
@@ -147,6 +165,7 @@ class SetPacking:
         self._column_of.update(zip(ids, count(len(self))))
         self.usage = stacked(self.usage, usage) if len(self) else usage
         self.bid_ids.extend(ids)
+        self.missions = np.concatenate([self.missions, missions])
         self.values = np.concatenate([self.values, values])
         self._owners = np.concatenate([self._owners, owners])
         for derived in ("users", "demand"):

@@ -14,7 +14,7 @@ from .arrays import Ints, Mask, Matrix, entries, matrix, offsets, row_numbers
 from .certificate import Certificate
 from .relaxation import Relaxation
 
-_MOST_STEPS = 10**7  # of one sparse product; past that a solver's own presolve is the better tool
+_MAX_STEPS = 10**7  # of one sparse product; past that a solver's own presolve is the better tool
 _WORTH_ANOTHER_PASS = 0.9
 
 Conflicts = tuple[Ints, Ints]  # each pair both ways round, and each bid with itself, in order of the first
@@ -26,7 +26,7 @@ def presolve(relaxation: Relaxation, certificate: Certificate, target: int) -> t
     if not len(columns):
         return None
     claims, draws = relaxation.packing.contended(columns, relaxation.capacity)
-    if (np.bincount(claims.indices) ** 2).sum() > _MOST_STEPS:
+    if (np.bincount(claims.indices) ** 2).sum() > _MAX_STEPS:
         return columns[:0], columns
     conflicts = claims @ claims.T
     conflicts = row_numbers(conflicts.indptr), conflicts.indices
@@ -57,7 +57,7 @@ def _dominated(conflicts: Conflicts, values: Ints, draws: Matrix) -> Mask:
     """Which columns another dominates."""
     degrees = np.bincount(conflicts[0], minlength=len(values))
     dominated = np.zeros(len(values), np.bool_)
-    if degrees @ degrees > _MOST_STEPS:
+    if degrees @ degrees > _MAX_STEPS:
         return dominated
     graph = matrix(np.ones(len(conflicts[1]), np.int32), conflicts[1], offsets(degrees), len(values))
     in_common = graph @ graph

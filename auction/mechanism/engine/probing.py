@@ -29,7 +29,7 @@ from .relaxation import LARGE_LIMIT, Relaxation
 
 _CUT_ROUNDS = 6
 _CUT_POOL_SIZE = 10_000
-_LEAST_EXCESS = 0.01
+_MIN_EXCESS = 0.01
 
 
 class Prober:
@@ -72,7 +72,7 @@ class Prober:
             rounds += not incomplete
             if rounds > _CUT_ROUNDS:
                 break
-            violated = np.flatnonzero(self._cuts @ relaxation.primal > self._cut_limits + _LEAST_EXCESS)
+            violated = np.flatnonzero(self._cuts @ relaxation.primal > self._cut_limits + _MIN_EXCESS)
             if len(violated):
                 relaxation.add_cuts(some_rows(self._cuts, violated), self._cut_limits[violated])
             first_new = len(relaxation.limits)

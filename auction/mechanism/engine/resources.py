@@ -1,15 +1,19 @@
 """Numbers for the things that bids compete for: cells, missions, and each bidder's pads and caps."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, count
+from typing import Any
 
 import numpy as np
 
 from ..book import Bid, Book, Path
-from .arrays import Ints, Mask, Matrix, matrix, offsets, padded
+from ..results import PRICE_UNITS_PER_YEN, DualPrices
+from .arrays import Floats, Ints, Mask, Matrix, matrix, offsets, padded
 
-_LARGEST_TABLE_PER_ENTRY = 32
+_MAX_TABLE_PER_ENTRY = 32
+
+Key = tuple[Any, ...]  # (bidder, mission), ("pad", bidder, cell) or ("cap", bidder, its place among the caps)
 
 
 class Resources:
@@ -22,13 +26,13 @@ class Resources:
         self.cap_holders: dict[int, str] = {}
         self._caps = [(cap, cap.allowance(rules.cells_total)) for cap in rules.caps]
         self._pad_movements = rules.pad_movements
-        self._named: dict[Hashable, int] = {}
+        self._named: dict[Key, int] = {}
 
     def __len__(self) -> int:
         return len(self.limits)
 
-    def usage(self, bids: Sequence[Bid]) -> Matrix:
-        """How much each bid takes of each resource."""
+    def usage(self, bids: Sequence[Bid]) -> tuple[Matrix, Ints]:
+        """How much each bid takes of each resource, and which resource is its mission."""
         claims = [bid.cells for bid in bids]
         ends = offsets(np.fromiter(map(len, claims), np.int32, len(bids)))
         cells = self._number_cells(np.fromiter(chain.from_iterable(claims), np.int64, ends[-1]))
@@ -42,7 +46,8 @@ class Resources:
         is_cell[slots] = False
         indices, data = np.empty(len(is_cell), np.int32), np.ones(len(is_cell), np.int64)
         indices[is_cell], indices[slots], data[slots] = cells, resources[order], amounts[order]
-        return matrix(data, indices, ends + offsets(np.bincount(places, minlength=len(bids))), len(self))
+        starts = ends + offsets(np.bincount(places, minlength=len(bids)))
+        return matrix(data, indices, starts, len(self)), missions
 
     def capacity_beside(self, path: Path) -> Ints | None:
         """What is left of each resource once this path has won; None if it is over a limit by itself."""
@@ -51,7 +56,7 @@ class Resources:
         capacity[self.cell_numbers[places[known]]] = 0
         if path.bidder is None:
             return capacity
-        draws: list[tuple[Hashable, int, int]] = [((path.bidder, path.mission), 1, 1)]
+        draws: list[tuple[Key, int, int]] = [((path.bidder, path.mission), 1, 1)]
         for number, (cap, allowance) in enumerate(self._caps):
             if cap.applies_to(path.bidder):
                 draws.append((("cap", path.bidder, number), cap.use(path.cells), allowance))
@@ -64,6 +69,27 @@ class Resources:
             if key in self._named:
                 capacity[self._named[key]] -= amount
         return capacity
+
+    def prices_of(self, duals: Floats) -> DualPrices:
+        """These duals by the book's own names. The missions' are left out, as they follow from the rest."""
+        units = np.rint(padded(duals, len(self)) * PRICE_UNITS_PER_YEN).astype(np.int64)
+        priced = units[self.cell_numbers] > 0
+        cells = zip(self.cells[priced].tolist(), units[self.cell_numbers[priced]].tolist(), strict=True)
+        limited: dict[str, dict[tuple[str, int], int]] = {"pad": {}, "cap": {}}
+        for key, number in self._named.items():
+            if len(key) == 3 and units[number] > 0:
+                limited[key[0]][key[1:]] = int(units[number])
+        return DualPrices(dict(cells), limited["pad"], limited["cap"])
+
+    def duals_of(self, prices: DualPrices) -> Floats:
+        duals = np.zeros(len(self))
+        places, known = self._find(np.fromiter(prices.cells, np.int64))
+        duals[self.cell_numbers[places[known]]] = np.fromiter(prices.cells.values(), np.int64)[known]
+        for kind, limited in (("pad", prices.pads), ("cap", prices.caps)):
+            for key, units in limited.items():
+                if (number := self._named.get((kind, *key))) is not None:
+                    duals[number] = units
+        return duals / PRICE_UNITS_PER_YEN
 
     def _draws(self, bids: Sequence[Bid]) -> Iterator[tuple[Ints, Ints, Ints]]:
         """For each cap, and then for the pads: which bids draw on which resources, and how much."""
@@ -80,7 +106,7 @@ class Resources:
             places = np.array([place for place, _ in moves], np.int64)
             yield places, self._number(keys, self._pad_movements), np.fromiter(moves.values(), np.int64)
 
-    def _number(self, keys: Sequence[Hashable], limit: int) -> Ints:
+    def _number(self, keys: Sequence[Key], limit: int) -> Ints:
         fresh = [key for key in dict.fromkeys(keys) if key not in self._named]
         self._named.update(zip(fresh, count(len(self))))
         self.limits = padded(self.limits, len(self) + len(fresh), limit)
@@ -105,7 +131,7 @@ class Resources:
 
 def _distinct(cells: Ints) -> tuple[Ints, Ints]:
     """np.unique with its inverse, by a table in place of a sort where the ids lie close together."""
-    if not len(cells) or int(cells.max()) - int(cells.min()) > _LARGEST_TABLE_PER_ENTRY * len(cells):
+    if not len(cells) or int(cells.max()) - int(cells.min()) > _MAX_TABLE_PER_ENTRY * len(cells):
         return np.unique(cells, return_inverse=True)
     least = cells.min()
     shifted = cells - least

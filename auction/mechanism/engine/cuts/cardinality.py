@@ -16,7 +16,7 @@ from ..relaxation import Relaxation
 from .clique import add_clique_cuts
 from .zero_half import add_zero_half_cuts
 
-_MOST_ROUNDS = 30
+_MAX_ROUNDS = 30
 _PATIENCE = 2
 _FAR = 1.03
 _BACKOFF_TURNS = 20
@@ -69,7 +69,7 @@ def _add_cut(relaxation: Relaxation, group: Mask, deadline: Deadline, ceiling: i
         counter.add_cuts(csr_array(relaxation.values[np.newaxis]), np.array([ceiling]))
     counter.set_values(group.astype(np.int64))
     most, level, stalled = math.inf, math.inf, 0
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         if not counter.solve(deadline) or counter.primal.sum() > near * _FAR:
             break
         certificate = counter.certificate()

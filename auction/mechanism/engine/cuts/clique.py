@@ -6,7 +6,7 @@ from ..arrays import Ints, Matrix, row_numbers, rows_of_ones
 from ..certificate import Certificate
 from ..relaxation import Relaxation
 
-_LEAST_EXCESS = 0.01
+_MIN_EXCESS = 0.01
 
 
 def add_clique_cuts(relaxation: Relaxation, certificate: Certificate) -> bool:
@@ -70,6 +70,6 @@ def _violated_cliques(graph: _ConflictGraph, primal: list[float]) -> list[tuple[
             if other > node and other not in covered:
                 clique = graph.grown([node, other])
                 covered.update(clique)
-                if sum(primal[member] for member in clique) > 1 + _LEAST_EXCESS:
+                if sum(primal[member] for member in clique) > 1 + _MIN_EXCESS:
                     found.append(clique)
     return list(dict.fromkeys(found))

@@ -12,9 +12,9 @@ import numpy as np
 from ..arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
 from ..relaxation import LARGE_LIMIT, Relaxation
 
-_MOST_LOSS = 0.9
-_MOST_ODD_COLUMNS = 5
-_MOST_OVERLAP = 0.7
+_MAX_LOSS = 0.9
+_MAX_ODD_COLUMNS = 5
+_MAX_OVERLAP = 0.7
 
 
 def add_zero_half_cuts(relaxation: Relaxation) -> bool:
@@ -28,7 +28,7 @@ def add_zero_half_cuts(relaxation: Relaxation) -> bool:
     slacks = np.maximum(limits - rows @ primal, 0).round(5)
     inside = rows[:, fractional]
     # Cuts made of cuts would grow without end, and those made of a large cap gain nothing.
-    usable = np.flatnonzero((slacks < _MOST_LOSS) & (np.diff(inside.indptr) > 0) & (limits <= LARGE_LIMIT))
+    usable = np.flatnonzero((slacks < _MAX_LOSS) & (np.diff(inside.indptr) > 0) & (limits <= LARGE_LIMIT))
     # The tightest rows first; among them the plainest, and then those that reach the most bids.
     usable = usable[np.lexsort((-np.diff(rows.indptr)[usable], limits[usable], slacks[usable]))]
     sums = _odd_sums(inside[usable], (limits - rows @ whole)[usable], slacks[usable], primal[fractional])
@@ -62,12 +62,12 @@ def _odd_sums(rows: Matrix, limits: Ints, slacks: Floats, primal: Floats) -> lis
         seen.add((odd_columns, parity))
         members = 1 << row
         while True:
-            if parity and odd_columns.bit_count() <= _MOST_ODD_COLUMNS:
+            if parity and odd_columns.bit_count() <= _MAX_ODD_COLUMNS:
                 loss = sum(primal_of[column] for column in _bits(odd_columns))
-                if loss < _MOST_LOSS:
+                if loss < _MAX_LOSS:
                     chosen = list(_bits(members))
                     loss += sum(slack_of[member] for member in chosen)
-                    if loss < _MOST_LOSS:
+                    if loss < _MAX_LOSS:
                         found.append((loss, chosen))
             if not odd_columns:
                 break
@@ -83,7 +83,7 @@ def _varied(sums: list[tuple[float, list[int]]]) -> Iterator[list[int]]:
     """The strongest and shortest first, skipping those made mostly of rows that others already use."""
     used: set[int] = set()
     for _, members in sorted(sums, key=lambda found: (round(found[0], 2), len(found[1]))):
-        if len(used.intersection(members)) <= _MOST_OVERLAP * len(members):
+        if len(used.intersection(members)) <= _MAX_OVERLAP * len(members):
             used.update(members)
             yield members
 

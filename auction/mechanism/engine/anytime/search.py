@@ -1,0 +1,139 @@
+"""The anytime search: rounds of annealing, each recombined with the incumbent, so that no round loses value."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask, padded
+from ..crossover import crossover
+from ..deadline import Deadline
+from ..greedy import feasible_part
+from ..packing import SetPacking, Solution
+from .annealing import Annealer
+from .lagrangian import Lagrangian
+from .reduction import Reduction
+
+_FIRST_MOVES, _GROWTH = 30_000, 1.6
+_MAX_MOVES_PER_COLUMN = 200  # in one round; several rounds and their crossovers beat a longer one
+_MIN_MOVES_PER_COLUMN = 30  # that a wider neighbourhood must still get
+_MAX_ROUNDS_PER_EFFORT = 12
+_MOVES_PER_SWEEP = 6000  # gives the bound about a fifth of the time
+_MAX_REMEMBERED = 33
+
+
+@dataclass
+class _Subproblem:
+    lagrangian: Lagrangian
+    values: Ints
+    incumbent: Mask
+    bound: int | None = None
+
+
+class AnytimeSearch:
+    """Keeps an incumbent and duals for the whole book (None) and for the book without each bidder."""
+
+    def __init__(self, packing: SetPacking, seed: int) -> None:
+        self.packing = packing
+        self.rng = np.random.default_rng(seed)
+        self._reduction = Reduction(packing)
+        self._subproblems: dict[str | None, _Subproblem] = {}
+
+    @property
+    def reduction(self) -> Reduction:
+        self._reduction.update()
+        return self._reduction
+
+    def resume(self, without: str | None, duals: Floats, turns: int, effort: int) -> None:
+        """Take up a search from another process's duals, which had this many turns of this effort."""
+        known = self._subproblem(without)
+        known.lagrangian = Lagrangian(self._reduction, duals, turns * (effort // _MOVES_PER_SWEEP))
+        known.values, known.bound = self.packing.values_without(without), None
+
+    def duals(self, without: str | None) -> Floats:
+        return self._subproblem(without).lagrangian.duals
+
+    def _subproblem(self, without: str | None) -> _Subproblem:
+        known = self._subproblems.pop(without, None) or _Subproblem(
+            Lagrangian(self._reduction, np.zeros(0)), np.zeros(0, np.int64), np.zeros(0, np.bool_)
+        )
+        if len(self._subproblems) >= _MAX_REMEMBERED:
+            del self._subproblems[next(iter(self._subproblems))]
+        self._subproblems[without] = known
+        return known
+
+    def best(
+        self,
+        without: str | None,
+        start: Solution,
+        deadline: Deadline,
+        around: Mask | None,
+        bonus: Ints | int = 0,
+    ) -> Solution:
+        """Go on from `start` and from what was found before. `bonus` is added to values in the local search only.
+
+        A limited effort goes where the book has changed. If it has not, it goes `around` these columns, or everywhere.
+        """
+        packing, known = self.packing, self._subproblem(without)
+        values, capacity = packing.values_without(without), packing.limits
+        steered = values + bonus
+        annealer = Annealer(self.reduction, capacity, steered)
+        changed = values != padded(known.values, len(values))
+        incumbent = feasible_part(packing, capacity, values, padded(known.incumbent, len(values)))
+        incumbent = crossover(packing, capacity, steered, start.incumbent, incumbent)
+        if changed.any():
+            greedy = annealer.descend(np.zeros(len(values), np.bool_))
+            if steered @ greedy > steered @ incumbent:
+                incumbent = crossover(packing, capacity, steered, incumbent, greedy)
+            if len(known.values) and deadline.effort is not None:
+                around = changed
+            known.lagrangian.reheat()
+            known.bound = None
+        bound = start.bound if known.bound is None else min(start.bound, known.bound)
+        for incumbent, moves in self.rounds(capacity, steered, incumbent, around, deadline):  # noqa: B020
+            sweeps = max(moves // _MOVES_PER_SWEEP, 1, 25 - known.lagrangian.sweeps)
+            bound = min(bound, known.lagrangian.tighten(values, sweeps, deadline))
+            if bound <= values @ incumbent:
+                break
+        known.values, known.incumbent, known.bound = values, incumbent, bound
+        return Solution(incumbent, int(values @ incumbent), bound)
+
+    def rounds(
+        self, capacity: Ints, values: Ints, incumbent: Mask, around: Mask | None, deadline: Deadline
+    ) -> Iterator[tuple[Mask, int]]:
+        """The incumbent after each round, and the round's moves. A longer time limit only adds rounds."""
+        annealer = Annealer(self.reduction, capacity, values)
+        candidates = self._candidates(values, around, deadline.effort)
+        if not len(candidates):
+            yield annealer.descend(incumbent), 0
+            return
+        for number, moves in enumerate(_schedule(_MAX_MOVES_PER_COLUMN * len(candidates), deadline.effort)):
+            found, finished = annealer.run(incumbent, candidates, moves, self.rng, deadline)
+            if number and not finished:
+                return
+            incumbent = annealer.descend(crossover(self.packing, capacity, values, incumbent, found))
+            yield incumbent, moves
+            if deadline.passed:
+                return
+
+    def _candidates(self, values: Ints, around: Mask | None, effort: int | None) -> Ints:
+        if around is None:
+            return np.flatnonzero(values)
+        near = self.reduction.neighbourhood(np.flatnonzero(around))
+        wider = self.reduction.neighbourhood(near)
+        if effort is None or _MIN_MOVES_PER_COLUMN * len(wider) <= effort:
+            near = wider
+        return near[values[near] > 0]
+
+
+def _schedule(longest: int, effort: int | None) -> Iterator[int]:
+    """The moves of each round. With no limit on the effort they start short, so that an answer comes early."""
+    if effort is not None:
+        rounds = min(max(1, math.ceil(effort / longest)), _MAX_ROUNDS_PER_EFFORT)
+        yield from [max(1, min(longest, effort // rounds))] * rounds
+        return
+    moves = float(_FIRST_MOVES)
+    while True:
+        yield int(min(moves, longest))
+        moves = min(moves * _GROWTH, longest)

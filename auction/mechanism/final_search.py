@@ -1,0 +1,119 @@
+"""The search that an unproven auction settles on, in turns that any process can take.
+
+There is one search for the winners (named None) and one without each bidder. In a round each has one turn, and
+every bidder's turn has the same effort. What a bidder's search finds is offered to the winners, so that a bill
+keeps only the gains that need the bidder's absence.
+"""
+
+import zlib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .book import Book
+from .checker import check, proven_bound
+from .clearing import Bills
+from .engine.arrays import Mask
+from .engine.crossover import crossover
+from .engine.deadline import Deadline
+from .engine.memory import Engine, Memory, engine_for
+from .engine.packing import Solution
+from .results import Allocation, DualPrices, Payment
+
+_MOVES_PER_ROUND = 4_000_000
+_FULL_SECONDS = 60  # a shorter search has shorter rounds
+_MIN_MOVES = 20_000
+_WINNERS_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where one search stands: its best allocation, and the prices of its best bound."""
+
+    winners: frozenset[str] = frozenset()
+    prices: DualPrices = field(default_factory=DualPrices)
+    turns: int = 0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`evidence` has the allocation behind each value, and the prices behind each bound."""
+
+    allocation: Allocation
+    payments: dict[str, Payment]
+    evidence: dict[str | None, Progress]
+
+
+Searches = Mapping[str | None, Progress]
+
+
+def take_turn(
+    book: Book,
+    standing: Collection[str],
+    searches: Searches,
+    without: str | None,
+    seconds: float,
+    memory: Memory,
+) -> Progress:
+    """One turn of one of the searches. `seconds` is the length of them all, and sets only the effort."""
+    share = _WINNERS_SHARE if without is None else (1 - _WINNERS_SHARE) / (len(searches) - 1)
+    effort = max(_MIN_MOVES, int(_MOVES_PER_ROUND * share * min(1, seconds / _FULL_SECONDS)))
+    last = searches[without]
+    with engine_for(memory, book) as engine:
+        packing, anytime = engine.packing, engine.anytime
+        won = _best_winners(engine, standing, searches)
+        values, around = packing.values_without(without), None
+        start = crossover(packing, packing.limits, values, won, engine.feasible_part(last.winners))
+        if without is not None:
+            own = packing.owned_by(without)
+            around = own & won if (own & won).any() else own
+        anytime.rng = np.random.default_rng([engine.seed, zlib.crc32(f"{without}".encode()), last.turns])
+        anytime.resume(without, packing.resources.duals_of(last.prices), last.turns, effort)
+        found = anytime.best(
+            without, Solution(start, int(values @ start), int(values.sum())), Deadline(None, effort), around
+        )
+        prices = packing.resources.prices_of(anytime.duals(without))
+        return Progress(packing.ids(found.incumbent), prices, last.turns + 1)
+
+
+def conclude(book: Book, standing: Collection[str], searches: Searches, memory: Memory) -> Outcome:
+    """Winners and payments from what the searches have found, with bounds that their prices prove."""
+    with engine_for(memory, book) as engine:
+        packing = engine.packing
+        before, won = engine.feasible_part(standing), _best_winners(engine, standing, searches)
+        absent = {bidder: engine.feasible_part(searches[bidder].winners) for bidder in searches if bidder}
+        while True:
+            won = crossover(packing, packing.limits, packing.values, before, won)
+            settled = won
+            for bidder, found in sorted(absent.items()):
+                absent[bidder] = crossover(
+                    packing, packing.limits, packing.values_without(bidder), won, found
+                )
+                won = crossover(packing, packing.limits, packing.values, won, absent[bidder])
+            if np.array_equal(won, settled):
+                break
+
+        evidence = {None: Progress(packing.ids(won), searches[None].prices)}
+        check(book, evidence[None].winners)
+        bound = proven_bound(book, searches[None].prices)
+        allocation = Allocation(evidence[None].winners, int(packing.values @ won), bound, engine.solver.name)
+        bills, payments = Bills(engine, allocation), {}
+        for bidder, found in absent.items():
+            check(book, packing.ids(found))
+            own_bound = proven_bound(book, searches[bidder].prices, without=bidder)
+            shared_bound = proven_bound(book, searches[None].prices, without=bidder)
+            prices = searches[bidder if own_bound <= shared_bound else None].prices
+            evidence[bidder] = Progress(packing.ids(found), prices)
+            payments[bidder] = bills.payment(
+                bidder, int(packing.values @ found), min(own_bound, shared_bound)
+            )
+        return Outcome(allocation, payments, evidence)
+
+
+def _best_winners(engine: Engine, standing: Collection[str], searches: Searches) -> Mask:
+    packing, won = engine.packing, engine.feasible_part(standing)
+    for without in sorted(searches, key=lambda bidder: bidder or ""):
+        found = engine.feasible_part(searches[without].winners)
+        won = crossover(packing, packing.limits, packing.values, won, found)
+    return won
