@@ -16,7 +16,7 @@ questions, `engine` solves them, and `checker` checks the answers with no code i
 
 from .book import MAX_VALUE, Bid, Book, Path
 from .caps import Cap
-from .cell_prices import heatmap
+from .cell_prices import estimated_heatmap, heatmap
 from .checker import check
 from .clearing import payment, payments, quote, winners
 from .engine.memory import Memory
@@ -38,6 +38,7 @@ __all__ = [
     "Quote",
     "SolverError",
     "check",
+    "estimated_heatmap",
     "first_come_first_served",
     "heatmap",
     "loss_reasons",

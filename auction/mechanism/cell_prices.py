@@ -39,23 +39,46 @@ def heatmap(
     with engine_for(memory, book) as engine:
         packing = engine.packing
         won = packing.chosen(allocation.winners)
+        if not deadline.needs_proof and allocation.bound - allocation.value > packing.values.max(initial=0):
+            return {}  # no cell costs more than a bid, so the gap would swallow every bound
         relaxation = engine.tight_relaxation(won, deadline)
-        ids, numbers = packing.resources.cells, packing.resources.cell_numbers
-        asked = np.flatnonzero(packing.load(won)[numbers])
-        if cells is not None:
-            asked = asked[np.array([cell in cells for cell in ids[asked].tolist()], np.bool_)]
+        ids, numbers = _sold(packing, won, cells)
         prices = np.zeros(len(packing.limits), np.int64)
-        prices[numbers[asked]] = allocation.value - _rough_bounds(relaxation, numbers[asked])
+        prices[numbers] = allocation.value - _rough_bounds(relaxation, numbers)
         if not rough:
             _refine(
                 relaxation,
-                _first_probes(packing, won, numbers[asked]),
+                _first_probes(packing, won, numbers),
                 allocation.value,
                 prices,
                 deadline,
             )
-        asked = asked[prices[numbers[asked]] > 0]
-        return dict(zip(ids[asked].tolist(), prices[numbers[asked]].tolist(), strict=True))
+        return _above_zero(ids, prices[numbers])
+
+
+def estimated_heatmap(
+    book: Book, allocation: Allocation, cells: Container[int] | None = None, *, memory: Memory | None = None
+) -> dict[int, int]:
+    """Estimates of the same prices, for an allocation whose gap leaves the proven bounds at 0."""
+    from .engine.anytime import estimated_prices
+
+    with engine_for(memory, book) as engine:
+        won = engine.packing.chosen(allocation.winners)
+        ids, numbers = _sold(engine.packing, won, cells)
+        return _above_zero(ids, estimated_prices(engine.anytime.reduction, won, numbers)) if len(ids) else {}
+
+
+def _sold(packing: SetPacking, won: Mask, cells: Container[int] | None) -> tuple[Ints, Ints]:
+    """The ids and resource numbers of those of these cells that a winner holds."""
+    ids, numbers = packing.resources.cells, packing.resources.cell_numbers
+    sold = np.flatnonzero(packing.load(won)[numbers])
+    if cells is not None:
+        sold = sold[np.array([cell in cells for cell in ids[sold].tolist()], np.bool_)]
+    return ids[sold], numbers[sold]
+
+
+def _above_zero(ids: Ints, prices: Ints) -> dict[int, int]:
+    return dict(zip(ids[prices > 0].tolist(), prices[prices > 0].tolist(), strict=True))
 
 
 def _rough_bounds(relaxation: Relaxation, cells: Ints) -> Ints:

@@ -183,7 +183,7 @@ def quote(
             chosen, proven = search.incumbent, proven and search.proven
         if values @ chosen < best_value and not proven and deadline.seconds > 0:
             brief = Deadline(deadline.remaining, effort or _QUOTE_EFFORT)
-            *_, (chosen, _) = engine.anytime.rounds(capacity, values, chosen, won & ~chosen, brief)
+            chosen = engine.anytime.improved(capacity, values, chosen, won & ~chosen, brief)
             # As in a bill, a gain that does not need the path is not the path's.
             best_value = int(packing.values @ crossover(packing, packing.limits, packing.values, won, chosen))
         price = max(0, best_value - int(values @ chosen)) + 1

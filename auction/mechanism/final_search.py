@@ -25,6 +25,7 @@ _MOVES_PER_ROUND = 4_000_000
 _FULL_SECONDS = 60  # a shorter search has shorter rounds
 _MIN_MOVES = 20_000
 _WINNERS_SHARE = 0.3
+_SMALL_SHARE = 0.05  # of the winning bids
 
 
 @dataclass(frozen=True)
@@ -57,24 +58,32 @@ def take_turn(
     memory: Memory,
 ) -> Progress:
     """One turn of one of the searches. `seconds` is the length of them all, and sets only the effort."""
-    share = _WINNERS_SHARE if without is None else (1 - _WINNERS_SHARE) / (len(searches) - 1)
-    effort = max(_MIN_MOVES, int(_MOVES_PER_ROUND * share * min(1, seconds / _FULL_SECONDS)))
+    moves = _MOVES_PER_ROUND * min(1, seconds / _FULL_SECONDS)
+    bidders = sorted(bidder for bidder in searches if bidder is not None)
+    each = Deadline(None, max(_MIN_MOVES, int(moves * (1 - _WINNERS_SHARE) / max(1, len(bidders)))))
+    limit = each if without is not None else Deadline(None, max(_MIN_MOVES, int(moves * _WINNERS_SHARE)))
     last = searches[without]
     with engine_for(memory, book) as engine:
         packing, anytime = engine.packing, engine.anytime
-        won = _best_winners(engine, standing, searches)
-        values, around = packing.values_without(without), None
-        start = crossover(packing, packing.limits, values, won, engine.feasible_part(last.winners))
-        if without is not None:
-            own = packing.owned_by(without)
-            around = own & won if (own & won).any() else own
         anytime.rng = np.random.default_rng([engine.seed, zlib.crc32(f"{without}".encode()), last.turns])
-        anytime.resume(without, packing.resources.duals_of(last.prices), last.turns, effort)
-        found = anytime.best(
-            without, Solution(start, int(values @ start), int(values.sum())), Deadline(None, effort), around
-        )
+        won = _best_winners(engine, standing, searches)
+        for bidder in bidders if without is None else ():
+            # A small bidder's search looks hard at a small place. The winners get as hard a look at it.
+            own = _footprint(engine, won, bidder)
+            if own.sum() < _SMALL_SHARE * won.sum():
+                won = anytime.improved(packing.limits, packing.values, won, own, each)
+        values = packing.values_without(without)
+        start = crossover(packing, packing.limits, values, won, engine.feasible_part(last.winners))
+        anytime.resume(without, packing.resources.duals_of(last.prices), last.turns, limit.effort or 0)
+        around = None if without is None else _footprint(engine, won, without)
+        found = anytime.best(without, Solution(start, int(values @ start), int(values.sum())), limit, around)
         prices = packing.resources.prices_of(anytime.duals(without))
         return Progress(packing.ids(found.incumbent), prices, last.turns + 1)
+
+
+def _footprint(engine: Engine, won: Mask, bidder: str) -> Mask:
+    own = engine.packing.owned_by(bidder)
+    return own & won if (own & won).any() else own
 
 
 def conclude(book: Book, standing: Collection[str], searches: Searches, memory: Memory) -> Outcome:

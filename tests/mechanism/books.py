@@ -66,6 +66,17 @@ def hard_book(rng, bids=1500, cells=400):
     return Book(tuple(bid(f"b{n}", BIDDERS[n % 3], rng.randint(90, 100), c) for n, c in enumerate(flights)))
 
 
+def busy_book(rng, missions=900, cells=6000):
+    """Like a busy hour: missions with alternatives, most of which fly, and a relaxation that nothing closes."""
+    bids = []
+    for mission in range(missions):
+        bidder, value = BIDDERS[mission % 3], rng.randint(200, 900)
+        for way in range(4):
+            flight, pads = rng.sample(range(cells), 4), [1000 + rng.randrange(80)]
+            bids.append(bid(f"b{mission} {way}", bidder, value - 5 * way, flight, f"m{mission}", pads))
+    return Book(tuple(bids), pad_movements=4)
+
+
 def capped_book(rng, bids=42, cells=60):
     """Valued as in the paper, a yen less for each cell, under a cap that binds: it needs cuts on the wins."""
     flights = [rng.sample(range(cells), rng.randint(2, 5)) for _ in range(bids)]

@@ -51,3 +51,9 @@ def test_a_book_past_the_trial_licence_is_refused_by_gurobi_and_cleared_by_defau
     with pytest.raises(SolverError, match="use the solver highs"):
         winners(book, solver="gurobi")
     assert winners(book).solver == "highs"
+
+
+def test_a_proof_on_values_near_the_limit_is_right_to_the_yen(solver):
+    book = Book.from_dict(json.loads(field_sample("large-values-book.json")))
+    allocation = winners(book, solver=solver)
+    assert (allocation.value, allocation.status) == (63_999_999_971, "optimal")

@@ -10,12 +10,15 @@ import numpy as np
 
 from ..solvers import IntegerProgram
 from .arrays import Ints, Mask, Matrix, matrix, padded, rows_of_ones, some_rows, stacked
+from .branching import branch_and_bound
 from .certificate import Certificate
 from .deadline import Deadline
 from .presolve import presolve
 from .relaxation import Relaxation
 
 _SOLVER_ERROR = 0.25
+# A solver's tolerances are about 1e-9 of a value, so above this its proof could be whole yen short.
+_MAX_TRUSTED_VALUE = 10**7
 _FEW_ROWS = 200
 
 
@@ -45,6 +48,8 @@ def solve_core(
 
     program = IntegerProgram(relaxation.values[free], rows, least, most, target - value)
     result = relaxation.solver.solve(program, deadline.remaining)
+    if program.values.max() > _MAX_TRUSTED_VALUE:
+        result = branch_and_bound(relaxation.solver, program, result.chosen, deadline)
     bound = math.floor(min(max(value + result.bound + _SOLVER_ERROR, target - 1), certificate.bound))
     if result.chosen is None:
         return None, bound

@@ -3,6 +3,18 @@
 import math
 import time
 
+_uncounted = 0.0
+
+
+def _now() -> float:
+    return time.monotonic() - _uncounted
+
+
+def allow_extra(seconds: float) -> None:
+    """Put every deadline back, for work that is done once after installing."""
+    global _uncounted
+    _uncounted += seconds
+
 
 class Deadline:
     """A time limit that every step of one answer shares. `effort` also limits local search, in moves."""
@@ -10,15 +22,15 @@ class Deadline:
     def __init__(self, seconds: float | None, effort: int | None = None) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self.effort = effort
-        self._end = time.monotonic() + self.seconds
+        self._end = _now() + self.seconds
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - time.monotonic())
+        return max(0.0, self._end - _now())
 
     @property
     def passed(self) -> bool:
-        return time.monotonic() >= self._end
+        return _now() >= self._end
 
     @property
     def needs_proof(self) -> bool:

@@ -13,7 +13,7 @@ from ..deadline import Deadline
 from .native import arrays, native
 from .reduction import Reduction
 
-_HOT, _COLD = 0.1, 0.003  # shares of the median value
+_COLD = 0.003  # temperatures are shares of the median value
 _MOVES_PER_STEP = 50_000  # between looks at the clock
 _MAX_EJECTED = 2
 _MAX_EJECTED_BY_KNAPSACKS = 2
@@ -30,26 +30,29 @@ class Annealer:
             *(reduction.mission_starts, knapsacks.indptr, knapsacks.indices),
             *(draws.data, capacity[reduction.knapsack_rows], values, claims.shape[1]),
         )
-        self._by_value = reduction.by_value
+        self._by_value, self._missions = reduction.by_value, reduction.missions
 
     def descend(self, start: Mask) -> Mask:
         """Dearest first, take each column that fits and betters its mission. From nothing, that is greedy by value."""
         return _anneal(*self._problem, start, self._by_value, self._by_value, 0, 1.0, 1.0, 0)
 
     def run(
-        self, start: Mask, candidates: Ints, moves: int, rng: np.random.Generator, deadline: Deadline
+        self, start: Mask, candidates: Ints, moves: int, hot: float, rng: np.random.Generator, deadline: Deadline
     ) -> tuple[Mask, bool]:
         """Where one cooling ends, which may be worse than `start`, and whether it ran to its end."""
-        candidates, nothing = candidates.astype(np.int32), self._by_value[:0]
+        chosen, nothing, missions = start, self._by_value[:0], self._missions
         steps = math.ceil(moves / _MOVES_PER_STEP)
-        levels = np.geomspace(_HOT, _COLD, steps + 1) * np.median(self._values[candidates])
+        levels = np.geomspace(hot, _COLD, steps + 1) * np.median(self._values[candidates])
         for step, seed in enumerate(rng.integers(1, 2**62, steps).tolist()):
             if step and deadline.passed:
-                return self.descend(start), False
-            start = _anneal(
-                *self._problem, start, candidates, nothing, moves // steps, *levels[step : step + 2], seed
-            )
-        return self.descend(start), True
+                return self.descend(chosen), False
+            if step:
+                moved = np.isin(missions, missions[chosen != start]) & (self._values > 0)
+                moved[candidates] = True
+                candidates = np.flatnonzero(moved)
+            cooling = moves // steps, *levels[step : step + 2], seed
+            chosen = _anneal(*self._problem, chosen, candidates.astype(np.int32), nothing, *cooling)
+        return self.descend(chosen), True
 
 
 @native(
@@ -132,10 +135,15 @@ def _anneal(
         if start[column]:
             insert(column)
 
+    # A mission that is ejected joins the candidates, or nothing would undo the harm to it.
+    pool, pooled, size = np.empty(none, np.int32), np.zeros(none, np.bool_), len(candidates)
+    for place in range(size):
+        pool[place], pooled[candidates[place]] = candidates[place], True
+
     temperature, cooling, leeway = hot, (cold / hot) ** (1 / max(1, moves)), 0.5 * hot
     for _ in range(moves):
         temperature *= cooling
-        entrant = candidates[random_below(len(candidates))]
+        entrant = pool[random_below(size)]
         replaced = winner[missions[entrant]]
         if replaced == entrant:
             continue
@@ -219,6 +227,13 @@ def _anneal(
                     remove(trail[step])
                 else:
                     insert(~trail[step])
+            continue
+        for turn in range(count):
+            if not pooled[ejected[turn]]:
+                mission = missions[ejected[turn]]
+                for column in alternatives[mission_starts[mission] : mission_starts[mission + 1]]:
+                    if values[column] and not pooled[column]:
+                        pool[size], pooled[column], size = column, True, size + 1
 
     improved = True
     while improved:

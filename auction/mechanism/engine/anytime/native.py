@@ -1,9 +1,12 @@
 """Compiling a kernel with Numba, which brings its own compiler."""
 
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+
+from ..deadline import allow_extra
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -12,10 +15,14 @@ def native(signature: str) -> Callable[[Kernel], Kernel]:
     """Compile now, for this signature only, so that nothing is compiled in the middle of a solve."""
 
     def compiled(kernel: Kernel) -> Kernel:
+        started = time.monotonic()
         try:
-            return cast(Kernel, numba.njit(signature, cache=True, error_model="numpy")(kernel))
+            dispatcher = numba.njit(signature, cache=True, error_model="numpy")(kernel)
         except RuntimeError:  # no folder can hold the cache, as in a read-only container
-            return cast(Kernel, numba.njit(signature, error_model="numpy")(kernel))
+            dispatcher = numba.njit(signature, error_model="numpy")(kernel)
+        if dispatcher.stats.cache_misses:
+            allow_extra(time.monotonic() - started)
+        return cast(Kernel, dispatcher)
 
     return compiled
 

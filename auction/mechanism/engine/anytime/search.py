@@ -16,9 +16,11 @@ from .lagrangian import Lagrangian
 from .reduction import Reduction
 
 _FIRST_MOVES, _GROWTH = 30_000, 1.6
-_MAX_MOVES_PER_COLUMN = 200  # in one round; several rounds and their crossovers beat a longer one
+_MAX_MOVES_PER_COLUMN = 120  # in one round; several rounds and their crossovers beat a longer one
 _MIN_MOVES_PER_COLUMN = 30  # that a wider neighbourhood must still get
 _MAX_ROUNDS_PER_EFFORT = 12
+# First temperatures. A part of the book, or a short round, cannot recover from much heat.
+_LOCAL_HEAT, _HEAT = (0.05, 0.1, 0.2), 0.25
 _MOVES_PER_SWEEP = 6000  # gives the bound about a fifth of the time
 _MAX_REMEMBERED = 33
 
@@ -91,7 +93,7 @@ class AnytimeSearch:
             known.lagrangian.reheat()
             known.bound = None
         bound = start.bound if known.bound is None else min(start.bound, known.bound)
-        for incumbent, moves in self.rounds(capacity, steered, incumbent, around, deadline):  # noqa: B020
+        for incumbent, moves in self._rounds(capacity, steered, incumbent, around, deadline):  # noqa: B020
             sweeps = max(moves // _MOVES_PER_SWEEP, 1, 25 - known.lagrangian.sweeps)
             bound = min(bound, known.lagrangian.tighten(values, sweeps, deadline))
             if bound <= values @ incumbent:
@@ -99,7 +101,11 @@ class AnytimeSearch:
         known.values, known.incumbent, known.bound = values, incumbent, bound
         return Solution(incumbent, int(values @ incumbent), bound)
 
-    def rounds(
+    def improved(self, capacity: Ints, values: Ints, start: Mask, around: Mask, deadline: Deadline) -> Mask:
+        """Local search alone, near these columns, for a limited effort. Nothing is remembered."""
+        return [incumbent for incumbent, _ in self._rounds(capacity, values, start, around, deadline)][-1]
+
+    def _rounds(
         self, capacity: Ints, values: Ints, incumbent: Mask, around: Mask | None, deadline: Deadline
     ) -> Iterator[tuple[Mask, int]]:
         """The incumbent after each round, and the round's moves. A longer time limit only adds rounds."""
@@ -108,8 +114,12 @@ class AnytimeSearch:
         if not len(candidates):
             yield annealer.descend(incumbent), 0
             return
-        for number, moves in enumerate(_schedule(_MAX_MOVES_PER_COLUMN * len(candidates), deadline.effort)):
-            found, finished = annealer.run(incumbent, candidates, moves, self.rng, deadline)
+        is_local = around is not None and 2 * len(candidates) < np.count_nonzero(values)
+        schedule = _schedule(_MAX_MOVES_PER_COLUMN * len(candidates), deadline.effort, 1 + is_local)
+        for number, moves in enumerate(schedule):
+            hot = _HEAT * min(1, max(0.2, math.sqrt(moves / len(candidates) / _MIN_MOVES_PER_COLUMN)))
+            hot = _LOCAL_HEAT[number % len(_LOCAL_HEAT)] if is_local else hot
+            found, finished = annealer.run(incumbent, candidates, moves, hot, self.rng, deadline)
             if number and not finished:
                 return
             incumbent = annealer.descend(crossover(self.packing, capacity, values, incumbent, found))
@@ -127,10 +137,10 @@ class AnytimeSearch:
         return near[values[near] > 0]
 
 
-def _schedule(longest: int, effort: int | None) -> Iterator[int]:
+def _schedule(longest: int, effort: int | None, min_rounds: int) -> Iterator[int]:
     """The moves of each round. With no limit on the effort they start short, so that an answer comes early."""
     if effort is not None:
-        rounds = min(max(1, math.ceil(effort / longest)), _MAX_ROUNDS_PER_EFFORT)
+        rounds = min(max(min_rounds, math.ceil(effort / longest)), _MAX_ROUNDS_PER_EFFORT)
         yield from [max(1, min(longest, effort // rounds))] * rounds
         return
     moves = float(_FIRST_MOVES)
