@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from auction.mechanism import Memory, SolverError, heatmap, payments, quote, winners
+from auction.mechanism import Book, Memory, SolverError, heatmap, payments, quote, winners
 from auction.mechanism.io.files import read_book_file
-from tests.reference import reference_file
+from tests.reference import field_sample, reference_file
 
 SHIPPED = Path(__file__).parents[1] / "books"
 SMALL = ["worked-example", "one-large-bid", *(f"small-{number}" for number in range(1, 9))]
