@@ -3,6 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 # pip would compile on one core. Like pip, this passes over files that do not compile.
+# Beside it, importing the anytime engine compiles the search once for all the workers.
 COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
 
 .PHONY: run setup test test-js lint format pins
@@ -48,7 +49,7 @@ $(BIN)/pip:
 .venv/installed: requirements.txt | $(BIN)/pip
 	@echo "Installing into .venv; the first time takes a minute or two."
 	@$(INSTALL) -r requirements.txt
-	@$(COMPILE)
+	@$(BIN)/python -c 'import auction.mechanism.engine.anytime' & $(COMPILE); wait $$!
 	@touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed

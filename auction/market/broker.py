@@ -34,6 +34,13 @@ def first_in(seconds: int, key: str) -> bool:
     return False
 
 
+def is_set(key: str) -> bool:
+    """Whether `first_in` is still counting down for this key."""
+    with tolerating_outage():
+        return cache.has_key(key)
+    return False
+
+
 def tally(key: str, amount: int, seconds: int) -> int:
     """Add to a count that all processes share, and that is forgotten after this long."""
     if hasattr(cache, "tally"):

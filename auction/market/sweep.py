@@ -53,7 +53,7 @@ def wake_solvers() -> None:
         for company_id in auction.participants.exclude(bill__result=result).values_list("company", flat=True):
             broker.wake(tasks.bill, auction.pk, company_id)
         if result.gap or result.bills.filter(proven=False).exists():
-            broker.wake(tasks.prove, auction.pk)
+            tasks.wake_searches(auction)
 
 
 def wake_enquiries() -> None:

@@ -120,6 +120,14 @@ def conclude(book: Book, standing: Collection[str], searches: Searches, memory: 
         return Outcome(allocation, payments, evidence)
 
 
+def gain_for_winners(book: Book, winners: Collection[str], other: Collection[str], memory: Memory) -> int:
+    """What the winners would gain by taking bids from another allocation. After `conclude` it is 0."""
+    with engine_for(memory, book) as engine:
+        packing, won = engine.packing, engine.feasible_part(winners)
+        better = crossover(packing, packing.limits, packing.values, won, engine.feasible_part(other))
+        return int(packing.values @ better) - int(packing.values @ won)
+
+
 def _best_winners(engine: Engine, standing: Collection[str], searches: Searches) -> Mask:
     packing, won = engine.packing, engine.feasible_part(standing)
     for without in sorted(searches, key=lambda bidder: bidder or ""):

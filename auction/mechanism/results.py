@@ -1,7 +1,8 @@
 """The mechanism's answers. Each says whether it is proven."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, Literal
 
 PRICE_UNITS_PER_YEN = 1000
@@ -70,3 +71,10 @@ class DualPrices:
             "pads": [[*pad, price] for pad, price in self.pads.items()],
             "caps": [[*cap, price] for cap, price in self.caps.items()],
         }
+
+
+def widest_gap_percent(optima: Iterable[tuple[int, int]]) -> Fraction:
+    """Of pairs of a value found and its bound: the most that one falls short, as a percentage of the bound."""
+    return max(
+        (Fraction(100 * (bound - value), bound) for value, bound in optima if bound), default=Fraction(0)
+    )

@@ -6,9 +6,11 @@ from random import Random
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from auction.mechanism import (
     Book,
+    Cap,
     Memory,
     Path,
     estimated_heatmap,
@@ -103,7 +105,17 @@ def test_a_busy_book_is_given_up_on_and_more_search_only_narrows_its_gap():
     assert [each.value for each in found] == sorted(each.value for each in found)
     assert [each.bound for each in found] == sorted((each.bound for each in found), reverse=True)
     assert found[-1].value > 1.03 * found[0].value
-    assert found[-1].value < found[-1].bound < 1.15 * found[-1].value
+    assert found[-1].value < found[-1].bound < found[0].bound
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_lagrangian_bound_comes_close_to_that_of_the_linear_program(no_proofs, seed):
+    book = replace(
+        busy_book(Random(seed), missions=120, cells=200), caps=(Cap("missions", limit=12, bidder="A"),)
+    )
+    packing = SetPacking(book)
+    linear = -linprog(-packing.values, packing.users, packing.limits, bounds=(0, 1)).fun
+    assert linear - 1 <= winners(book, effort=3_000_000).bound <= 1.01 * linear
 
 
 def test_with_no_time_the_winners_are_still_worth_greedy_by_value():

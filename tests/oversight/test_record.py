@@ -222,7 +222,7 @@ HEAD = '{"format": "airspace-auction-record", "version": '
         ("", "does not hold a JSON object"),
         ('{"bids": []}', "is not an auction record"),
         (HEAD + "1", "cut short"),
-        (HEAD + "2}", "format version 2"),
+        (HEAD + "3}", "format version 3"),
         (HEAD + '1, "events": []}', 'needs a list of "events"'),
         (HEAD + '1, "last_hash": "", "events": [{"hash": "", "body": "\\ud800"}]}', "Entry 1"),
         pytest.param(HEAD + "[" * 100_000, "too deep", id="deep"),

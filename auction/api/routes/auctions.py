@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from ninja import Query
+from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from auction.accounts import keys
@@ -127,19 +128,23 @@ def get_feed(request: Call, auction_id: int, query: Query[Since]) -> Any:
 
 @routes.read(f"{AUCTION}/heatmap", schemas.Heatmap)
 def get_heatmap(request: Call, auction_id: int, query: Query[HeatChoice]) -> Any:
-    """Lower bounds on cell prices in one slot and layer
+    """Lower bounds on cell prices in one slot and layer, and estimates of them
 
     Reading a slot has it refreshed first for the next 30 seconds, and announced on the websocket.
     """
     auction = access.auction(request.user, auction_id)
     shown = heat.layer(request.user, auction, query.slot, query.layer)
     watching.watch(auction, query.slot)
-    cells = [
-        {"row": row, "column": column, "price": int(shown.prices[row, column])}
-        | auction.grid.centre_of(row, column)._asdict()
-        for row, column in np.argwhere(shown.prices).tolist()
-    ]
-    return {"revision": shown.revision, "cells": cells}
+
+    def cells(prices: NDArray[np.int64]) -> list[dict[str, Any]]:
+        return [
+            {"row": row, "column": column, "price": int(prices[row, column])}
+            | auction.grid.centre_of(row, column)._asdict()
+            for row, column in np.argwhere(prices).tolist()
+        ]
+
+    estimates = cells(shown.prices) if shown.estimated else []
+    return {"revision": shown.revision, "cells": cells(shown.bounds), "estimates": estimates}
 
 
 @routes.read(f"{AUCTION}/awards", schemas.AwardPage)

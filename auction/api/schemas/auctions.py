@@ -151,7 +151,12 @@ class Caps(Output):
 class ResultState(Output):
     revision: int
     status: Literal["optimal", "unproven"]
-    gap: int = Field(description="Yen by which a better allocation might exist.")
+    gap: int = Field(
+        description="Yen by which a better allocation might exist. Beside `gap_percent`, rounded up to a power of ten."
+    )
+    gap_percent: int | None = Field(
+        description="Of the best possible, rounded up. Null with no final search."
+    )
 
 
 class Progress(Output):
@@ -233,6 +238,9 @@ class HeatCell(Output):
 class Heatmap(Output):
     revision: int | None = Field(description="The bounds hold for this revision only; null before the first.")
     cells: list[HeatCell] = Field(description="Cells at 0, or outside your service area, are left out.")
+    estimates: list[HeatCell] = Field(
+        description="While the result is unproven, its gap leaves few bounds. These prices promise nothing."
+    )
 
 
 class Award(Output):

@@ -7,10 +7,12 @@ from django.db.models import QuerySet
 from auction import mechanism
 from auction.core.prepared import columns, instance, prepared, update_each
 from auction.market import push
+from auction.market.clearing.limits import LIVE_EFFORT
 from auction.market.clearing.replica import newest, replica_of
 from auction.market.clearing.settlement import settle_if_proven
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Participant
+from auction.market.models.searches import Search
 
 
 def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: bool = False) -> None:
@@ -25,16 +27,17 @@ def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: boo
     replica = replica_of(seen)
     book, allocation = replica.state_of(result)
     payment = mechanism.payment(
-        book, allocation, str(company_id), memory=replica.memory, time_limit=time_limit
+        book, allocation, str(company_id), memory=replica.memory, time_limit=time_limit, effort=LIVE_EFFORT
     )
-    figures = ("amount", "value_without", "bound_without", "others_value", "proven")
-    bill = Bill(result=result, company_id=company_id, **{name: getattr(payment, name) for name in figures})
+    bill = Bill.of(result, company_id, payment)
     with locked_auction(auction_id) as auction:
         [(participant_id, *values)] = _with_bill(auction_id, company_id)
         stored = instance(Bill, iter(values))
         if auction.state not in Auction.RUNNING or (stored.pk and not _improves(stored, bill)):
             return
         if stored.result_id == result.pk:
+            if Search.objects.filter(result=result).exists():  # its bills are those that the evidence shows
+                return
             bill.pk = stored.pk
         bill.save()
         update_each(Participant, ["bill"], {participant_id: [bill.pk]})

@@ -1,11 +1,14 @@
 """Keeping the heatmap fresh, one time slot at a time, with the slots that people are looking at first."""
 
+from collections import defaultdict
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import Max
 from django.utils import timezone
 
 from auction import mechanism
+from auction.airspace import Grid
 from auction.market.clearing.replica import replica_of
 from auction.market.models import Auction, HeatSlot, Result
 
@@ -47,26 +50,43 @@ def store_first_bounds(auction: Auction, result: Result) -> None:
         "revision": result.revision,
         "computed_at": timezone.now(),
     }
-    rows = [HeatSlot(slot=slot, rough=True, prices=[], **common) for slot in range(grid.slots)]
-    for cell, price in prices.items():
-        rows[grid.locate(cell)[0]].prices.append([cell, price])
+    by_slot = _by_slot(grid, prices)
+    rows = [HeatSlot(slot=slot, rough=True, prices=by_slot[slot], **common) for slot in range(grid.slots)]
     with transaction.atomic():
         HeatSlot.objects.bulk_create(rows, ignore_conflicts=True)
 
 
-def refresh_slot(auction: Auction, slot: int) -> None:
-    result = auction.result
+def is_estimated(auction: Auction) -> bool:
+    """Whether the gap leaves nothing to prove. Estimates of every slot then cost little more than those of one."""
+    assert auction.result is not None
+    return auction.result.gap > 0 and auction.result.gap > (
+        auction.missions.aggregate(top=Max("value"))["top"] or 0
+    )
+
+
+def refresh_slot(auction: Auction, slot: int, *others: int) -> None:
+    result, grid = auction.result, auction.grid
     assert result is not None
     store_first_bounds(auction, result)
     replica = replica_of(auction)
-    cells = auction.grid.slot_cells(slot)
-    prices = mechanism.heatmap(
-        *replica.state_of(result), cells, memory=replica.memory, time_limit=SLOT_SECONDS
+    state, cells = replica.state_of(result), None if others else grid.slot_cells(slot)
+    prices = _by_slot(grid, mechanism.heatmap(*state, cells, memory=replica.memory, time_limit=SLOT_SECONDS))
+    estimates = _by_slot(
+        grid, mechanism.estimated_heatmap(*state, cells, memory=replica.memory) if result.gap else {}
     )
-    auction.heat_slots.filter(slot=slot, result__lte=result.pk).update(
-        result=result,
-        revision=result.revision,
-        rough=False,
-        prices=sorted(prices.items()),
-        computed_at=timezone.now(),
-    )
+    for each in (slot, *others):
+        auction.heat_slots.filter(slot=each, result__lte=result.pk).update(
+            result=result,
+            revision=result.revision,
+            rough=False,
+            prices=prices[each],
+            estimates=estimates[each] if result.gap else None,
+            computed_at=timezone.now(),
+        )
+
+
+def _by_slot(grid: Grid, prices: dict[int, int]) -> dict[int, list[list[int]]]:
+    slots, cells_per_slot = defaultdict(list), len(grid.slot_cells(0))
+    for cell, price in sorted(prices.items()):
+        slots[cell // cells_per_slot].append([cell, price])
+    return slots

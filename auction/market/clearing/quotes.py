@@ -4,8 +4,10 @@ import time
 from typing import Any
 
 from auction import mechanism
-from auction.market.clearing.replica import newest, replica_of
-from auction.market.models import Auction, Enquiry
+from auction.market.clearing.limits import LIVE_EFFORT, live_seconds
+from auction.market.clearing.replica import Replica, newest, replica_of
+from auction.market.models import Auction, Enquiry, Participant
+from auction.mechanism import Allocation, Path, Payment, Quote
 
 ENQUIRY_SECONDS = 20
 MIN_SOLVE_SECONDS = 0.02
@@ -26,16 +28,56 @@ def answer(enquiry_id: int) -> None:
         return {"memory": replica.memory, "time_limit": seconds}
 
     book, bidder = replica.book_at(auction.revision), str(enquiry.company_id)
-    allocation = mechanism.winners(book, standing=replica.winners_of(auction.result_id), **within(3))
-    payment = mechanism.payment(book, allocation, bidder, **within(3))
+    result, standing = auction.result, replica.winners_of(auction.result_id)
+    if result and result.gap and result.revision == auction.revision:
+        allocation = replica.state_of(result)[1]  # a search of its own would price other winners
+    else:
+        limits = within(3) | ({"time_limit": live_seconds(auction)} if result and result.gap else {})
+        allocation = mechanism.winners(book, standing=standing, effort=LIVE_EFFORT, **limits)
+    payment = None if allocation.status == "optimal" else _last_payment(enquiry, replica, allocation)
+    payment = payment or mechanism.payment(book, allocation, bidder, effort=LIVE_EFFORT, **within(3))
     answers = []
     for index, asked in enumerate(enquiry.paths):
-        mission = asked["mission"] and str(asked["mission"])
-        path = mechanism.Path(frozenset(asked["cells"]), bidder, mission, tuple(asked["pads"]))
-        quote = mechanism.quote(book, allocation, path, **within(min(4, len(enquiry.paths) - index)))
+        quote = mechanism.quote(
+            book, allocation, _path(enquiry, asked), **within(min(4, len(enquiry.paths) - index))
+        )
         bill = None if quote.price is None else max(0, payment.value_without - quote.others_value)
         answers.append({"price": quote.price, "bill": bill, "proven": quote.proven and payment.proven})
+        if not quote.proven:
+            backing = allocation.winners - quote.displaced | quote.admitted
+            answers[-1] |= {"displaced": sorted(standing - backing), "admitted": sorted(backing - standing)}
     unanswered.update(answers=answers, revision=auction.revision)
+
+
+def estimates_given(auction: Auction) -> dict[Path, Quote]:
+    """The estimated quotes on the standing result or later, each with the allocation that backs it."""
+    result = auction.result
+    if result is None or result.revision == auction.revision:
+        return {}
+    return {
+        _path(enquiry, asked): Quote(
+            answer["price"], False, 0, frozenset(answer["displaced"]), frozenset(answer["admitted"])
+        )
+        for enquiry in auction.enquiries.filter(revision__gte=result.revision)
+        for asked, answer in zip(enquiry.paths, enquiry.answers or [], strict=True)
+        if "admitted" in answer
+    }
+
+
+def _path(enquiry: Enquiry, asked: dict[str, Any]) -> Path:
+    mission = asked["mission"] and str(asked["mission"])
+    return Path(frozenset(asked["cells"]), str(enquiry.company_id), mission, tuple(asked["pads"]))
+
+
+def _last_payment(enquiry: Enquiry, replica: Replica, allocation: Allocation) -> Payment | None:
+    """The bill that the company is shown. One more estimate would differ from it by the search's luck."""
+    participant = Participant.objects.filter(auction=enquiry.auction_id, company=enquiry.company_id)
+    amount = participant.values_list("bill__amount", flat=True).get()
+    if amount is None:
+        return None
+    won = (replica.replayed.bids[bid_id] for bid_id in allocation.winners)
+    others_value = sum(bid.value for bid in won if bid.bidder != str(enquiry.company_id))
+    return Payment(amount, others_value + amount, allocation.bound, others_value, proven=False)
 
 
 def _new_enough_for(enquiry: Enquiry) -> Auction:

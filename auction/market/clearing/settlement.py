@@ -1,5 +1,7 @@
 """Settlement makes the last result and its bills final. It solves nothing, so it is one short transaction."""
 
+from typing import Any
+
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -11,6 +13,8 @@ from auction.market.checks import checked_reason, require_state
 from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill
+from auction.market.models.searches import Search, SearchPart
+from auction.mechanism.results import widest_gap_percent
 
 
 def settle_if_proven(auction_id: int) -> None:
@@ -18,6 +22,13 @@ def settle_if_proven(auction_id: int) -> None:
         bills = final_bills(auction)
         if bills is not None and all(bill.proven for bill in bills) and not remaining_gap(auction, bills):
             _settle(auction, None, bills)
+
+
+def settle_after_search(auction: Auction) -> None:
+    """Under the lock, on the result of the final search, unless its gap is wider than the admin allowed."""
+    bills, limit = final_bills(auction), auction.max_gap_percent
+    if bills is not None and (limit is None or widest_gap_percent(_optima(auction, bills)) <= limit):
+        _settle(auction, None, bills)
 
 
 def accept_gap(actor: User, auction_id: int, *, gap: int, reason: str) -> Auction:
@@ -49,13 +60,36 @@ def final_bills(auction: Auction) -> list[Bill] | None:
     ):
         return None
     bills = list(result.bills.all())
-    return bills if len(bills) == auction.participants.count() else None
+    if len(bills) != auction.participants.count():
+        return None
+    searched = Search.objects.filter(result=result, ends_at__lte=timezone.now())
+    still_searching = auction.needs_final_search and remaining_gap(auction, bills) and not searched.exists()
+    return None if still_searching else bills
 
 
 def remaining_gap(auction: Auction, bills: list[Bill]) -> int:
     """The widest gap, in yen, of the optima that the settlement would rest on."""
-    assert auction.result is not None
-    return max([auction.result.gap, *(bill.bound_without - bill.value_without for bill in bills)])
+    return max(bound - value for value, bound in _optima(auction, bills))
+
+
+def _optima(auction: Auction, bills: list[Bill]) -> list[tuple[int, int]]:
+    result = auction.result
+    assert result is not None
+    return [(result.value, result.bound), *((bill.value_without, bill.bound_without) for bill in bills)]
+
+
+def _evidence(auction: Auction) -> dict[str, Any]:
+    """What lets the record of a searched result be checked by arithmetic."""
+    parts = list(SearchPart.objects.filter(search__result=auction.result_id))
+    if not parts:
+        return {}
+    without = {
+        str(part.without_id): {"winners": part.winners, "prices": part.prices}
+        for part in parts
+        if part.without_id
+    }
+    [prices] = (part.prices for part in parts if not part.without_id)
+    return {"evidence": {"prices": prices, "without": without}}
 
 
 def _settle(auction: Auction, actor: User | None, bills: list[Bill]) -> None:
@@ -70,6 +104,7 @@ def _settle(auction: Auction, actor: User | None, bills: list[Bill]) -> None:
         value=auction.result.value,
         bound=auction.result.bound,
         payments={str(bill.company_id): {name: getattr(bill, name) for name in optima} for bill in bills},
+        **_evidence(auction),
     )
     auction.state, auction.settled_at = Auction.State.SETTLED, timezone.now()
     push.update(auction)

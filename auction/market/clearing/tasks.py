@@ -1,23 +1,25 @@
 """Celery tasks. Each reads what is due from the database, so a lost or repeated one does no harm."""
 
 import time
+from datetime import timedelta
 
 from django.core.cache import cache
 from django.utils import timezone
 
 from auction.market import broker, push
-from auction.market.clearing import bills, heat, quotes, winners
+from auction.market.clearing import bills, heat, quotes, searching, winners
+from auction.market.clearing.limits import LIVE_SECONDS, PROOF_SECONDS, live_seconds
 from auction.market.clearing.replica import newest
 from auction.market.clearing.settlement import settle_if_proven
 from auction.market.models import Auction
 from auction.market.selectors.heat import watched_slots
 
-# A live solve publishes what it has by then; the proof goes on in the background.
-LIVE_SECONDS = 2
-PROOF_SECONDS = 60
 # Each result costs a push to every socket and a solve for every company, so close bids share one.
 GATHERING_SECONDS = 0.25
 BILLING_SECONDS = 1
+REST = timedelta(seconds=3)  # since the last result, before a search that the next bid would waste
+RETRY_PROOF_SECONDS = 300
+MAX_SEARCH_LANES = 8
 WORKER_SEEN_KEY = "worker-seen"
 WORKER_SEEN_SECONDS = 15
 
@@ -34,7 +36,7 @@ def clear(auction_id: int) -> None:
                 else GATHERING_SECONDS
             )
             time.sleep(max(0, GATHERING_SECONDS - max(0, since_last)))
-            _clear_and_follow_up(auction_id, LIVE_SECONDS)
+            _clear_and_follow_up(auction_id, live_seconds(seen))
     auction = newest(auction_id)
     if winners.is_behind(auction):
         broker.wake(clear, auction_id)
@@ -55,7 +57,29 @@ def _clear_and_follow_up(auction_id: int, time_limit: float) -> None:
 
 @broker.task("market.bill", queue="prices")
 def bill(auction_id: int, company_id: int) -> None:
-    bills.bill(auction_id, company_id, LIVE_SECONDS, first_only=True)
+    bills.bill(auction_id, company_id, live_seconds(newest(auction_id)), first_only=True)
+
+
+def wake_searches(auction: Auction) -> None:
+    """For a current result that is unproven, or has unproven bills: first a proof, then rounds of local search."""
+    assert auction.result is not None
+    resting = auction.state == Auction.State.CLOSED or timezone.now() - auction.result.created_at > REST
+    if not resting:
+        return
+    has_work, given_up = searching.has_work(auction), broker.is_set(_given_up_key(auction))
+    if not given_up and (has_work or not auction.needs_final_search):
+        broker.wake(prove, auction.pk)
+    if has_work and (given_up or auction.needs_final_search):
+        _wake_turns(auction)
+
+
+def _given_up_key(auction: Auction) -> str:
+    return f"unproven:{auction.pk}:{auction.revision}"
+
+
+def _wake_turns(auction: Auction) -> None:
+    for lane in range(MAX_SEARCH_LANES if auction.needs_final_search else 1):
+        broker.wake(search, auction.pk, lane)
 
 
 @broker.task("market.prove")
@@ -64,10 +88,33 @@ def prove(auction_id: int) -> None:
         auction = newest(auction_id)
         if not held or auction.result is None or winners.is_behind(auction):
             return
+        if auction.needs_final_search and not searching.has_work(auction):
+            return
         if auction.result.gap:
             _clear_and_follow_up(auction_id, PROOF_SECONDS)
+            if (result := newest(auction_id).result) and result.gap:
+                broker.first_in(RETRY_PROOF_SECONDS, _given_up_key(auction))
         elif estimate := auction.result.bills.filter(proven=False).order_by("?").first():
             bills.bill(auction_id, estimate.company_id, PROOF_SECONDS)
+
+
+@broker.task("market.search")
+def search(auction_id: int, lane: int) -> None:
+    """One step. Lanes only let several of these wait at once."""
+    auction = newest(auction_id)
+    if auction.needs_final_search:
+        go_on = searching.step(auction_id)
+    else:
+        # Of all the auctions that are not settling, one searches at a time, and none beside a final search.
+        with broker.lease("early-search", searching.TURN_LEASE_SECONDS) as held:
+            go_on = held and not _any_final_search() and searching.step(auction_id)
+    if go_on:
+        _wake_turns(auction)
+
+
+def _any_final_search() -> bool:
+    closed = Auction.objects.filter(state=Auction.State.CLOSED).exclude(final_search_seconds=None)
+    return any(map(searching.has_work, closed))
 
 
 @broker.task("market.quote", queue="quotes")
@@ -79,7 +126,7 @@ def quote(enquiry_id: int) -> None:
 
 @broker.task("market.heat", queue="heatmap")
 def refresh_heat(auction_id: int) -> None:
-    """One slot a task."""
+    """One slot a task, unless there are only estimates."""
     auction = newest(auction_id)
     result = auction.result
     if result is None:
@@ -90,11 +137,18 @@ def refresh_heat(auction_id: int) -> None:
     for slot in due:
         with broker.lease(f"heat:{auction_id}:{slot}", 3 * heat.SLOT_SECONDS) as held:
             if held:
-                if slot != due[-1] and due[due.index(slot) + 1] in watched:
+                slots = [slot]
+                if heat.is_estimated(auction):
+                    slots = (
+                        due
+                        if watched.issuperset(due)
+                        else [*watched, *set(range(auction.grid.slots)) - watched]
+                    )
+                elif slot != due[-1] and due[due.index(slot) + 1] in watched:
                     broker.wake(refresh_heat, auction_id)  # another worker can take the next slot
-                heat.refresh_slot(auction, slot)
-                if slot in watched_slots(auction):
-                    push.heatmap(auction_id, slot, result.revision)
+                heat.refresh_slot(auction, *slots)
+                for each in watched_slots(auction).intersection(slots):
+                    push.heatmap(auction_id, each, result.revision)
                 broker.wake(refresh_heat, auction_id)
                 return
 

@@ -1,14 +1,17 @@
 """Clearing the newest revision and publishing its winners."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from auction import mechanism
 from auction.core.prepared import update_each
 from auction.market import push
+from auction.market.clearing import quotes
+from auction.market.clearing.limits import LIVE_EFFORT
 from auction.market.clearing.replica import Replica, newest, replica_of
 from auction.market.locking import locked_auction
-from auction.market.models import Auction, Mission, Participant, Result
-from auction.mechanism import Allocation, Bid, Book
+from auction.market.models import Auction, Bill, Mission, Participant, Result
+from auction.mechanism import Allocation, Bid, Book, Payment
 
 _STANDING = ("standing", "loss_reason", "winning_bid")
 Standing = tuple[str, str, int | None]
@@ -31,45 +34,74 @@ def clear(auction_id: int, time_limit: float) -> Auction | None:
         return None
     replica = replica_of(auction)
     book, standing = replica.book_at(auction.revision), replica.winners_of(auction.result_id)
-    allocation = mechanism.winners(book, standing=standing, memory=replica.memory, time_limit=time_limit)
-    return _publish(auction, replica, book, allocation, standing) if _improves(auction, allocation) else None
+    allocation = mechanism.winners(
+        book,
+        standing=standing,
+        memory=replica.memory,
+        time_limit=time_limit,
+        effort=LIVE_EFFORT,
+        quotes=quotes.estimates_given(auction),
+    )
+    if not improves(auction, allocation):
+        return None
+    result = NewResult(auction, replica, book, allocation, standing)
+    with locked_auction(auction_id) as now:
+        return now if result.publish(now) else None
 
 
-def _improves(auction: Auction, allocation: Allocation) -> bool:
+def improves(auction: Auction, allocation: Allocation) -> bool:
     stored = auction.result
     if stored is None or stored.revision < auction.revision:
         return True
     return allocation.value >= stored.value and allocation.bound - allocation.value < stored.gap
 
 
-def _publish(
-    solved: Auction, replica: Replica, book: Book, allocation: Allocation, before: frozenset[str]
-) -> Auction | None:
-    won = [replica.replayed.bids[bid_id] for bid_id in allocation.winners]
-    changes = _changed_standings(solved, book, allocation, won)
-    companies = dict(solved.participants.values_list("pk", "company"))
-    cap_ids = replica.replayed.cap_ids
-    winnings = {pk: [_winnings(book, cap_ids, str(company), won)] for pk, company in companies.items()}
-    with locked_auction(solved.pk) as auction:
+class NewResult:
+    """An allocation with all that follows from it, worked out before the lock is taken."""
+
+    def __init__(
+        self, solved: Auction, replica: Replica, book: Book, allocation: Allocation, before: frozenset[str]
+    ) -> None:
+        self.solved, self.allocation, self.before = solved, allocation, before
+        won = [replica.replayed.bids[bid_id] for bid_id in allocation.winners]
+        self.changes = _changed_standings(solved, book, allocation, won)
+        self.companies = dict(solved.participants.values_list("pk", "company"))
+        cap_ids = replica.replayed.cap_ids
+        self.winnings = {
+            pk: [_winnings(book, cap_ids, str(each), won)] for pk, each in self.companies.items()
+        }
+
+    def publish(self, auction: Auction, payments: Mapping[str, Payment] | None = None) -> bool:
+        """Under the lock: store and push it, with its bills if they are known. False if it is out of date."""
+        solved, allocation = self.solved, self.allocation
         # A result stored meanwhile has other standing winners, which a tie must not disturb.
         overtaken = auction.result_id != solved.result_id or solved.revision < auction.oldest_safe_revision
         if overtaken or auction.state not in Auction.RUNNING:
-            return None
+            return False
+        by_search_alone = solved.result is not None and solved.result.revision == solved.revision
+        auction.search_stamp = (auction.search_stamp or auction.stamp + 1) if by_search_alone else None
         auction.result = Result.objects.create(
             auction=auction,
             revision=solved.revision,
             value=allocation.value,
             bound=allocation.bound,
-            gained=sorted(allocation.winners - before),
-            lost=sorted(before - allocation.winners),
+            gained=sorted(allocation.winners - self.before),
+            lost=sorted(self.before - allocation.winners),
             solver=allocation.solver,
             seconds=allocation.seconds,
         )
-        stamped = {pk: (*standing, auction.stamp + 1) for pk, standing in changes.items()}
+        stamped = {pk: (*standing, auction.stamp + 1) for pk, standing in self.changes.items()}
         update_each(Mission, [*_STANDING, "stamp"], stamped)
-        update_each(Participant, ["winnings"], winnings)
+        update_each(Participant, ["winnings"], self.winnings)
+        if payments is not None:
+            bills = Bill.objects.bulk_create(
+                Bill.of(auction.result, each, payments[str(each)]) for each in self.companies.values()
+            )
+            update_each(
+                Participant, ["bill"], {pk: [bill.pk] for pk, bill in zip(self.companies, bills, strict=True)}
+            )
         push.update(auction)
-    return auction
+        return True
 
 
 def _changed_standings(

@@ -5,6 +5,7 @@ from auction.market.models import (  # noqa: F401 (registers their models)
     previews,
     revocations,
     schedules,
+    searches,
     sheet_imports,
     spoilers,
 )

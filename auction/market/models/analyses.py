@@ -1,10 +1,13 @@
 """What workers find out for the regulator. All of it can be worked out again from the log."""
 
+import math
+
 from django.db import models
 from django.db.models import Q
 
 from auction.accounts.models import Company
 from auction.market.models.auctions import Auction
+from auction.mechanism.results import widest_gap_percent
 
 
 class Computation(models.Model):
@@ -45,6 +48,11 @@ class Analysis(Computation):
     @property
     def gap(self) -> int:
         return self.bound - self.value
+
+    @property
+    def gap_percent(self) -> float:
+        """Rounded up to a tenth."""
+        return math.ceil(10 * widest_gap_percent([(self.value, self.bound)])) / 10
 
     @property
     def is_final(self) -> bool:

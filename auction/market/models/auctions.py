@@ -110,6 +110,8 @@ class Auction(models.Model):
     # Raised by every change to a mission, so that a client can ask for what it has missed.
     stamp = models.PositiveIntegerField(default=0)
     pushed_stamp = models.PositiveIntegerField(default=0)
+    # Missions stamped from here on were changed by the search alone, with no new bid, which is not news.
+    search_stamp = models.PositiveIntegerField(null=True, blank=True)
     settled_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
@@ -128,6 +130,10 @@ class Auction(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def needs_final_search(self) -> bool:
+        return self.state == Auction.State.CLOSED and self.final_search_seconds is not None
 
     @property
     def is_overdue(self) -> bool:

@@ -1,7 +1,12 @@
+from dataclasses import asdict
+from fractions import Fraction
+
 from django.db import models
 
 from auction.accounts.models import Company
 from auction.market.models.auctions import Auction
+from auction.mechanism import Payment
+from auction.mechanism.results import widest_gap_percent
 
 
 class Result(models.Model):
@@ -25,6 +30,10 @@ class Result(models.Model):
         return self.bound - self.value
 
     @property
+    def gap_percent(self) -> Fraction:
+        return widest_gap_percent([(self.value, self.bound)])
+
+    @property
     def status(self) -> str:
         return "unproven" if self.gap else "optimal"
 
@@ -43,6 +52,10 @@ class Bill(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["result", "company"], name="one_bill_a_result")]
 
+    @classmethod
+    def of(cls, result: Result, company_id: int, payment: Payment) -> "Bill":
+        return cls(result=result, company_id=company_id, **asdict(payment))
+
 
 class HeatSlot(models.Model):
     """Lower bounds on the prices of one time slot's cells, true of one revision."""
@@ -53,6 +66,7 @@ class HeatSlot(models.Model):
     revision = models.PositiveIntegerField()
     rough = models.BooleanField()
     prices = models.JSONField()  # [cell, yen]; zeros left out
+    estimates = models.JSONField(null=True)  # likewise, when the result is unproven
     computed_at = models.DateTimeField()
 
     class Meta:

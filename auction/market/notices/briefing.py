@@ -22,6 +22,7 @@ NAMES_SHOWN = 5
 REVOKED_SHOWN = 50
 
 State, Standing = Auction.State, Mission.Standing
+_BY_A_BID = Q(auction__search_stamp=None) | Q(stamp__lt=F("auction__search_stamp"))
 
 
 def due(now: datetime) -> list[int]:
@@ -31,7 +32,7 @@ def due(now: datetime) -> list[int]:
     auctions = Auction.objects.filter(recent).exclude(airspace=None)
     changed = Mission.objects.filter(
         auction=OuterRef("auction"), company=OuterRef("company"), stamp__gt=OuterRef("briefing__stamp")
-    )
+    ).filter(_BY_A_BID)
     untold = Announcement.objects.filter(
         Q(company=None) | Q(company=OuterRef("company")),
         auction=OuterRef("auction"),
@@ -121,7 +122,7 @@ def _follow_bidding(briefing: Briefing, now: datetime) -> None:
         publish(briefing.participant, Notice.Kind.CLOSING, facts)
         briefing.warned_of_close_at, briefing.last_digest_at = closes_at, now
     elif briefing.digest_due_at is None:
-        if _missions(briefing).filter(stamp__gt=briefing.stamp).exists():
+        if _missions(briefing).filter(_BY_A_BID, stamp__gt=briefing.stamp).exists():
             briefing.digest_due_at = now + GATHERING
             if briefing.last_digest_at:
                 pause = BETWEEN_LAST_DIGESTS if closing_soon else BETWEEN_DIGESTS

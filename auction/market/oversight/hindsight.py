@@ -7,8 +7,10 @@ from typing import Any
 
 from auction import mechanism
 from auction.airspace import Grid
+from auction.market.clearing.limits import THOROUGH_EFFORT
 from auction.market.clearing.replica import Replica
 from auction.market.models.analyses import Analysis, Counterfactual
+from auction.market.models.searches import SearchPart
 from auction.mechanism import Allocation, Bid, Book
 
 SOLVE_SECONDS = 60
@@ -29,7 +31,12 @@ def analysis(asked: Analysis) -> dict[str, Any]:
     companies = {bidder: _tallies(book, bidder, won, first_come) for bidder in bidders}
     for bidder in unbilled:
         payment = mechanism.payment(
-            book, allocation, bidder, memory=replica.memory, time_limit=SOLVE_SECONDS / len(unbilled)
+            book,
+            allocation,
+            bidder,
+            memory=replica.memory,
+            time_limit=SOLVE_SECONDS / len(unbilled),
+            effort=THOROUGH_EFFORT,
         )
         companies[bidder]["payment"] = asdict(payment)
     return {
@@ -49,7 +56,9 @@ def _solve(asked: Analysis, replica: Replica) -> tuple[Book, Allocation]:
     """As clearing would have: the winners published before stay wherever a change gains nothing."""
     before = asked.auction.results.filter(revision__lt=asked.revision).values_list("pk", flat=True).last()
     book, standing = replica.book_at(asked.revision), replica.winners_of(before)
-    return book, mechanism.winners(book, standing=standing, memory=replica.memory, time_limit=SOLVE_SECONDS)
+    return book, mechanism.winners(
+        book, standing=standing, memory=replica.memory, time_limit=SOLVE_SECONDS, effort=THOROUGH_EFFORT
+    )
 
 
 def _tallies(book: Book, bidder: str, won: list[Bid], first_come: list[Bid]) -> dict[str, Any]:
@@ -90,11 +99,22 @@ def counterfactual(asked: Counterfactual) -> dict[str, Any]:
     others = tuple(bid for bid in whole.bids if bid.bidder != str(asked.company_id))
     book = replace(whole, bids=others)
     standing = {bid.id for bid in others if bid.id in asked.analysis.winners}
-    without = mechanism.winners(book, standing=standing, memory=replica.memory, time_limit=SOLVE_SECONDS)
+    evidence = SearchPart.objects.filter(
+        search__result=asked.analysis.result_id or 0, without=asked.company_id
+    )
+    found = evidence.values_list("winners", flat=True).first()  # what the bill rests on
+    if found is None:
+        found = mechanism.winners(
+            book, standing=standing, memory=replica.memory, time_limit=SOLVE_SECONDS, effort=THOROUGH_EFFORT
+        ).winners
+    without = set(found)
     values: dict[int, list[int]] = defaultdict(lambda: [0, 0])
     for bid in others:
-        for side, winners in enumerate((standing, without.winners)):
+        for side, winners in enumerate((standing, without)):
             if bid.id in winners:
                 values[int(bid.mission)][side] = bid.value
     changes = [[mission, before, after] for mission, (before, after) in values.items() if before != after]
-    return {"value": without.value, "changes": sorted(changes, key=lambda change: change[1] - change[2])}
+    return {
+        "value": sum(after for _before, after in values.values()),
+        "changes": sorted(changes, key=lambda change: change[1] - change[2]),
+    }

@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import F
 
 from auction import mechanism
+from auction.market.clearing.limits import THOROUGH_EFFORT
 from auction.market.clearing.replica import Replica
 from auction.market.models.previews import CapPreview
 from auction.mechanism import Allocation, Bid, Book, Cap, Memory
@@ -40,7 +41,11 @@ def _progress(preview: CapPreview) -> Iterator[dict[str, Any]]:
     book, before = replica.state_of(preview.result)
     book = replace(book, caps=tuple(Cap.from_dict(cap) for cap in preview.caps))
     after = mechanism.winners(
-        book, standing=before.winners, memory=replica.memory, time_limit=OUTCOME_SECONDS
+        book,
+        standing=before.winners,
+        memory=replica.memory,
+        time_limit=OUTCOME_SECONDS,
+        effort=THOROUGH_EFFORT,
     )
     yield {"outcome": _outcome(book, before, after)}
     if preview.varied is not None:
@@ -80,7 +85,13 @@ def _points(book: Book, index: int, chosen: Allocation, memory: Memory) -> Itera
 
     def solve(standing: Allocation, *caps: Cap) -> Allocation:
         changed = replace(book, caps=(*others, *caps))
-        return mechanism.winners(changed, standing=standing.winners, memory=memory, time_limit=POINT_SECONDS)
+        return mechanism.winners(
+            changed,
+            standing=standing.winners,
+            memory=memory,
+            time_limit=POINT_SECONDS,
+            effort=THOROUGH_EFFORT,
+        )
 
     def point(level: Cap, found: Allocation) -> dict[str, Any]:
         shown = float(level.percent) if cap.kind == "cell_share" else level.limit

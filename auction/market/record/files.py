@@ -1,4 +1,4 @@
-"""Reading and writing the record's file, format version 1."""
+"""Reading and writing the record's file."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT = "airspace-auction-record"
-VERSION = 1
+VERSIONS = (1, 2)
 MAX_BYTES = 2**30
 _SNIFFED_BYTES = 4096
 
@@ -25,9 +25,9 @@ class Record(NamedTuple):
     last_hash: str
 
 
-def write(links: Iterable[Link], last_hash: str) -> Iterator[bytes]:
+def write(links: Iterable[Link], last_hash: str, version: int) -> Iterator[bytes]:
     """One event a line, so that two copies can be compared with diff."""
-    yield f'{{"format": "{FORMAT}", "version": {VERSION}, "last_hash": "{last_hash}", "events": ['.encode()
+    yield f'{{"format": "{FORMAT}", "version": {version}, "last_hash": "{last_hash}", "events": ['.encode()
     for index, link in enumerate(links):
         yield (b",\n" if index else b"\n") + json.dumps({"hash": link.hash, "body": link.body}).encode()
     yield b"\n]}\n"
@@ -38,8 +38,10 @@ def read(path: Path) -> Record:
     if document.get("format") != FORMAT:
         raise RecordError(f'{path} is not an auction record: its "format" is not "{FORMAT}".')
     version = document.get("version")
-    if type(version) is not int or version != VERSION:
-        raise RecordError(f"{path} has format version {version!r:.20}, and this program reads {VERSION}.")
+    if type(version) is not int or version not in VERSIONS:
+        raise RecordError(
+            f"{path} has format version {version!r:.20}, and this program reads up to {VERSIONS[-1]}."
+        )
     events, last_hash = document.get("events"), document.get("last_hash")
     if not (events and isinstance(events, list) and isinstance(last_hash, str)):
         raise RecordError(f'{path} needs a list of "events" and a "last_hash".')

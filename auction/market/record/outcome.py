@@ -1,12 +1,14 @@
-"""Checking a settlement's winners and payments by solving the final book again."""
+"""Checking a settlement's winners and payments against its evidence, or else by solving the final book again."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from auction import mechanism
-from auction.market.record import schema
+from auction.market.record import evidence, schema
 from auction.market.record.findings import Findings, Kind
 from auction.mechanism import Book, Memory
+from auction.mechanism.final_search import gain_for_winners
+from auction.mechanism.results import widest_gap_percent
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Outcome:
     book: Book
     names: Mapping[str, str]
     accepted_gap: int
+    settings: schema.Settings
     findings: Findings
 
     def check(self, memory: Memory, time_limit: float) -> None:
@@ -31,8 +34,11 @@ class Outcome:
         if total != stated.value:
             self.findings.fault("winners", f"The winning bids add up to ¥{total:,}, not ¥{stated.value:,}.")
 
-        best = mechanism.winners(book, standing=winners, memory=memory, time_limit=time_limit)
-        self._compare("optimum", "The optimum", (stated.value, stated.bound), (best.value, best.bound))
+        if stated.evidence:
+            self._check_searched_winners(stated.evidence)
+        else:
+            best = mechanism.winners(book, standing=winners, memory=memory, time_limit=time_limit)
+            self._compare("optimum", "The optimum", (stated.value, stated.bound), (best.value, best.bound))
         for bidder in sorted(stated.payments.keys() - won.keys()):
             self.findings.fault("payment", f"Company {bidder} has a payment but was not admitted.")
         for bidder, own_value in won.items():
@@ -42,12 +48,50 @@ class Outcome:
                 self.findings.fault("payment", f"{name} has no payment.")
                 continue
             self._check_sum(name, payment, own_value, total - own_value)
+            if stated.evidence:
+                self._check_searched_payment(stated.evidence, bidder, name, memory)
+                continue
             again = mechanism.payment(book, best, bidder, memory=memory, time_limit=time_limit)
             self._compare(
                 "payment",
                 f"The optimum without {name}",
                 (payment.value_without, payment.bound_without),
                 (again.value_without, again.bound_without),
+            )
+
+    def _check_searched_winners(self, given: schema.Evidence) -> None:
+        stated, limit = self.stated, self.settings.max_gap_percent
+        evidence.check_bound(self.book, given.prices, None, stated.bound, "The optimum", self.findings)
+        optima = [(stated.value, stated.bound)]
+        optima += [(payment.value_without, payment.bound_without) for payment in stated.payments.values()]
+        gap, percent = max(bound - value for value, bound in optima), widest_gap_percent(optima)
+        settles_by_itself = self.settings.final_search_seconds and (limit is None or percent <= limit)
+        if gap > self.accepted_gap and not settles_by_itself:
+            self.findings.fault(
+                "optimum",
+                f"The widest gap is ¥{gap:,} ({float(percent):.2f}%), which the auction's settings do not allow, "
+                f"and the gap accepted is ¥{self.accepted_gap:,}.",
+            )
+        self.findings.notes.append(
+            "The result is the best found, not a proven optimum. The prices in the record prove that no value "
+            f"behind the winners or a bill is more than {float(percent):.2f}% short of the best possible."
+        )
+
+    def _check_searched_payment(self, given: schema.Evidence, bidder: str, name: str, memory: Memory) -> None:
+        book, payment, findings = self.book, self.stated.payments[bidder], self.findings
+        what, without = f"The optimum without {name}", given.without.get(bidder)
+        if without is None:
+            findings.fault("payment", f"{what} has no evidence.")
+            return
+        evidence.check_bound(book, without.prices, bidder, payment.bound_without, what, findings)
+        if payment.value_without < payment.others_value:
+            findings.fault("payment", f"{what} is recorded as less than the others win with it.")
+        valid = evidence.check_allocation(
+            book, without.winners, bidder, payment.value_without, what, findings
+        )
+        if valid and (gain := gain_for_winners(book, self.stated.winners, without.winners, memory)):
+            findings.fault(
+                "payment", f"{what} holds a gain of ¥{gain:,} that the winners could have had too."
             )
 
     def _check_sum(self, name: str, payment: schema.StatedPayment, own_value: int, others_value: int) -> None:

@@ -141,8 +141,25 @@ class StatedPayment(BaseModel):
     others_value: Whole
 
 
+class Prices(BaseModel):
+    cells: list[tuple[Whole, Whole]] = []
+    pads: list[tuple[Id, Whole, Whole]] = []
+    caps: list[tuple[Id, Whole, Whole]] = []
+
+
+class Without(BaseModel):
+    winners: list[Id]
+    prices: Prices
+
+
+class Evidence(BaseModel):
+    prices: Prices
+    without: dict[Id, Without]
+
+
 class Settled(BaseModel):
     winners: list[Id]
     value: Whole
     bound: Whole
     payments: dict[Id, StatedPayment]
+    evidence: Evidence | None = None

@@ -11,6 +11,8 @@ from auction.market.models import Auction
 from auction.market.record import files
 
 EVENTS_PER_QUERY = 50  # one event can hold thousands of bids
+# What a reader of version 1 would misjudge.
+SETTINGS_OF_VERSION_2 = ("lowest_cruise_m", "pad_columns", "final_search_seconds", "terrain")
 
 
 def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
@@ -22,4 +24,11 @@ def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
     # A revocation may be logged while the file is being written.
     number, last_hash = auction.events.values_list("number", "hash").latest("number")
     rows = auction.events.filter(number__lte=number).values_list("body", "hash")
-    return files.write((files.Link(*row) for row in rows.iterator(EVENTS_PER_QUERY)), last_hash)
+    return files.write(
+        (files.Link(*row) for row in rows.iterator(EVENTS_PER_QUERY)), last_hash, _version(auction)
+    )
+
+
+def _version(auction: Auction) -> int:
+    """The oldest that can hold this auction, so that older programs read what they can."""
+    return 2 if any(getattr(auction, name) for name in SETTINGS_OF_VERSION_2) else 1

@@ -28,7 +28,9 @@ def verify(
         findings.fault("rule", "The log holds no settlement.")
         return findings
     stated, book = replay.settlement
-    Outcome(stated, book, replay.opening.bidders, replay.accepted_gap, findings).check(memory, time_limit)
+    Outcome(
+        stated, book, replay.opening.bidders, replay.accepted_gap, replay.opening.settings, findings
+    ).check(memory, time_limit)
     if model := replay.opening.elevation_model:
         findings.notes.append(
             f"Heights are above the elevation model {model.name!r:.110}, SHA-256 {model.sha256}."

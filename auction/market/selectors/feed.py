@@ -3,6 +3,7 @@
 `company_id` is the audience: one company, or None for admins and regulators.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from auction.core.prepared import prepared
-from auction.market.models import Announcement, Auction, Mission, Participant
+from auction.market.models import Announcement, Auction, Mission, Participant, Result
 from auction.market.selectors.access import addressed_to, missions_seen_by
 
 ANNOUNCEMENTS_SHOWN = 10
@@ -81,11 +82,19 @@ def status(auction: Auction) -> dict[str, Any]:
     return {
         "state": auction.state,
         "revision": auction.revision,
-        "result": result and {"revision": result.revision, "status": result.status, "gap": result.gap},
+        "result": result and {"revision": result.revision, "status": result.status, **_gap(auction, result)},
         "closes_at": auction.closes_at,
         "airspace": auction.airspace_id,
         "now": timezone.now(),
     }
+
+
+def _gap(auction: Auction, result: Result) -> dict[str, int | None]:
+    """The same gap in exact yen and as a percentage would give away the total value."""
+    if auction.final_search_seconds is None:
+        return {"gap": result.gap, "gap_percent": None}
+    rounded = 10 ** len(str(result.gap - 1)) if result.gap else 0
+    return {"gap": rounded, "gap_percent": math.ceil(result.gap_percent)}
 
 
 def account(auction: Auction, company_id: int | None) -> dict[str, Any]:

@@ -24,6 +24,8 @@ class HeatLayer:
     revision: int | None  # None until the first heatmap is stored
     prices: NDArray[np.int64]  # [row, column]; 0 where not visible
     visible: NDArray[np.bool_]
+    bounds: NDArray[np.int64]  # proven, and the same as `prices` unless those are estimates
+    estimated: bool
 
     @property
     def version(self) -> str:
@@ -35,25 +37,35 @@ def layer(viewer: User, auction: Auction, slot: int, layer: int) -> HeatLayer:
     grid = auction.grid
     if not (0 <= slot < grid.slots and 0 <= layer < grid.layers):
         raise NotFound
-    [(revision, stored)] = _slot_row(auction.pk, slot) or [(None, [])]
+    [(revision, bounds, estimates)] = _slot_row(auction.pk, slot) or [(None, [], None)]
     visible = service_area(viewer, auction)
-    prices = np.zeros((grid.rows, grid.columns), dtype=np.int64)
-    for cell, price in _shown(viewer, auction, visible, stored).items():
-        _slot, cell_layer, row, column = grid.locate(cell)
-        if cell_layer == layer:
-            prices[row, column] = price
-    return HeatLayer(revision, prices, visible)
+
+    def picture(stored: list[list[int]]) -> NDArray[np.int64]:
+        prices = np.zeros((grid.rows, grid.columns), dtype=np.int64)
+        for cell, price in _shown(viewer, auction, visible, stored).items():
+            _slot, cell_layer, row, column = grid.locate(cell)
+            if cell_layer == layer:
+                prices[row, column] = price
+        return prices
+
+    proven = picture(bounds)
+    prices = proven if estimates is None else np.maximum(proven, picture(estimates))
+    return HeatLayer(revision, prices, visible, proven, estimates is not None)
 
 
 @prepared
 def _slot_row(auction_id: int, slot: int) -> QuerySet[Any, Any]:
-    return HeatSlot.objects.filter(auction=auction_id, slot=slot).values_list("revision", "prices")
+    return HeatSlot.objects.filter(auction=auction_id, slot=slot).values_list(
+        "revision", "prices", "estimates"
+    )
 
 
 def prices(viewer: User, auction: Auction, slots: range) -> dict[int, int]:
-    """Cell to yen, for every layer of these slots."""
-    rows = auction.heat_slots.filter(slot__gte=slots.start, slot__lt=slots.stop)
-    stored = [pair for pairs in rows.values_list("prices", flat=True) for pair in pairs]
+    """Cell to yen, for every layer of these slots: the bound or the estimate, whichever is higher."""
+    rows = auction.heat_slots.filter(slot__gte=slots.start, slot__lt=slots.stop).values_list(
+        "prices", "estimates"
+    )
+    stored = sorted(pair for bounds, estimates in rows for pair in [*bounds, *(estimates or ())])
     return _shown(viewer, auction, service_area(viewer, auction), stored)
 
 

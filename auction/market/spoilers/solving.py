@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from auction import mechanism
+from auction.market.clearing.limits import LIVE_EFFORT, THOROUGH_EFFORT
 from auction.market.spoilers.detector import BillImpact
 from auction.market.spoilers.history import Attempt, Move
 from auction.mechanism import Allocation, Book, Memory, Path, Payment, Quote
@@ -18,9 +19,13 @@ def prices_before(
 ) -> Iterator[tuple[Move, Quote]]:
     """What a quote would have said just before each move, however the bidder came by its own figure."""
     bids = {bid.id: bid for bid in book.bids}
+    standing: frozenset[str] = frozenset()
     for revision, together in groupby(moves, key=lambda move: move.revision):
         before = book_at(revision - 1)
-        allocation = mechanism.winners(before, memory=memory, time_limit=SOLVE_SECONDS)
+        allocation = mechanism.winners(
+            before, standing=standing, memory=memory, time_limit=SOLVE_SECONDS, effort=LIVE_EFFORT
+        )
+        standing = allocation.winners
         for move in together:
             bid = bids[move.bid]
             path = Path(bid.cells, bid.bidder, bid.mission, bid.pads)
@@ -68,5 +73,6 @@ class Bills:
                 self._allocation,
                 memory=Memory(self._solver),
                 time_limit=BILLS_SECONDS,
+                effort=THOROUGH_EFFORT,
             )
         return self._payments[missions]

@@ -58,15 +58,15 @@ class _Difference:
         """In each pad or cap that this swap violates, tie the entering columns to the leaving ones that make room."""
         drawn = np.bincount(self._rows, self._draws * swapped[self._nodes], len(self._slack))
         violated = np.flatnonzero(drawn > self._slack)
-        known = len(self.edges)
+        known = sorted(self.edges)  # as they were, so that the order of the rows does not matter
         for row in violated.tolist():
             members = self._rows == row
             draws = dict(zip(self._nodes[members].tolist(), self._draws[members].tolist(), strict=True))
-            self._match(draws, int(self._slack[row]))
-        assert len(self.edges) > known or not len(violated), "a parent is infeasible"
+            self._match(draws, int(self._slack[row]), known)
+        assert len(self.edges) > len(known) or not len(violated), "a parent is infeasible"
         return bool(len(violated))
 
-    def _match(self, draws: dict[int, int], slack: int) -> None:
+    def _match(self, draws: dict[int, int], slack: int, known: list[tuple[int, int]]) -> None:
         """Edges that are there already cost nothing, and nor does the slack. Only the rest needs new ones."""
         needs = {node: draw for node, draw in draws.items() if draw > 0}
         frees = {node: -draw for node, draw in draws.items() if draw < 0}
@@ -76,8 +76,9 @@ class _Difference:
             needs[tail] -= amount
             frees[head] -= amount
 
-        for tail, head in sorted(edge for edge in self.edges if edge[0] in needs and edge[1] in frees):
-            transfer(tail, head)
+        for tail, head in known:
+            if tail in needs and head in frees:
+                transfer(tail, head)
         for tail in needs:
             free = min(slack, needs[tail])
             slack, needs[tail] = slack - free, needs[tail] - free

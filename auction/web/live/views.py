@@ -48,7 +48,9 @@ def legend(request: Request, auction_id: int, slot: int, layer: int) -> JsonResp
     scale = [
         {"from": start, "colour": tiles.COLOURS[shade]} for start, shade in tiles.scale(shown.prices).items()
     ]
-    return JsonResponse({"revision": shown.revision, "version": shown.version, "scale": scale})
+    return JsonResponse(
+        {"revision": shown.revision, "version": shown.version, "scale": scale, "estimated": shown.estimated}
+    )
 
 
 @require_safe
@@ -62,8 +64,9 @@ def cell(request: Request, auction_id: int, slot: int, layer: int) -> JsonRespon
     pointed = auction.grid.cell_id(slot, layer, *square)
     outline = mapping(auction.grid.cell_volume(pointed).outline)
     price = int(shown.prices[square]) if shown.visible[square] else None
+    restriction = maps.restriction(auction, pointed)
     return JsonResponse(
-        {"outline": outline, "price": price, "restriction": maps.restriction(auction, pointed)}
+        {"outline": outline, "price": price, "estimated": shown.estimated, "restriction": restriction}
     )
 
 

@@ -8,7 +8,7 @@ export function showAccount({ feed }) {
     const { account, auction } = feed;
     const { bill } = account;
     const settled = auction.state === "settled";
-    const amount = bill ? price(bill.amount, bill.proven) : "–";
+    const amount = bill ? price(bill.amount, bill.proven || settled) : "–";
     const current = bill?.revision === feed.resultRevision;
     const won = [...feed.missions.values()].filter((mission) => mission.standing === "winning");
 
@@ -16,8 +16,8 @@ export function showAccount({ feed }) {
     setText(byId("bill-amount"), amount);
     setText(byId("bill-total"), amount);
     setText(byId("bill-worth"), yen(account.value_won));
-    setText(byId("bill-kept"), current ? price(account.value_won - bill.amount, bill.proven) : "…");
-    setText(byId("bill-state"), billState(bill, current));
+    setText(byId("bill-kept"), current ? price(account.value_won - bill.amount, bill.proven || settled) : "…");
+    setText(byId("bill-state"), billState(bill, current, settled));
     byId("bill-amount").classList.toggle("soft", !current);
     byId("after-close").hidden = !settled;
     if (settled) {
@@ -29,11 +29,15 @@ export function showAccount({ feed }) {
   });
 }
 
-function billState(bill, current) {
+function billState(bill, current, settled) {
   if (bill && !current) {
     return fill(gettext("This is the bill at revision %(revision)s. The new one is being worked out."), bill);
   }
-  if (bill && !bill.proven) return gettext("This bill is an estimate: the optimum behind it is not proven.");
+  if (bill && !bill.proven) {
+    return settled
+      ? gettext("This is what you pay. It comes from the best plans that the search found, with and without you.")
+      : gettext("This bill is an estimate. It can still move as the search finds better plans, with and without you.");
+  }
   return bill ? fill(gettext("Exact, at revision %(revision)s."), bill) : "";
 }
 

@@ -30,13 +30,20 @@ function connection(feed) {
   if (!feed.connected || !feed.auction)
     return ["reconnecting", gettext("Reconnecting… What you see may be out of date.")];
   const { state, revision, result } = feed.auction;
-  const blanks = { revision: count(feed.resultRevision), gap: yen(result?.gap ?? 0) };
+  const blanks = { revision: count(feed.resultRevision) };
   if (state === "draft" || state === "cancelled") return ["live", gettext("No bids are being cleared.")];
   if (feed.resultRevision < revision) {
     return ["behind", fill(gettext("Clearing newer bids… showing revision %(revision)s"), blanks)];
   }
-  if (result.gap)
-    return ["unproven", fill(gettext("Revision %(revision)s · unproven, within %(gap)s of the best"), blanks)];
+  if (result.gap) {
+    const gap = result.gap_percent ? `${result.gap_percent}%` : yen(result.gap);
+    const sentences = {
+      closed: gettext("Closed · searching for better · best found so far, within %(gap)s of the best possible"),
+      settled: gettext("Final · best found, within %(gap)s of the best possible"),
+    };
+    const sentence = sentences[state] ?? gettext("Live · best found so far, within %(gap)s of the best possible");
+    return [state === "closed" || !result.gap_percent ? "unproven" : "live", fill(sentence, { gap })];
+  }
   if (state === "settled") return ["live", fill(gettext("Final · revision %(revision)s · proven optimal"), blanks)];
   return ["live", fill(gettext("Live · revision %(revision)s · proven optimal"), blanks)];
 }

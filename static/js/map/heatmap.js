@@ -80,6 +80,10 @@ export class Heatmap extends EventTarget {
     if (!legend || asked !== this.#asked) return;
     this.#revision = legend.revision;
     this.#drawState();
+    setText(
+      byId("heat-caption"),
+      legend.estimated ? gettext("Estimated cost of a cell") : gettext("A cell costs at least"),
+    );
     const picture = `${base}/{z}/{x}/{y}.png?v=${legend.version}`;
     if (picture === this.#picture) return;
     this.#picture = picture;
@@ -146,9 +150,10 @@ export class Heatmap extends EventTarget {
   }
 }
 
-function describe({ price, restriction }) {
+function describe({ price, estimated, restriction }) {
   if (restriction === "zone") return gettext("Closed by a no-fly zone");
   if (restriction === "pad") return gettext("A reserved pad is not auctioned");
+  if (price && estimated) return fill(gettext("This cell costs about %(price)s (an estimate)"), { price: yen(price) });
   if (price) return fill(gettext("This cell costs at least %(price)s"), { price: yen(price) });
   if (restriction === "other_zone") return gettext("The no-fly zone does not apply at this height and time");
   return price === null ? gettext("Outside your service area") : gettext("No known cost");

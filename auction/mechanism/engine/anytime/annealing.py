@@ -37,7 +37,13 @@ class Annealer:
         return _anneal(*self._problem, start, self._by_value, self._by_value, 0, 1.0, 1.0, 0)
 
     def run(
-        self, start: Mask, candidates: Ints, moves: int, hot: float, rng: np.random.Generator, deadline: Deadline
+        self,
+        start: Mask,
+        candidates: Ints,
+        moves: int,
+        hot: float,
+        rng: np.random.Generator,
+        deadline: Deadline,
     ) -> tuple[Mask, bool]:
         """Where one cooling ends, which may be worse than `start`, and whether it ran to its end."""
         chosen, nothing, missions = start, self._by_value[:0], self._missions

@@ -1,0 +1,16 @@
+"""How much work each kind of solve may take. Effort is in moves of local search, where no proof is in reach."""
+
+from auction.market.models import Auction
+
+# A live solve publishes what it has by then; the search goes on in the background.
+LIVE_SECONDS = 2
+LIVE_SECONDS_BEFORE_A_FINAL_SEARCH = 0.3
+LIVE_EFFORT = 40_000
+PROOF_SECONDS = 60
+# For a question that somebody waits for, such as a preview or a past revision.
+THOROUGH_EFFORT = 2_000_000
+
+
+def live_seconds(auction: Auction) -> float:
+    """An auction that can settle unproven need not keep its bidders waiting for a proof."""
+    return LIVE_SECONDS_BEFORE_A_FINAL_SEARCH if auction.final_search_seconds else LIVE_SECONDS
