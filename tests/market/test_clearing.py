@@ -105,7 +105,12 @@ def test_an_unproven_result_is_published_with_its_gap_and_settles_only_once_prov
         lifecycle.close_auction(cast.admin, cast.auction_id)
         auction = cast.catch_up()
     assert auction.state == "closed"
-    assert feed.status(auction)["result"] == {"revision": auction.revision, "status": "unproven", "gap": 30}
+    assert feed.status(auction)["result"] == {
+        "revision": auction.revision,
+        "status": "unproven",
+        "gap": 30,
+        "gap_percent": None,
+    }
     assert feed.account(auction, cast.operator.company_id)["bill"]["proven"] is False
 
     tasks.prove(cast.auction_id)

@@ -135,7 +135,9 @@ def _conclude(auction: Auction, search: Search, rounds: int) -> None:
         if now.revision != search.revision or not result.publish(now, outcome.payments):
             return
         for part in parts:
-            SearchPart.objects.filter(pk=part.pk).update(**_stored(outcome.evidence[_name(part)]))
+            SearchPart.objects.filter(pk=part.pk).update(
+                turns=rounds, **_stored(outcome.evidence[_name(part)])
+            )
         concluded.update(rounds_concluded=rounds, result=now.result)
         if search.ends_at:
             settle_after_search(now)

@@ -22,6 +22,7 @@ _MAX_ROUNDS_PER_EFFORT = 12
 # First temperatures. A part of the book, or a short round, cannot recover from much heat.
 _LOCAL_HEAT, _HEAT = (0.05, 0.1, 0.2), 0.25
 _MOVES_PER_SWEEP = 6000  # gives the bound about a fifth of the time
+_FIRST_SWEEPS = 25
 _MAX_REMEMBERED = 33
 
 
@@ -50,7 +51,7 @@ class AnytimeSearch:
     def resume(self, without: str | None, duals: Floats, turns: int, effort: int) -> None:
         """Take up a search from another process's duals, which had this many turns of this effort."""
         known = self._subproblem(without)
-        known.lagrangian = Lagrangian(self._reduction, duals, turns * (effort // _MOVES_PER_SWEEP))
+        known.lagrangian = Lagrangian(self._reduction, duals, turns * self._sweeps(effort))
         known.values, known.bound = self.packing.values_without(without), None
 
     def duals(self, without: str | None) -> Floats:
@@ -94,7 +95,7 @@ class AnytimeSearch:
             known.bound = None
         bound = start.bound if known.bound is None else min(start.bound, known.bound)
         for incumbent, moves in self._rounds(capacity, steered, incumbent, around, deadline):  # noqa: B020
-            sweeps = max(moves // _MOVES_PER_SWEEP, 1, 25 - known.lagrangian.sweeps)
+            sweeps = max(self._sweeps(moves), _FIRST_SWEEPS - known.lagrangian.sweeps)
             bound = min(bound, known.lagrangian.tighten(values, sweeps, deadline))
             if bound <= values @ incumbent:
                 break
@@ -126,6 +127,9 @@ class AnytimeSearch:
             yield incumbent, moves
             if deadline.passed:
                 return
+
+    def _sweeps(self, moves: int) -> int:
+        return 1 + moves // min(_MOVES_PER_SWEEP, 100 + len(self.packing) // 4)
 
     def _candidates(self, values: Ints, around: Mask | None, effort: int | None) -> Ints:
         if around is None:
