@@ -55,6 +55,7 @@ class Settings(Input):
     max_gap_percent: float | None = _setting("max_gap_percent", "With a wider gap, an admin must accept.")
     pad_movements: Whole | None = _setting("pad_movements", "Reserves hubs' cells: movements in a slot.")
     pad_columns: bool = _setting("pad_columns", "Reserved pads reach through all layers.")
+    flight_fee: Whole = _setting("flight_fee", "Yen for each flight won or booked. A bid must exceed it.")
     quote_quota: Whole = _setting("quote_quota", "Quotes for each company.")
     heat_step: Whole = _setting("heat_step", "Operators see the heatmap rounded down to this many yen.")
     exposure_limit: Whole | None = _setting("exposure_limit", "The most a company's missions may total.")

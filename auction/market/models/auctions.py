@@ -16,6 +16,7 @@ from auction.market.models.city import LATITUDE, LONGITUDE, Airspace, Hub
 from auction.market.models.maps import GEOID_OFFSETS, ElevationModel
 
 MAX_YEN = 100_000_000
+MAX_FEE = 1_000_000
 SETTLING_GRACE = timedelta(minutes=10)
 # More than the longest overrun, rounded up to the longest slot.
 MAX_TAIL = timedelta(hours=6)
@@ -90,6 +91,7 @@ class Auction(models.Model):
         _("reserved pads: movements a slot"), null=True, blank=True, validators=between(1, 100)
     )
     pad_columns = models.BooleanField(_("pads reach through all layers"), default=False)
+    flight_fee = models.PositiveIntegerField(_("flight fee (¥)"), default=0, validators=between(0, MAX_FEE))
     quote_quota = models.PositiveIntegerField(
         _("quotes for each company"), default=2000, validators=between(0, 10_000_000)
     )

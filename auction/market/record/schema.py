@@ -48,6 +48,7 @@ class Settings(BaseModel):
     pad_columns: bool = False
     final_search_seconds: Value | None = None
     max_gap_percent: Decimal | None = None
+    flight_fee: Whole = 0
 
 
 class NamedVolume(BaseModel):

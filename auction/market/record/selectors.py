@@ -12,7 +12,7 @@ from auction.market.record import files
 
 EVENTS_PER_QUERY = 50  # one event can hold thousands of bids
 # What a reader of version 1 would misjudge.
-SETTINGS_OF_VERSION_2 = ("lowest_cruise_m", "pad_columns", "final_search_seconds", "terrain")
+SETTINGS_OF_VERSION_2 = ("lowest_cruise_m", "pad_columns", "final_search_seconds", "terrain", "flight_fee")
 
 
 def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:

@@ -44,7 +44,7 @@ SETTINGS = (
     ),
     *("starts_at", "ends_at", "overrun_minutes", "closes_at", "soft_close_seconds", "latest_close"),
     *("final_search_seconds", "max_gap_percent"),
-    *("pad_movements", "pad_columns", "quote_quota", "heat_step", "exposure_limit"),
+    *("pad_movements", "pad_columns", "flight_fee", "quote_quota", "heat_step", "exposure_limit"),
 )
 
 

@@ -49,6 +49,10 @@ HELP = {
         "Keeps each hub's cell for its own company, for this many take-offs and landings a slot. "
         "Leave it blank to auction those cells too, which lets a hub launch only once a slot."
     ),
+    "flight_fee": _(
+        "Charged for each flight won or booked, on top of what competition makes it cost. "
+        "A bid must be higher than the fee. 0 for no fee."
+    ),
     "quote_quota": _("How many price quotes a company may ask for."),
     "heat_step": _(
         "Heatmap prices are rounded down to this step, so that exact bids stay hidden. "
@@ -65,6 +69,7 @@ SECTIONS = [
     (_("Region"), True, ["north south", "west east"]),
     (_("Times"), True, ["time_zone", "closes_at", "starts_at ends_at", "overrun_minutes"]),
     (_("Rules"), True, []),
+    (_("Flight fee"), False, ["flight_fee"]),
     (
         _("Cells and safety margins"),
         False,
@@ -87,7 +92,7 @@ def setting_field(name: str) -> forms.Field:
     column = Auction._meta.get_field(name)
     assert isinstance(column, models.Field)
     kind: type[forms.Field] = forms.CharField
-    if name in ("heat_step", "exposure_limit"):
+    if name in ("flight_fee", "heat_step", "exposure_limit"):
         kind = YenField
     elif isinstance(column, models.IntegerField):
         kind = WholeField
@@ -117,6 +122,10 @@ class AuctionForm(forms.Form):
         self.own = own
         self.fields.update({name: setting_field(name) for name in SETTINGS})
         self.fields["time_zone"].widget = forms.Select(choices=[(name, name) for name in time_zones()])
+        self.fields["flight_fee"].required = False
+
+    def clean_flight_fee(self) -> int:
+        return self.cleaned_data["flight_fee"] or 0
 
     def sections(self) -> Iterator[dict[str, Any]]:
         for title, unfolded, rows in SECTIONS:
