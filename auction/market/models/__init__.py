@@ -1,6 +1,7 @@
 from auction.market.models import (  # noqa: F401 (registers their models)
     aircraft,
     analyses,
+    bookings,
     notices,
     previews,
     revocations,

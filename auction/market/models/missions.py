@@ -17,6 +17,7 @@ class Mission(models.Model):
         LOSING = "losing", _("Losing")
         VOID = "void", _("Voided")
         REVOKED = "revoked", _("Revoked")
+        HANDED_BACK = "handed_back", _("Handed back")
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="missions")
     company = models.ForeignKey(Company, models.PROTECT, related_name="+")
@@ -25,7 +26,7 @@ class Mission(models.Model):
     hub = models.ForeignKey(Hub, models.PROTECT, null=True, related_name="+")
     delay_cost = models.PositiveIntegerField(default=0)  # yen a minute
     value = models.PositiveIntegerField()  # of its highest live bid
-    standing = models.CharField(max_length=10, choices=Standing.choices, default=Standing.PENDING)
+    standing = models.CharField(max_length=12, choices=Standing.choices, default=Standing.PENDING)
     loss_reason = models.CharField(max_length=12, blank=True)
     first_bid = models.ForeignKey("Bid", models.PROTECT, null=True, related_name="+")
     winning_bid = models.ForeignKey("Bid", models.PROTECT, null=True, related_name="+")
@@ -54,10 +55,14 @@ class Bid(models.Model):
     pads = models.JSONField(default=list)
     void_reason = models.CharField(max_length=500, blank=True)
     receipt = models.CharField(max_length=64)  # the log's hash at its placing or last raise
+    # Never in the book: a booking's flight, or the way that a flight was moved to, which keeps its value.
+    booked = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["pk"]
-        constraints = [models.CheckConstraint(name="bid_is_at_least_one_yen", condition=Q(value__gte=1))]
+        constraints = [
+            models.CheckConstraint(name="bid_is_at_least_one_yen", condition=Q(value__gte=1) | Q(booked=True))
+        ]
 
     @property
     def flight(self) -> Flight:

@@ -13,12 +13,10 @@ from auction.market.terrain import ground_of
 
 
 def won_missions(viewer: User, auction: Auction) -> QuerySet[Mission]:
-    """The viewer's awards in order of departure. A revoked one may not be flown, so it is left out."""
+    """The viewer's awards in order of departure. Those revoked or handed back may not be flown, so are left out."""
     if auction.state != Auction.State.SETTLED:
         raise Conflict("not_settled", _("Flights can be downloaded once the result is final."))
-    won = (
-        access.missions(viewer, auction).exclude(winning_bid=None).exclude(standing=Mission.Standing.REVOKED)
-    )
+    won = access.missions(viewer, auction).filter(standing=Mission.Standing.WINNING)
     return (
         won.select_related("company__aircraft", "hub", "winning_bid")
         .defer("winning_bid__cells")

@@ -35,9 +35,9 @@ def _cleared_revision(auction: Auction) -> int:
 
 
 def awarded(viewer: User, auction: Auction) -> QuerySet[Mission]:
-    """Missions won in a settled auction, and also those since revoked, which a program must hear of."""
-    revoked = access.missions(viewer, auction).filter(standing=Standing.REVOKED)
-    return (awards.won_missions(viewer, auction) | revoked).select_related("revocation")
+    """Missions won in a settled auction, and also those since revoked or handed back, which a program must hear of."""
+    gone = access.missions(viewer, auction).filter(standing__in=(Standing.REVOKED, Standing.HANDED_BACK))
+    return (awards.won_missions(viewer, auction) | gone).select_related("revocation", "booking")
 
 
 def receipt(viewer: User, auction: Auction) -> dict[str, Any]:
