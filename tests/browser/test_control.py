@@ -127,7 +127,7 @@ def test_the_result_follows_a_cap_a_void_and_the_close(live, visit):
     expect(total).to_have_text("¥300")
 
     page.get_by_role("tab", name="Health").click()
-    expect(page.get_by_role("cell", name="Proven optimal")).to_be_visible()
+    expect(page.get_by_role("cell", name="The best possible")).to_be_visible()
     page.get_by_role("tab", name="Run").click()
     for action, state in (("Pause", "Paused"), ("Resume", "Open")):
         press(page, action)

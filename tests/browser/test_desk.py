@@ -15,7 +15,7 @@ def badge(page, name):
 
 
 def wait_until_live(page):
-    expect(page.locator("#connection")).to_contain_text("proven optimal")
+    expect(page.locator("#connection")).to_contain_text("the best possible result")
 
 
 def confirm(page, label):

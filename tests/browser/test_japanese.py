@@ -6,7 +6,7 @@ from tests.cast import IN_A_ZONE, MIDDLE
 
 def test_on_a_phone_an_operator_switches_to_japanese_is_refused_and_then_wins(live, visit):
     page = visit(live.operator, live.path(), **PHONE)
-    expect(page.locator("#connection")).to_contain_text("proven optimal")
+    expect(page.locator("#connection")).to_contain_text("the best possible result")
     page.get_by_role("button", name="日本語").click()
     expect(page.locator("#connection")).to_contain_text("最適と証明済み")
     expect(page.get_by_role("button", name="拡大", exact=True)).to_be_visible()

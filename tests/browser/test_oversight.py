@@ -83,7 +83,7 @@ def test_the_past_and_the_report_open_on_a_phone(live, visit):
     assert_accessible(page)
 
     page.get_by_role("link", name="Report").click()
-    expect(page.locator("#revision-note")).to_contain_text("revision 3 of 5")
+    expect(page.locator("#revision-note")).to_contain_text("after change 3 of 5")
     page.get_by_role("link", name="Show the newest").click()
     expect(page.locator("#revision-note")).to_contain_text("final result")
     assert_accessible(page)

@@ -21,7 +21,7 @@ def sign_in(page, demo, name):
     page.locator("[name=username]").fill(name)
     page.locator("[name=password]").fill(re.search(rf"^  {name} +(\S+)", demo.said(), re.MULTILINE)[1])
     page.keyboard.press("Enter")
-    expect(page.locator("#connection")).to_contain_text("proven optimal")
+    expect(page.locator("#connection")).to_contain_text("the best possible result")
     page.evaluate("window.neverReloaded = true")
     return page
 

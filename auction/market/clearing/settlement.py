@@ -39,7 +39,7 @@ def accept_gap(actor: User, auction_id: int, *, gap: int, reason: str) -> Auctio
         require_state(auction, Auction.State.CLOSED)
         bills = final_bills(auction)
         if bills is None:
-            raise Conflict("behind", _("The last bids are still being cleared. Try again in a moment."))
+            raise Conflict("behind", _("The result of the last bids is not in yet. Try again in a moment."))
         remaining = remaining_gap(auction, bills)
         if remaining > gap:
             message = _("The gap is now ¥%(gap)s. Accept that figure, or wait for a proof.")

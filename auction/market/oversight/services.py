@@ -24,7 +24,7 @@ def analysis_of(viewer: User, auction: Auction, revision: int) -> Analysis:
     if not auction.revision:
         raise Conflict("not_open", _("This auction has not opened yet. Come back when it has."))
     if not 1 <= revision <= auction.revision:
-        message = _("This auction has revisions 1 to %(last)s. Choose one of them.")
+        message = _("This auction has changes 1 to %(last)s. Choose one of them.")
         raise Refusal("no_such_revision", message % {"last": auction.revision}, field="revision")
     # A revision has several results if its proof came later; the last is the one that counted.
     result = auction.results.filter(revision=revision).defer("gained", "lost").last()

@@ -24,7 +24,7 @@ def ask_for_preview(actor: User, auction_id: int, caps: Sequence[Cap], *, varied
     if varied is not None and not 0 <= varied < len(caps):
         raise Refusal("invalid", _("Choose one of the caps to plot."), field="varied")
     if auction.result is None or not auction.missions.exists():
-        raise Conflict("no_bids", _("A preview needs bids, and none has been cleared yet."))
+        raise Conflict("no_bids", _("A preview needs bids, and there is no result yet."))
     entries = list(book_caps(auction, caps).values())
     with transaction.atomic():
         CapPreview.objects.filter(asked_by=actor).delete()

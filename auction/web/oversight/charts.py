@@ -172,9 +172,9 @@ def two_optima(share: Share) -> Chart:
         (_("Its payment"), payment.amount),
     ]
     return _chart(
-        _("The two optima"),
+        _("With and without this company"),
         _(
-            "The auction is solved with the company and without it, under the same caps. It pays the difference that it makes to the others."
+            "The winners are worked out with the company and without it, under the same caps. It pays the difference that it makes to the others."
         ),
         ((label, amount, _yen(amount), "") for label, amount in measures),
     )

@@ -25,7 +25,7 @@ class LogQuery(forms.Form):
     company = forms.ChoiceField(label=_("By"), required=False)
     receipt = forms.RegexField(
         r"^[0-9a-fA-F]{8,64}$",
-        label=_("Receipt or hash"),
+        label=_("Receipt"),
         required=False,
         strip=True,
         error_messages={"invalid": _("Give a receipt, or at least its first 8 characters.")},

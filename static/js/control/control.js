@@ -49,7 +49,7 @@ function drawFigures() {
       name,
       count(missions_won),
       share(cells_won, cells),
-      bill ? price(bill.amount, bill.proven && bill.revision === result?.revision) : "–",
+      bill ? price(bill.amount, state === "settled" || (bill.proven && bill.revision === result?.revision)) : "–",
     ]),
   );
   const none = el("tr", {}, el("td", { colspan: 4, class: "soft" }, gettext("No company is admitted.")));

@@ -8,12 +8,9 @@ const SOLVERS = { highs: "HiGHS", gurobi: "Gurobi" };
 
 const seconds = (number, digits = 1) => fill(gettext("%(seconds)s s"), { seconds: number.toFixed(digits) });
 const gapSentence = (gap) =>
-  fill(
-    gettext(
-      "The solver has not proven every optimum. None that the winners and bills rest on is more than %(gap)s short of the best.",
-    ),
-    { gap: yen(gap) },
-  );
+  fill(gettext("The winners and bills rest on the best plans found. Each is within %(gap)s of the best possible."), {
+    gap: yen(gap),
+  });
 
 export function showHealth(room) {
   let gap = null;
@@ -36,7 +33,7 @@ export function showHealth(room) {
   }
   byId("accept-gap").addEventListener("click", async () => {
     await askAndPost(`${room.controls}accept-gap`, {
-      title: gettext("Settle without a proof?"),
+      title: gettext("Settle on the best found?"),
       body: [
         el("p", {}, gapSentence(gap)),
         reasonField(gettext("The gap, your name and this reason go on the record.")),
@@ -68,32 +65,32 @@ function facts(health) {
   return [
     el("h2", {}, gettext("Waiting")),
     table(null, [
-      [gettext("Oldest change not yet cleared"), waited(health.clearing_lag)],
+      [gettext("Oldest change not yet in the result"), waited(health.clearing_lag)],
       [gettext("Oldest unanswered quote"), waited(health.quote_lag)],
       [gettext("Bills being worked out"), count(health.bills_behind)],
       [gettext("Jobs queued, for all auctions"), health.queued === null ? "–" : count(health.queued)],
     ]),
-    el("h2", {}, gettext("Proofs")),
+    el("h2", {}, gettext("Quality of the result")),
     table(null, [
       [
         gettext("Winners"),
         health.result_gap
-          ? fill(gettext("Unproven, within %(gap)s"), { gap: yen(health.result_gap) })
+          ? fill(gettext("Best found, within %(gap)s of the best possible"), { gap: yen(health.result_gap) })
           : solves
-            ? gettext("Proven optimal")
+            ? gettext("The best possible")
             : "–",
       ],
-      [gettext("Unproven bills"), count(health.unproven_bills.length)],
+      [gettext("Bills that rest on a search"), count(health.unproven_bills.length)],
       ...health.unproven_bills.map((company) => [company, gettext("Estimate")]),
     ]),
-    el("h2", {}, gettext("Latest solves")),
+    el("h2", {}, gettext("Latest calculations")),
     solves
       ? table(null, [
           [gettext("Solver"), SOLVERS[solves.solver] ?? solves.solver],
           [gettext("Median time"), seconds(solves.median, 2)],
           [gettext("Longest time"), seconds(solves.longest, 2)],
-          [gettext("Ended unproven"), `${count(solves.unproven)} / ${count(solves.count)}`],
+          [gettext("Stopped at the time limit"), `${count(solves.unproven)} / ${count(solves.count)}`],
         ])
-      : el("p", { class: "soft" }, gettext("Nothing has been solved yet.")),
+      : el("p", { class: "soft" }, gettext("Nothing has been worked out yet.")),
   ];
 }

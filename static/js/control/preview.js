@@ -42,10 +42,10 @@ export class Preview {
     }
   }
 
-  #draw({ revision, finished, outcome, kind, curve }, varied, slow) {
+  #draw({ finished, outcome, kind, curve }, varied, slow) {
     const figures = outcome ? [outcome.before, outcome.after, ...curve] : [];
     const parts = [
-      el("h2", {}, fill(gettext("Preview, on the bids of revision %(revision)s"), { revision: count(revision) })),
+      el("h2", {}, gettext("Preview, on the bids so far")),
       outcome && this.#outcome(outcome),
       curve.length > 1 &&
         el("h3", {}, fill(gettext("Total value against the level of cap %(number)s"), { number: varied + 1 })),

@@ -44,7 +44,9 @@ function effectOf({ name, state, flights }) {
   const sentence =
     state === "settled"
       ? gettext("“%(name)s” has settled. Flights that will be revoked and credited: %(flights)s.")
-      : gettext("“%(name)s” will clear again. Winning flights that will lose their route: %(flights)s.");
+      : gettext(
+          "The winners of “%(name)s” will be worked out again. Winning flights that will lose their route: %(flights)s.",
+        );
   return el("p", { class: "note warning" }, fill(sentence, { name, flights: count(flights) }));
 }
 

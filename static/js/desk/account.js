@@ -31,14 +31,14 @@ export function showAccount({ feed }) {
 
 function billState(bill, current, settled) {
   if (bill && !current) {
-    return fill(gettext("This is the bill at revision %(revision)s. The new one is being worked out."), bill);
+    return gettext("This is the bill from before the latest bids. The new one is being worked out.");
   }
   if (bill && !bill.proven) {
     return settled
       ? gettext("This is what you pay. It comes from the best plans that the search found, with and without you.")
       : gettext("This bill is an estimate. It can still move as the search finds better plans, with and without you.");
   }
-  return bill ? fill(gettext("Exact, at revision %(revision)s."), bill) : "";
+  return bill ? gettext("This bill is exact and up to date.") : "";
 }
 
 function limits({ account, missions }) {

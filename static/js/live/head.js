@@ -1,5 +1,5 @@
 import { byId, el, setText } from "../lib/dom.js";
-import { count, duration, fill, yen } from "../lib/format.js";
+import { duration, fill, yen } from "../lib/format.js";
 import { ANNOUNCEMENTS, STATES } from "./words.js";
 
 /** Keeps parts/live_head.html, and #countdown if the page has one, true to the feed. */
@@ -30,10 +30,9 @@ function connection(feed) {
   if (!feed.connected || !feed.auction)
     return ["reconnecting", gettext("Reconnecting… What you see may be out of date.")];
   const { state, revision, result } = feed.auction;
-  const blanks = { revision: count(feed.resultRevision) };
-  if (state === "draft" || state === "cancelled") return ["live", gettext("No bids are being cleared.")];
+  if (state === "draft" || state === "cancelled") return ["live", gettext("No bids are being taken.")];
   if (feed.resultRevision < revision) {
-    return ["behind", fill(gettext("Clearing newer bids… showing revision %(revision)s"), blanks)];
+    return ["behind", gettext("Working out newer bids…")];
   }
   if (result.gap) {
     const gap = result.gap_percent ? `${result.gap_percent}%` : yen(result.gap);
@@ -44,8 +43,8 @@ function connection(feed) {
     const sentence = sentences[state] ?? gettext("Live · best found so far, within %(gap)s of the best possible");
     return [state === "closed" || !result.gap_percent ? "unproven" : "live", fill(sentence, { gap })];
   }
-  if (state === "settled") return ["live", fill(gettext("Final · revision %(revision)s · proven optimal"), blanks)];
-  return ["live", fill(gettext("Live · revision %(revision)s · proven optimal"), blanks)];
+  if (state === "settled") return ["live", gettext("Final · the best possible result")];
+  return ["live", gettext("Live · the best possible result")];
 }
 
 function drawAnnouncements({ auction, announcements }, clock) {

@@ -8,7 +8,7 @@ export const STATES = {
 };
 
 const STANDINGS = {
-  pending: gettext("Being cleared"),
+  pending: gettext("Being decided"),
   winning: gettext("Winning"),
   losing: gettext("Losing"),
   void: gettext("Voided"),

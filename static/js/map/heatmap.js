@@ -1,5 +1,5 @@
 import { byId, el, setText, throttled } from "../lib/dom.js";
-import { count, fill, yen } from "../lib/format.js";
+import { fill, yen } from "../lib/format.js";
 import { get } from "../lib/http.js";
 import { COLOURS, tooltip } from "./city.js";
 
@@ -117,10 +117,9 @@ export class Heatmap extends EventTarget {
   }
 
   #drawState() {
-    const blanks = { revision: count(this.#revision ?? 0) };
     const behind = this.#revision < this.feed.auction?.revision;
-    const text = behind ? gettext("revision %(revision)s, updating…") : gettext("revision %(revision)s");
-    setText(byId("heat-state"), this.#revision === null ? gettext("no prices yet") : fill(text, blanks));
+    const text = behind ? gettext("updating…") : gettext("up to date");
+    setText(byId("heat-state"), this.#revision === null ? gettext("no prices yet") : text);
   }
 
   #showCellUnderPointer() {
