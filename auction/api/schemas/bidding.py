@@ -129,7 +129,7 @@ class Mission(Output):
     hub: int | None
     standing: Standing
     loss_reason: str = Field(
-        description="`outbid`, `own_flight`, `cap`, `pad` or `zone`; empty unless losing."
+        description="`outbid`, `own_flight`, `cap`, `pad`, `zone` or `sold` (in another auction); empty unless losing."
     )
     value: int = Field(description="Of its highest bid.")
     revision: int = Field(description="Of its last bid or raise.")

@@ -64,7 +64,7 @@ class NewResult:
     ) -> None:
         self.solved, self.allocation, self.before = solved, allocation, before
         won = [replica.replayed.bids[bid_id] for bid_id in allocation.winners]
-        self.changes = _changed_standings(solved, book, allocation, won)
+        self.changes = _changed_standings(solved, book, allocation, won, replica.replayed.under_zones)
         self.companies = dict(solved.participants.values_list("pk", "company"))
         cap_ids = replica.replayed.cap_ids
         self.winnings = {
@@ -105,9 +105,14 @@ class NewResult:
 
 
 def _changed_standings(
-    auction: Auction, book: Book, allocation: Allocation, won: list[Bid]
+    auction: Auction, book: Book, allocation: Allocation, won: list[Bid], under_zones: frozenset[int]
 ) -> dict[int, Standing]:
     reasons = mechanism.loss_reasons(book, allocation)
+    if book.closed != under_zones:  # to the mechanism, every closed cell is a zone's
+        for bid in book.bids:
+            mission = bid.bidder, bid.mission
+            if reasons.get(mission) == "zone" and under_zones.isdisjoint(bid.cells.union(bid.pads)):
+                reasons[mission] = "sold"
     wanted: dict[int, Standing] = {
         int(mission): ("losing", why, None) for (_, mission), why in reasons.items()
     }

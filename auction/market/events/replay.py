@@ -22,6 +22,9 @@ class BookReplay:
     def __init__(self) -> None:
         self.bids: dict[str, Bid] = {}
         self.cap_ids: list[str] = []
+        # The closed cells, by cause. Those closed at the opening are in no bid, and so are left out.
+        self.under_zones: frozenset[int] = frozenset()
+        self.sold: frozenset[int] = frozenset()
         self._rules = Book(bids=())
         self._book: Book | None = None
 
@@ -41,8 +44,12 @@ class BookReplay:
             case "caps.changed":
                 self._set_caps(data["caps"])
             case "cells.closed":
-                closed = self._rules.closed | frozenset(data["cells"])
-                self._rules = replace(self._rules, closed=closed, cells_total=data["cells_total"])
+                self.under_zones = self.under_zones.union(data["cells"])
+                self._set_closed(data["cells_total"])
+            case "airspace.changed":
+                self.under_zones = self.under_zones.difference(data["reopened"])
+                self.sold = self.sold.difference(data["freed"]).union(data["sold"])
+                self._set_closed(data["cells_total"])
             case "bid.placed":
                 for bid in data["bids"]:
                     cells, pads = frozenset(bid["cells"]), tuple(bid["pads"])
@@ -58,6 +65,9 @@ class BookReplay:
             case _:
                 return
         self._book = None
+
+    def _set_closed(self, cells_total: int) -> None:
+        self._rules = replace(self._rules, closed=self.under_zones | self.sold, cells_total=cells_total)
 
     def _set_caps(self, caps: dict[str, dict[str, Any]]) -> None:
         self.cap_ids = list(caps)

@@ -36,7 +36,7 @@ class Geometry:
         grid = Auction(**opening.settings.model_dump()).grid
         self.sky = Sky(grid, _zones(opening.zones), pads_from_rows(opening.pads), opening.sold)
         self._newest_zones: list[Reach] = []
-        self._check_total(entry, opening.cells_total)
+        self.check_total(entry, opening.cells_total)
 
     def add_zones(self, named: list[schema.NamedVolume]) -> None:
         sky, zones = self.sky, _zones(named)
@@ -50,7 +50,7 @@ class Geometry:
     def check_closure(self, entry: Entry, closure: schema.CellsClosed, bids: Iterable[Bid]) -> None:
         """Only cells that some bid holds need be listed, as later bids are checked against the zone itself."""
         self.add_zones(closure.zones)
-        self._check_total(entry, closure.cells_total)
+        self.check_total(entry, closure.cells_total)
         stated = set(closure.cells)
         due = self.in_new_zones(stated.union(*((*bid.cells, *bid.pads) for bid in bids)))
         if left_open := due - stated:
@@ -58,7 +58,7 @@ class Geometry:
         if outside := stated - due:
             self.findings.fault("cells", f"{entry} closes cell {min(outside)}, outside its zone.")
 
-    def _check_total(self, entry: Entry, stated: int) -> None:
+    def check_total(self, entry: Entry, stated: int) -> None:
         if stated != self.sky.cells_on_sale:
             self.findings.fault(
                 "cells",

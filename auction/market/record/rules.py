@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from auction.market.events.replay import BookReplay
-from auction.market.record import schema
+from auction.market.record import closures, schema
 from auction.market.record.findings import Findings
 from auction.market.record.geometry import UNREADABLE, Geometry
 from auction.market.record.schema import Entry
@@ -16,7 +16,10 @@ from auction.mechanism import Book
 
 RUNNING = ("open", "paused", "closed")
 BIDDING = ("bid.placed", "bid.raised")
-CHANGING_THE_BOOK = ("auction.opened", *BIDDING, "bid.voided", "caps.changed", "cells.closed")
+CHANGING_THE_BOOK = (
+    *("auction.opened", *BIDDING, "bid.voided", "caps.changed"),
+    *("cells.closed", "airspace.changed"),
+)
 
 
 class Rule(NamedTuple):
@@ -120,6 +123,12 @@ class Replay:
     def _cells_closed(self, entry: Entry, data: schema.CellsClosed) -> None:
         self.geometry.check_closure(entry, data, self.replayed.bids.values())
 
+    def _airspace_changed(self, entry: Entry, data: closures.AirspaceChanged) -> None:
+        closures.check_change(self.geometry, entry, data, self.replayed.under_zones)
+
+    def _airspace_updated(self, entry: Entry, data: closures.AirspaceUpdated) -> None:
+        closures.check_update(self.geometry, entry, data)
+
     def _zone_added(self, entry: Entry, data: schema.ZoneAdded) -> None:
         self.geometry.add_zones(data.zones)
 
@@ -177,6 +186,8 @@ RULES = {
     "bid.voided": Rule(RUNNING, schema.Voided, Replay._voided),
     "caps.changed": Rule(("open", "paused"), schema.CapsChanged),
     "cells.closed": Rule(RUNNING, schema.CellsClosed, Replay._cells_closed),
+    "airspace.changed": Rule(RUNNING, closures.AirspaceChanged, Replay._airspace_changed),
+    "airspace.updated": Rule(("settled",), closures.AirspaceUpdated, Replay._airspace_updated),
     "hub.joined": Rule(("open", "paused")),
     "auction.extended": Rule(("open",), schema.Closing, Replay._extended),
     "auction.paused": Rule(("open",), schema.Reasoned, leads_to="paused"),

@@ -13,6 +13,7 @@ from auction.market.record import files
 EVENTS_PER_QUERY = 50  # one event can hold thousands of bids
 # What a reader of version 1 would misjudge.
 SETTINGS_OF_VERSION_2 = ("lowest_cruise_m", "pad_columns", "final_search_seconds", "terrain", "flight_fee")
+EVENTS_OF_VERSION_2 = ("airspace.changed", "airspace.updated")
 
 
 def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
@@ -31,4 +32,5 @@ def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
 
 def _version(auction: Auction) -> int:
     """The oldest that can hold this auction, so that older programs read what they can."""
-    return 2 if any(getattr(auction, name) for name in SETTINGS_OF_VERSION_2) else 1
+    has_new_settings = any(getattr(auction, name) for name in SETTINGS_OF_VERSION_2)
+    return 2 if has_new_settings or auction.events.filter(action__in=EVENTS_OF_VERSION_2).exists() else 1

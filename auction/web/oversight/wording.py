@@ -17,6 +17,8 @@ ACTIONS = {
     "bid.voided": gettext_lazy("Bids voided"),
     "caps.changed": gettext_lazy("Caps changed"),
     "cells.closed": gettext_lazy("No-fly zone added"),
+    "airspace.changed": gettext_lazy("Airspace on sale changed"),
+    "airspace.updated": gettext_lazy("Airspace changed after settlement"),
     "hub.joined": gettext_lazy("Hub added"),
     "auction.extended": gettext_lazy("Bidding extended"),
     "auction.paused": gettext_lazy("Bidding paused"),
@@ -53,6 +55,8 @@ def _summary(action: str, data: dict[str, Any], companies: dict[str, str]) -> st
             )
         case "cells.closed" | "zone.added":
             return ", ".join(zone["name"] for zone in data["zones"])
+        case "airspace.changed" | "airspace.updated":
+            return _airspace(data)
         case "hub.joined":
             return data["name"]
         case "gap.accepted":
@@ -65,6 +69,13 @@ def _summary(action: str, data: dict[str, Any], companies: dict[str, str]) -> st
             credit = sum(flight["credit"] for flight in data["flights"])
             return _("Credit of ¥%(credit)s") % {"credit": f"{credit:,}"}
     return ""
+
+
+def _airspace(data: dict[str, Any]) -> str:
+    if data["lifted"]:
+        return _("Lifted: %(zones)s") % {"zones": ", ".join(zone["name"] for zone in data["lifted"])}
+    counts = {"sold": f"{len(data['sold']):,}", "freed": f"{len(data['freed']):,}"}
+    return _("Cells taken by flights of other auctions: %(sold)s. Cells freed: %(freed)s.") % counts
 
 
 def _cap(cap: dict[str, Any], companies: dict[str, str]) -> str:

@@ -10,6 +10,7 @@ const REASONS = {
   own_flight: gettext("Displaced by one of your own flights."),
   cap: gettext("Held back by your cap."),
   pad: gettext("Your pad has no movement left at that time."),
+  sold: gettext("A flight from another auction now holds part of this route."),
   zone: gettext("A no-fly zone now closes this route."),
 };
 
