@@ -30,7 +30,7 @@ def side_view(flight: Flight, grid: Grid) -> SideView:
     else:
         way = _through_volumes(flight, grid)
     metres = np.append(0, np.hypot(*np.diff(way[:, :2], axis=0).T).cumsum()) * grid.cell_m
-    steps = np.arange(len(way))
+    steps = np.arange(len(way), dtype=float)
     steps = np.union1d(steps, np.interp(np.linspace(0, metres[-1], _POINTS), metres, steps))
     metres, xs, ys, low_m, high_m = points_at(np.column_stack([metres, way]), steps).T
     lons, lats = grid.from_plane(xs, ys)
@@ -49,7 +49,7 @@ def _through_volumes(flight: VolumeFlight, grid: Grid) -> Floats:
             backwards = np.hypot(*(axis - way[-1][-1, :2]).T).argmin()
         else:
             backwards = np.hypot(*(axis - axes[min(1, len(axes) - 1)].mean(axis=0)).T).argmax()
-        places = np.linspace(*axis[:: -1 if backwards else 1], 2 if len(group) == 1 else 40)
+        places = np.linspace(axis[backwards], axis[1 - backwards], 2 if len(group) == 1 else 40)
         apart = shapely.distance(shapely.points(places)[:, None], outlines)
         nearest = apart <= apart.min(axis=1, keepdims=True)
         floors = np.where(nearest, [volume.floor_m for volume in group], np.inf).min(axis=1)

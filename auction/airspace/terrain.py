@@ -8,7 +8,7 @@ import pyproj
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from .grid import WGS84
+from .grid import WGS84, Grid
 from .shapes import Position
 
 Floats = NDArray[np.float64]
@@ -48,11 +48,8 @@ class Terrain:
 
     def profile(self, start: Position, end: Position) -> tuple[Floats, Floats]:
         """Shares of the way from 0 to 1, and the ground at each. Between them it is as good as straight."""
-        bearing, _, metres = WGS84.inv(*start, *end)
-        count = math.ceil(metres / self.pixel_m / _STEP_PIXELS) + 2
-        shares = np.linspace(0, 1, count)
-        lons, lats, _ = WGS84.fwd(*(np.full(count, value) for value in (*start, bearing)), shares * metres)
-        line = self.pixels(lons, lats)
+        count = math.ceil(Grid.distance_m(start, end) / self.pixel_m / _STEP_PIXELS) + 2
+        line = self.pixels(*places_between(start, end, np.linspace(0, 1, count)))
         steps = steps_cut_at_whole_numbers(line)  # where the surface has a crease
         return steps / (count - 1), self._sample(points_at(line, steps))
 
@@ -132,6 +129,13 @@ class Terrain:
             for row in (rows, below)
         )
         return upper * (1 - down) + lower * down
+
+
+def places_between(start: Position, end: Position, shares: Floats) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes at shares of the shortest way."""
+    bearing, _, metres = WGS84.inv(*start, *end)
+    lons, lats, bearings = (np.full(len(shares), value) for value in (*start, bearing))
+    return WGS84.fwd(lons, lats, bearings, shares * metres)[:2]
 
 
 def steps_cut_at_whole_numbers(line: Floats) -> Floats:

@@ -12,6 +12,7 @@ import shapely
 from django.conf import settings
 from django.utils.translation import gettext as _
 from shapely.geometry import mapping, shape
+from shapely.geometry.base import BaseGeometry
 
 from auction.airspace.formats import Ground
 from auction.airspace.formats.geotiff import read_terrain
@@ -53,7 +54,7 @@ def _built_in() -> dict[str, Any]:
     return _BUILT_IN | file_fields((settings.CITY_DIR / "terrain.tif").read_bytes())
 
 
-def model_for(region: shapely.Geometry) -> ElevationModel | None:
+def model_for(region: BaseGeometry) -> ElevationModel | None:
     """The model that covers most of a region. Within a tenth, the newest wins, and the built-in comes last."""
     models = list(ElevationModel.objects.filter(on_offer=True))
     if region.intersects(SENDAI):
@@ -90,7 +91,7 @@ def warnings_of(auction: Auction) -> list[str]:
     )
 
 
-def carried_over(ground: Ground, region: shapely.Geometry) -> list[str]:
+def carried_over(ground: Ground, region: BaseGeometry) -> list[str]:
     """A sentence for each of Sendai's figures that would be applied somewhere else."""
     if region.intersects(SENDAI):
         return []

@@ -142,7 +142,7 @@ def test_places_read_the_same_from_geojson_and_from_an_untidy_table():
         {"type": "Feature", "properties": {"Name": name}, "geometry": {"type": "Point", "coordinates": at}}
         for name, _, *at in read_places(PLACES.encode())[0]
     ]
-    untidy = "Our places\n\nLNG;Lat;NAME\n8,54;47°22'37.2\"N;Zürich HB\n;;\n8,545;47,367;Bellevue"
+    untidy = "Our places;;\n\nLNG;Lat;NAME\n8,54;47°22'37.2\"N;Zürich HB\n;;\n8,545;47,367;Bellevue"
     for data in (
         json.dumps({"type": "FeatureCollection", "features": points}).encode(),
         untidy.encode("utf-16"),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -17,7 +18,7 @@ from auction.airspace.formats.geometry import Fix
 from auction.airspace.formats.heights import LEVEL, Ground
 from auction.airspace.formats.model import Area
 from auction.airspace.shapes import Position, Trajectory, Volume
-from auction.airspace.terrain import Floats, simplified
+from auction.airspace.terrain import Floats, places_between, simplified
 
 TOUCHING_M = 1  # a flight may be this far under the model's ground, which is no more exact
 _TOLERANCE_M = 0.1
@@ -38,12 +39,12 @@ def draped(fixes: Sequence[Fix], ground: Ground) -> tuple[list[Fix], IntoHillsid
     """With fixes added wherever the ground bends under a level leg, and the first place where one meets it."""
     if sum(_metres(start, end) for start, end in pairwise(fixes) if end.level) > _MAX_METRES:
         raise checks.too_many_cells()
-    found, collision = [fixes[0]], None
+    found, collision, ground_at = [fixes[0]], None, cache(ground.at)
     for start, end in pairwise(fixes):
         if not end.level:
             found.append(end)
             continue
-        seas = np.array([ground.at(fix.position).above_sea(fix.low_m, fix.high_m) for fix in (start, end)])
+        seas = np.array([ground_at(fix.position).above_sea(fix.low_m, fix.high_m) for fix in (start, end)])
         shares, lowest, highest = ground.along(start.position, end.position)
         lows, highs = _between(seas[:, 0], shares) - highest, _between(seas[:, 1], shares) - lowest
         if not collision and highs.min() < -TOUCHING_M:
@@ -83,12 +84,10 @@ def _metres(start: Fix, end: Fix) -> float:
 
 
 def _places(start: Fix, end: Fix, shares: Floats) -> list[Position]:
-    bearing, _, metres = geometry.GEOD.inv(*start.position, *end.position)
-    origins = (np.full(len(shares), value) for value in (*start.position, bearing))
-    lons, lats, _ = geometry.GEOD.fwd(*origins, shares * metres)
+    lons, lats = (axis.tolist() for axis in places_between(start.position, end.position, shares))
     return [
-        end.position if share == 1 or not metres else Position(lon, lat)
-        for share, lon, lat in zip(shares, lons.tolist(), lats.tolist(), strict=True)
+        end.position if share == 1 or start.position == end.position else Position(lon, lat)
+        for share, lon, lat in zip(shares, lons, lats, strict=True)
     ]
 
 

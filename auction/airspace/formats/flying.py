@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import UTC
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -97,6 +98,7 @@ class _Pilot:
 
     def __init__(self, line: Line, ground: Ground, answers: Answers) -> None:
         self.line, self.ground, self.answers = line, ground, answers
+        self._ground_at = cache(self._find_ground)
         self.home = self.position = asking.home_of(line, answers)
         self.level = self.aloft = _LANDED  # now, and when last in the air
         self.keeps_level = False  # over terrain, which rises and falls beneath it
@@ -244,7 +246,7 @@ class _Pilot:
         answered = self.answers.vertical_speed_mps
         return _checked_speed(stated or (usual if answered is None else answered))
 
-    def _ground_at(self, position: Position) -> Ground:
+    def _find_ground(self, position: Position) -> Ground:
         under = self.ground.at(position)
         roof_m = self.answers.roof_m if self.ground.terrain and position == self.home else 0
         return replace(under, lowest_m=under.lowest_m + roof_m, highest_m=under.highest_m + roof_m)

@@ -66,18 +66,19 @@ def _features(text: str) -> Iterator[_Entry]:
 
 def _rows(text: str) -> Iterator[_Entry]:
     def is_header(cells: Any) -> bool:
-        headings = Properties(dict.fromkeys(cells, True))
+        headings = Properties(dict.fromkeys(filter(None, cells), True))
         return bool(headings.peek(*_LATITUDE) and headings.peek(*_LONGITUDE))
 
     if not (delimiter := tables.find_delimiter(text, is_header)):
         raise _no_places()
     rows = enumerate(tables.read_rows(text, delimiter), 1)
     header = next(cells for _, cells in rows if is_header(cells))
+    headings = [heading or f"#{column}" for column, heading in enumerate(header, 1)]
     for number, cells in rows:
         if any(cells[len(header) :]):  # its columns have slipped, so its numbers may be another's
             raise AirspaceError("bad_row", N_("Row %(row)s has more cells than the header."), row=number)
         if any(cells) and cells != header:
-            row = Properties(dict(zip(header, cells, strict=False)))
+            row = Properties(dict(zip(headings, cells, strict=False)))
             at = row.take(*_LONGITUDE) or "", row.take(*_LATITUDE) or ""
             yield f"#{number}", row, at if any(at) else None
 

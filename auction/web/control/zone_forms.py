@@ -59,8 +59,8 @@ class ZoneFileForm(forms.Form):
 
     def __init__(self, near: Auction, *args: Any) -> None:
         """`near` lends its ground."""
-        super().__init__(*args, initial={name: getattr(near, name) for name in GROUND_SETTINGS})
-        self.near = near
+        super().__init__(*args)
+        self.near, self.initial = near, {name: getattr(near, name) for name in GROUND_SETTINGS}
         self.fields.update({name: setting_field(name) for name in GROUND_SETTINGS})
 
     def review(self) -> ZoneFile:

@@ -50,7 +50,7 @@ def _grown(block: list[int], claimed: NDArray[np.bool_], *axes: int) -> list[int
         across = [
             slice(None) if other == axis else slice(block[other], block[other + 4]) for other in range(4)
         ]
-        whole = claimed[*across].all(axis=tuple({0, 1, 2, 3} - {axis})).tolist()
+        whole = np.ravel(claimed[*across].all(axis=tuple({0, 1, 2, 3} - {axis}))).tolist()
         while block[axis] and whole[block[axis] - 1]:
             block[axis] -= 1
         while block[axis + 4] < len(whole) and whole[block[axis + 4]]:
@@ -82,7 +82,7 @@ def _trajectory_parts(flight: Trajectory, grid: Grid) -> tuple[Shapes, Floats, C
         np.floor(ends.mean(axis=1) + side).clip(0, last).astype(np.int64) for side in (-reach, reach)
     )
     heights = np.sort(ends[:, :, _LAYER]) * grid.layer_m
-    return shapely.multipoints(ends[:, :, :2]), heights, np.hstack([first_cells, last_cells + 1])
+    return np.asarray(shapely.multipoints(ends[:, :, :2])), heights, np.hstack([first_cells, last_cells + 1])
 
 
 def _volume_parts(volume: Volume, grid: Grid) -> tuple[Shapes, Floats, Cells]:

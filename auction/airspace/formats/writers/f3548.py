@@ -8,17 +8,18 @@ from typing import Any
 import shapely
 
 from auction.airspace.formats import geometry
+from auction.airspace.formats.contours import divided
 from auction.airspace.formats.writers.room import Prism, room_won
 from auction.airspace.formats.writers.won import ExportSettings, WonFlight, json_bytes
 from auction.airspace.shapes import Flight, Trajectory
 
 
 def write_f3548(flights: Sequence[WonFlight], settings: ExportSettings) -> bytes:
-    intents = [
-        {**won.properties, "name": won.name, "details": operational_intent(won.flight, settings)}
+    intents = (  # encoded one by one, as a busy hour has very many volumes
+        json_bytes({**won.properties, "name": won.name, "details": operational_intent(won.flight, settings)})
         for won in flights
-    ]
-    return json_bytes({"operational_intents": intents})
+    )
+    return b'{"operational_intents": [%b]}' % b", ".join(intents)
 
 
 def operational_intent(flight: Flight, settings: ExportSettings) -> dict[str, Any]:
@@ -38,17 +39,18 @@ def _enclosing(flight: Flight, settings: ExportSettings) -> Iterator[Prism]:
         volumes, widen_m = geometry.corridor(flight.departure, geometry.fixes_of(flight), buffer_m), 0.0
     else:
         volumes, widen_m = list(flight.volumes), buffer_m
-    for volume in volumes:
+    widened = [geometry.widened(volume.outline, widen_m) for volume in volumes]
+    plots = divided(*shapely.get_parts(widened, return_index=True), settings.ground)
+    for outline, owner, lowest_m, highest_m, _ in zip(*plots, strict=True):
+        volume = volumes[owner]
         assert volume.starts and volume.ends and volume.ceiling_m is not None
-        for part in geometry.solid_parts(geometry.widened(volume.outline, widen_m)):
-            ground = settings.ground.under(part)
-            yield Prism(
-                shapely.get_coordinates(part).tolist(),
-                ground.lowest_m + max(volume.floor_m - buffer_m, 0),
-                ground.highest_m + volume.ceiling_m + buffer_m,
-                volume.starts.astimezone(UTC) - buffer,
-                volume.ends.astimezone(UTC) + buffer,
-            )
+        yield Prism(
+            shapely.get_coordinates(geometry.solid_parts(outline)).tolist(),
+            lowest_m + max(volume.floor_m - buffer_m, 0),
+            highest_m + volume.ceiling_m + buffer_m,
+            volume.starts.astimezone(UTC) - buffer,
+            volume.ends.astimezone(UTC) + buffer,
+        )
 
 
 def _volume_4d(prism: Prism, geoid_offset_m: float) -> dict[str, Any]:

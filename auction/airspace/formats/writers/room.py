@@ -40,11 +40,16 @@ def room_won(flight: Flight, grid: Grid, ground: Ground) -> Iterator[Prism]:
     prisms = room.prisms()
     prisms = prisms.only(np.argsort(room.cells[prisms.owners, 3], kind="stable"))
     # An edge that is straight in degrees leaves the shortest line by under a centimetre in 500 m.
-    outlines = shapely.orient_polygons(shapely.segmentize(shapely.simplify(prisms.outlines, 2e-8), 0.005))
+    outlines = shapely.segmentize(shapely.simplify(prisms.outlines, 2e-8), 0.005)
+    outlines = shapely.transform(outlines, lambda places: places.round(DECIMALS))
+    # Rounding can twist or flatten a sliver, which lies within its neighbour's overlap.
+    solid = shapely.is_valid(outlines)
+    outlines = shapely.orient_polygons(np.where(solid, outlines, shapely.convex_hull(outlines)))
+    prisms = prisms._replace(outlines=outlines).only(shapely.area(outlines) > 0)
     slot = timedelta(seconds=grid.slot_seconds)
-    for outline, block, floor_m, top_m, _ in zip(outlines, *prisms[1:], strict=True):
+    for outline, block, floor_m, top_m, _ in zip(*prisms, strict=True):
         starts, ends = (grid.starts + slot * edge for edge in room.cells[block, [3, 7]].tolist())
-        corners = shapely.get_coordinates(outline).round(DECIMALS).tolist()
+        corners = shapely.get_coordinates(outline).tolist()
         yield Prism(corners, float(floor_m), float(top_m), starts, ends - _TICK)
 
 
