@@ -14,6 +14,7 @@ Every refusal is an `AirspaceError`.
 from auction.airspace.formats.asking import Answers, Question, looks_swapped, questions
 from auction.airspace.formats.exporting import EXPORT_FORMATS
 from auction.airspace.formats.flying import build_flight
+from auction.airspace.formats.geotiff import read_terrain
 from auction.airspace.formats.heights import Ground, Reference, Unit
 from auction.airspace.formats.limits import MAX_FILE_BYTES
 from auction.airspace.formats.model import Ending, Kind, RouteFile
@@ -41,6 +42,7 @@ __all__ = [
     "operational_intent",
     "questions",
     "read_route",
+    "read_terrain",
     "read_zones",
     "review_zones",
     "write_csv",
