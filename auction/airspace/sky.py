@@ -1,7 +1,8 @@
 """What of a grid is for sale, what a flight claims of it, and which ways lead through it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from copy import copy
 from datetime import datetime
 from functools import cached_property, lru_cache
 from types import MappingProxyType
@@ -55,6 +56,13 @@ class Sky:
                 self._pad_squares[company].add(grid.cell_id(0, 0, row, column))
         self._guarded = lru_cache(maxsize=32)(self._guarded_squares)
         self._airways = lru_cache(maxsize=32)(self._build_airways)
+
+    def unsold(self) -> "Sky":
+        """The same with no cell sold, for a caller that knows what is held now. It shares this one's routes."""
+        sky = copy(self)
+        sky.sold = frozenset()
+        vars(sky).pop("cells_on_sale", None)
+        return sky
 
     def _close(self, zone: Zone) -> _Closure | None:
         volume = zone.volume
@@ -136,7 +144,7 @@ class Sky:
             found = trace(grid, flight, own)
             cells, pads = found.cells, list(found.visits())
         check_cruise_height(grid, flight)
-        self._check_open(cells.union(pads), company)
+        self.check_open(cells.union(pads), company)
         return Claim(frozenset(cells.difference(pads)), tuple(pads))
 
     def _guarded_squares(self, company: str) -> bytes:
@@ -144,7 +152,7 @@ class Sky:
         pads = [square for square, owners in self.pads.items() if in_turn(owners) != (company,)]
         return self._blocked(range(len(self._closures)), pads).tobytes()
 
-    def _check_open(self, cells: set[int], company: str) -> None:
+    def check_open(self, cells: Set[int], company: str) -> None:
         guarded = self._guarded(company)
         squares = len(guarded)
         doubtful = sorted(cell for cell in cells if guarded[cell % squares])
