@@ -177,7 +177,7 @@ def test_a_file_is_previewed_and_then_added_once(cast):
     assert not NoFlyZone.objects.filter(name="Stadium").exists()
     assert upload(cast, "/zones/add", content).json() == upload(cast, "/zones/add", content).json()
     assert NoFlyZone.objects.get(name="Stadium").volume["ceiling_m"] == 120
-    assert cast.auction.announcements.count() == 1
+    assert cast.auction.announcements.filter(kind="zone").count() == 1
 
 
 def test_a_ring_that_crosses_itself_is_refused_with_the_place(cast):

@@ -169,7 +169,7 @@ def test_a_revoked_flight_is_urgent_and_mailed_even_with_mail_off(cast):
     assert told(cast.operator) == []
     close_airspace(cast, NORTH)
     [letter] = told(cast.operator)
-    assert letter.subject.startswith("[Urgent] Flights of yours were revoked")
+    assert letter.subject.startswith("[Urgent] Do not fly: 1 flight is revoked")
     assert f"{timezone.localtime(cast.auction.starts_at):%H:%M} JST Medicine" in letter.body
     assert "Medicine" not in cast.client(cast.rival).get("/notices/").text
 

@@ -209,11 +209,17 @@ class Announcement(models.Model):
         VOIDED = "voided", _("A bid of yours was voided")
         ZONE = "zone", _("A new no-fly zone is in force")
         REVOKED = "revoked", _("Flights of yours were revoked")
+        BLOCKED = "blocked", _("A no-fly zone blocks missions that you were winning")
+        LIFTED = "lifted", _("A no-fly zone was lifted")
+        FREED = "freed", _("The zone that blocked missions of yours was lifted")
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="announcements")
     company = models.ForeignKey(Company, models.CASCADE, null=True, related_name="+")
     kind = models.CharField(max_length=10, choices=Kind.choices)
     reason = models.CharField(max_length=500)
+    missions = models.JSONField(default=list)  # ids, of that company's
+    zones = models.JSONField(default=list)  # ids
+    act = models.UUIDField(null=True, db_index=True)  # shared by all that one act causes, in any auction
     at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

@@ -45,6 +45,7 @@ class NoFlyZone(models.Model):
     volume = models.JSONField()
     reason = models.CharField(max_length=500, blank=True)
     emergency = models.BooleanField(default=False)
+    weather = models.BooleanField(default=False)  # a weather stop, which covers the whole city
     created_at = models.DateTimeField(auto_now_add=True)
     lifted_at = models.DateTimeField(null=True, blank=True)
 

@@ -12,16 +12,20 @@ class Notice(models.Model):
         CLOSING = "closing"
         RESULT = "result"
         ANNOUNCEMENT = "announcement"
+        ZONE = "zone"
+        LIFTING = "lifting"
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="+")
     company = models.ForeignKey(Company, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=12, choices=Kind.choices)
     facts = models.JSONField()
+    act = models.UUIDField(null=True)  # of the announcements that it sums up
     at = models.DateTimeField(auto_now_add=True)
     unread_by = models.ManyToManyField(User, related_name="unread_notices")
 
     class Meta:
         ordering = ["-pk"]
+        constraints = [models.UniqueConstraint(fields=["company", "act"], name="one_notice_an_act")]
 
 
 class Briefing(models.Model):
@@ -29,7 +33,6 @@ class Briefing(models.Model):
 
     participant = models.OneToOneField(Participant, models.CASCADE, related_name="briefing")
     losing = models.JSONField(default=list)  # mission ids
-    revoked = models.JSONField(default=list)
     stamp = models.PositiveIntegerField(default=0)
     digest_due_at = models.DateTimeField(null=True)
     last_digest_at = models.DateTimeField(null=True)

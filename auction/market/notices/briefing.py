@@ -1,15 +1,16 @@
 """Finding what a company has not been told. Under its briefing's lock, so each piece of news is told once."""
 
 from datetime import datetime, timedelta
-from itertools import islice
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from auction.market.models import Announcement, Auction, Bid, Mission, Participant
+from auction.market.models import Announcement, Auction, Mission, Participant
 from auction.market.models.notices import Briefing, Notice
+from auction.market.notices import zones
+from auction.market.notices.facts import flights, mission_names, named
 from auction.market.notices.services import publish
 from auction.market.selectors.access import addressed_to
 
@@ -18,8 +19,6 @@ BETWEEN_DIGESTS = timedelta(minutes=15)
 CLOSING_SOON = timedelta(minutes=10)
 BETWEEN_LAST_DIGESTS = timedelta(minutes=3)
 NEWS_FOR = timedelta(days=7)
-NAMES_SHOWN = 5
-REVOKED_SHOWN = 50
 
 State, Standing = Auction.State, Mission.Standing
 _BY_A_BID = Q(auction__search_stamp=None) | Q(stamp__lt=F("auction__search_stamp"))
@@ -80,38 +79,21 @@ def _relay_announcements(briefing: Briefing) -> None:
         addressed_to(participant.company_id), pk__gt=briefing.last_announcement
     )
     for announcement in untold.order_by("pk"):
-        facts: dict[str, Any] = {"kind": announcement.kind, "reason": announcement.reason}
-        is_revocation = announcement.kind == Announcement.Kind.REVOKED
-        if is_revocation:
-            facts |= _newly_revoked(briefing)
-        elif announcement.kind == Announcement.Kind.VOIDED:
-            facts["missions"] = _named(_voided_missions(briefing, announcement))
-        publish(participant, Notice.Kind.ANNOUNCEMENT, facts, always_mail=is_revocation)
+        if announcement.act:
+            zones.tell_once(participant.company_id, announcement.act)
+        else:
+            _relay(participant, announcement)
         briefing.last_announcement = announcement.pk
 
 
-def _voided_missions(briefing: Briefing, announcement: Announcement) -> list[str]:
-    """Each voiding that touches a company makes one event and one announcement, so the two pair up in order."""
-    auction, missions = announcement.auction, _missions(briefing)
-    own = Bid.objects.filter(mission__in=missions).exclude(void_reason="")
-    mission_of = {str(bid): mission for bid, mission in own.values_list("pk", "mission")}
-    touched = (
-        {mission_of[bid] for bid in event.content["data"]["bids"] if bid in mission_of}
-        for event in auction.events.filter(action="bid.voided")
-    )
-    earlier = auction.announcements.filter(
-        kind=announcement.kind, company=announcement.company_id, pk__lt=announcement.pk
-    )
-    voided = next(islice(filter(None, touched), earlier.count(), None), set())
-    return list(missions.filter(pk__in=voided).order_by("pk").values_list("name", flat=True))
-
-
-def _newly_revoked(briefing: Briefing) -> dict[str, Any]:
-    revoked = _missions(briefing).filter(standing=Standing.REVOKED).order_by("winning_bid__departure")
-    rows, told = list(revoked.values_list("pk", "name", "winning_bid__departure")), set(briefing.revoked)
-    flights = [[name, departure.isoformat()] for pk, name, departure in rows if pk not in told]
-    briefing.revoked = [row[0] for row in rows]
-    return {"count": len(flights), "flights": flights[:REVOKED_SHOWN]}
+def _relay(participant: Participant, announcement: Announcement) -> None:
+    facts: dict[str, Any] = {"kind": announcement.kind, "reason": announcement.reason}
+    is_revocation = announcement.kind == Announcement.Kind.REVOKED
+    if is_revocation:
+        facts |= flights(announcement.missions)
+    elif announcement.missions:
+        facts["missions"] = mission_names(Mission.objects.filter(pk__in=announcement.missions))
+    publish(participant, Notice.Kind.ANNOUNCEMENT, facts, always_mail=is_revocation)
 
 
 def _follow_bidding(briefing: Briefing, now: datetime) -> None:
@@ -145,15 +127,11 @@ def _changes(briefing: Briefing) -> dict[str, Any]:
     briefing.stamp = max((each["stamp"] for each in missions), default=briefing.stamp)
     briefing.digest_due_at = None
     return {
-        "lost": _named([each["name"] for each in losing if each["pk"] not in told]),
-        "won_back": _named([each["name"] for each in winning if each["pk"] in told]),
+        "lost": named([each["name"] for each in losing if each["pk"] not in told]),
+        "won_back": named([each["name"] for each in winning if each["pk"] in told]),
         "winning": len(winning),
         "losing": len(losing),
     }
-
-
-def _named(names: list[str]) -> dict[str, Any]:
-    return {"count": len(names), "names": names[:NAMES_SHOWN]}
 
 
 def _tell_result(briefing: Briefing) -> None:

@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from typing import Any
+from uuid import UUID
 
 from django.utils import translation
 
@@ -7,13 +8,20 @@ from auction.accounts import mail
 from auction.accounts.models import User
 from auction.market.models import Participant
 from auction.market.models.notices import Notice
-from auction.market.notices.wording import worded
+from auction.market.notices.wording import links_of, worded
 
 
-def publish(participant: Participant, kind: str, facts: dict[str, Any], *, always_mail: bool = False) -> None:
+def publish(
+    participant: Participant,
+    kind: str,
+    facts: dict[str, Any],
+    *,
+    always_mail: bool = False,
+    act: UUID | None = None,
+) -> None:
     """Tell everyone in a company, in the app and by email. The caller's transaction makes it all or none."""
     notice = Notice.objects.create(
-        auction=participant.auction, company_id=participant.company_id, kind=kind, facts=facts
+        auction=participant.auction, company_id=participant.company_id, kind=kind, facts=facts, act=act
     )
     users = list(User.objects.filter(company=participant.company_id, is_active=True))
     notice.unread_by.add(*users)
@@ -21,7 +29,7 @@ def publish(participant: Participant, kind: str, facts: dict[str, Any], *, alway
         if user.mail_notices or always_mail:
             with translation.override(user.language):
                 text = worded(notice)
-            link = mail.link(text.page, notice.auction_id)
+            links = [(link.label, mail.link(link.page, link.auction_id)) for link in links_of(notice, text)]
             choice_link = None if always_mail else mail.link("account")
             mail.queue(
                 user.email,
@@ -29,7 +37,7 @@ def publish(participant: Participant, kind: str, facts: dict[str, Any], *, alway
                 "notice",
                 notice=notice,
                 text=text,
-                link=link,
+                links=links,
                 choice_link=choice_link,
             )
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from auction.market.models import Announcement
+from auction.market.models import Announcement, Auction
 from auction.market.models.notices import Notice
 
 
@@ -18,12 +18,24 @@ class Paragraph:
 
 
 @dataclass
+class Link:
+    label: str
+    page: str
+    auction_id: int
+
+
+@dataclass
 class NoticeText:
     title: str
     paragraphs: list[Paragraph]
     action: str
     page: str = "auction"  # the name of a URL that takes the auction's id
     urgent: bool = False
+    links: list[Link] = field(default_factory=list)  # in place of the action, if it spans auctions
+
+
+def links_of(notice: Notice, text: NoticeText) -> list[Link]:
+    return text.links or [Link(text.action, text.page, notice.auction_id)]
 
 
 def worded(notice: Notice) -> NoticeText:
@@ -35,6 +47,10 @@ def worded(notice: Notice) -> NoticeText:
             return NoticeText(title, _standings(notice.facts), _("Open the desk"))
         case Notice.Kind.RESULT:
             return _result(notice.facts)
+        case Notice.Kind.ZONE:
+            return _zone(notice)
+        case Notice.Kind.LIFTING:
+            return _lifting(notice)
     return _announcement(notice)
 
 
@@ -55,7 +71,7 @@ def _digest(facts: dict[str, Any]) -> NoticeText:
 
 def _standings(facts: dict[str, Any]) -> list[Paragraph]:
     paragraphs = [
-        Paragraph(heading, _shortened(facts[change]["names"], facts[change]["count"]))
+        Paragraph(heading, _names(facts[change]))
         for change, heading in (("lost", _("Now losing:")), ("won_back", _("Winning again:")))
         if facts[change]["count"]
     ]
@@ -85,18 +101,89 @@ def _announcement(notice: Notice) -> NoticeText:
     kind = Announcement.Kind(facts["kind"])
     paragraphs = [Paragraph(_("Reason: %(reason)s") % facts)] if facts["reason"] else []
     if missions := facts.get("missions"):
-        names = _shortened(missions["names"], missions["count"])
-        paragraphs.insert(0, Paragraph(_("Missions with a voided bid:"), names))
+        paragraphs.insert(0, Paragraph(_("Missions with a voided bid:"), _names(missions)))
     if kind != Announcement.Kind.REVOKED:
         return NoticeText(
             str(kind.label), paragraphs, _("Open the desk"), urgent=kind == Announcement.Kind.ZONE
         )
     if facts["count"]:
-        flights = [f"{_clock(notice, departure)} {name}" for name, departure in facts["flights"]]
-        paragraphs.insert(0, Paragraph(_("Do not fly these:"), _shortened(flights, facts["count"])))
+        paragraphs.insert(0, Paragraph(_("Do not fly these:"), _flights(notice, facts)))
     return NoticeText(
         str(kind.label), paragraphs, _("Open the flight schedule"), "flight-schedule", urgent=True
     )
+
+
+def _zone(notice: Notice) -> NoticeText:
+    facts = notice.facts
+    count, zones = facts["revoked"]["count"], ", ".join(_names(facts["zones"]))
+    blanks = {"count": f"{count:,}", "zones": zones, "reason": facts["reason"]}
+    blanks["until"] = facts["until"] and _day_and_clock(notice, facts["until"])
+    paragraphs = []
+    if facts["weather"]:
+        title = _("Do not fly: weather stop until %(until)s")
+    elif count:
+        title = ngettext(
+            "Do not fly: %(count)s flight is revoked", "Do not fly: %(count)s flights are revoked", count
+        )
+    else:
+        title = _("New no-fly zone: %(zones)s")
+    if count:
+        paragraphs.append(Paragraph(_("Do not fly these:"), _flights(notice, facts["revoked"])))
+        paragraphs.append(Paragraph(_("If one is in the air, land it as soon as is safe. Each is credited.")))
+    if zones and not facts["weather"]:
+        sentence = (
+            _("No-fly zone until %(until)s: %(zones)s") if facts["until"] else _("No-fly zone: %(zones)s")
+        )
+        paragraphs.append(Paragraph(sentence % blanks))
+    paragraphs.append(Paragraph(_("Reason: %(reason)s") % blanks))
+    if facts["blocked"]["count"]:
+        sentence = _("These were winning, and have lost their route. Look at them on the desk:")
+        paragraphs.append(Paragraph(sentence, _names(facts["blocked"])))
+    elif not count:
+        paragraphs.append(Paragraph(_("It touches no flight that you hold or are winning.")))
+    links = [
+        Link(_("Open the flight schedule of %(name)s") % {"name": name}, "flight-schedule", pk)
+        if count and state == Auction.State.SETTLED
+        else _desk(pk, name)
+        for pk, name, state in facts["auctions"]
+    ]
+    return NoticeText(title % blanks, paragraphs, "", urgent=True, links=links)
+
+
+def _lifting(notice: Notice) -> NoticeText:
+    facts = notice.facts
+    lifted = _("No-fly zone lifted: %(zones)s") % {"zones": ", ".join(_names(facts["zones"]))}
+    paragraphs = [
+        Paragraph(_("These stay revoked. To fly one, book it again:"), _flights(notice, facts["revoked"])),
+        Paragraph(_("These lost to it, and can be booked if their way is free:"), _names(facts["lost"])),
+        Paragraph(_("These are back in the bidding, and your bids bind you:"), _names(facts["bidding"])),
+    ]
+    return NoticeText(
+        _("The weather stop is lifted") if facts["weather"] else lifted,
+        [*(each for each in paragraphs if each.items), Paragraph(_("Reason: %(reason)s") % facts)],
+        "",
+        links=[_desk(pk, name) for pk, name, _state in facts["auctions"]],
+    )
+
+
+def _desk(auction_id: int, name: str) -> Link:
+    return Link(_("Open the desk of %(name)s") % {"name": name}, "auction", auction_id)
+
+
+def _names(named: dict[str, Any]) -> list[str]:
+    return _shortened(named["names"], named["count"])
+
+
+def _flights(notice: Notice, listed: dict[str, Any]) -> list[str]:
+    flights = [f"{_day_and_clock(notice, departure)} {name}" for name, departure in listed["flights"]]
+    return _shortened(flights, listed["count"])
+
+
+def _day_and_clock(notice: Notice, moment: str) -> str:
+    """The day is left out if it is the notice's own."""
+    zone = notice.auction.zone
+    day, clock = datetime.fromisoformat(moment).astimezone(zone).date(), _clock(notice, moment)
+    return clock if day == notice.at.astimezone(zone).date() else f"{day} {clock}"
 
 
 def _shortened(items: list[str], count: int) -> list[str]:

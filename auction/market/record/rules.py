@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from datetime import timedelta
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
@@ -11,6 +10,7 @@ from auction.market.events.replay import BookReplay
 from auction.market.record import closures, schema
 from auction.market.record.findings import Findings
 from auction.market.record.geometry import UNREADABLE, Geometry
+from auction.market.record.revocations import Revocations
 from auction.market.record.schema import Entry
 from auction.mechanism import Book
 
@@ -41,7 +41,7 @@ class Replay:
         self.accepted_gap = 0
         self.settlement: tuple[schema.Settled, Book] | None = None
         self.bid_ids: set[str] = set()
-        self._credits: dict[str, int] = {}
+        self.revocations: Revocations | None = None
         self._previous_action = ""
 
     def apply(self, entry: Entry) -> None:
@@ -133,26 +133,8 @@ class Replay:
         self.geometry.add_zones(data.zones)
 
     def _revoked(self, entry: Entry, data: schema.Revoked) -> None:
-        if self.settlement is None:
-            return
-        stated, book = self.settlement
-        winners = set(stated.winners)
-        won = {bid.id: bid for bid in book.bids if bid.bidder == data.bidder and bid.id in winners}
-        for flight in data.flights:
-            if flight.bid not in won or flight.bid in self._credits:
-                self._broke(entry, f"revokes bid {flight.bid}, which the company does not hold")
-            elif not self.geometry.in_new_zones([*won[flight.bid].cells, *won[flight.bid].pads]):
-                self._broke(entry, f"revokes bid {flight.bid}, which no new zone touches")
-            self._credits[flight.bid] = flight.credit
-        revoked = won.keys() & self._credits.keys()
-        if revoked:
-            share = Fraction(sum(won[key].value for key in revoked), sum(bid.value for bid in won.values()))
-            due = int(stated.payments[data.bidder].amount * share)
-            if (credited := sum(self._credits[key] for key in revoked)) != due:
-                self.findings.fault(
-                    "credit",
-                    f"{entry} brings the company's credits to ¥{credited:,}; the rule gives ¥{due:,}.",
-                )
+        if self.revocations:
+            self.revocations.check(entry, data)
 
     def _extended(self, entry: Entry, data: schema.Closing) -> None:
         settings = self.opening.settings
@@ -173,7 +155,9 @@ class Replay:
         )
 
     def _settled(self, entry: Entry, data: schema.Settled) -> None:
-        self.settlement = self.settlement or (data, self.replayed.book)
+        if self.settlement is None:
+            self.settlement, fee = (data, self.replayed.book), self.opening.settings.flight_fee
+            self.revocations = Revocations(data, self.replayed.book, fee, self.geometry, self.findings)
 
 
 RULES = {

@@ -15,6 +15,7 @@ from auction.market.events import log
 from auction.market.locking import locked_auction
 from auction.market.models import Announcement, Auction, Mission
 from auction.market.selectors import access
+from auction.market.services.announcing import announce_to_owners
 
 
 def void_bids(actor: User, auction_id: int, bid_ids: Collection[int], *, reason: str) -> Auction:
@@ -38,8 +39,7 @@ def void_bids(actor: User, auction_id: int, bid_ids: Collection[int], *, reason:
         missions = list(auction.missions.filter(pk__in=bids.values("mission")))
         for mission in missions:
             _restate(mission, auction, bid_ids)
-        for company_id in {mission.company_id for mission in missions}:
-            auction.announcements.create(kind=Announcement.Kind.VOIDED, company_id=company_id, reason=reason)
+        announce_to_owners(auction, Announcement.Kind.VOIDED, missions, reason=reason)
         push.update(auction)
         broker.wake(tasks.clear, auction.pk)
     return auction

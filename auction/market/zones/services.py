@@ -1,11 +1,10 @@
 """No-fly zones. A new one binds every auction at once, with no need of a solver or the broker."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
+from uuid import UUID, uuid4
 
-from django.db.models import Q, Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -23,8 +22,9 @@ from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
 from auction.market.models import Airspace, Announcement, Auction, Mission, NoFlyZone
 from auction.market.models.city import Lifting
-from auction.market.models.revocations import Revocation
 from auction.market.selectors import access
+from auction.market.services.announcing import announce_to_owners
+from auction.market.services.revoking import revoke
 from auction.market.skies import sky_of
 from auction.market.zones.selectors import auctions_in_force, cells_closed, flights_hit
 
@@ -40,6 +40,7 @@ def add_zones(actor: User, zones: Sequence[Zone], *, reason: str, emergency: boo
         NoFlyZone(name=zone.name, volume=zone.volume.to_dict(), reason=reason, emergency=emergency)
         for zone in checked_zones(zones)
     ]
+    act = uuid4()
     with locked_city():
         known = {_identity(zone): zone for zone in NoFlyZone.objects.filter(lifted_at=None)}
         rows = [known.setdefault(_identity(row), row) for row in rows]
@@ -47,7 +48,7 @@ def add_zones(actor: User, zones: Sequence[Zone], *, reason: str, emergency: boo
         for auction_id in [auction.pk for auction in auctions_in_force()]:
             with locked_auction(auction_id) as auction:
                 if auction.state != Auction.State.CANCELLED:
-                    _bind(actor, auction, new, reason)
+                    _bind(actor, auction, new, reason, act)
     return rows
 
 
@@ -79,7 +80,7 @@ def lift_zone(actor: User, zone_id: int, *, reason: str) -> NoFlyZone:
     return zone
 
 
-def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str) -> None:
+def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str, act: UUID) -> None:
     closed = cells_closed(auction, {zone: zone.as_zone().volume for zone in zones})
     if not closed:
         return
@@ -89,11 +90,13 @@ def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str
     auction.airspace = Airspace.objects.create(zones=before.zones + added, pads=before.pads, sold=before.sold)
     facts: dict[str, Any] = {"zones": added, "reason": reason, "emergency": zones[0].emergency}
     hit = flights_hit(auction, closed)
-    auction.announcements.create(kind=Announcement.Kind.ZONE, reason=reason)
+    auction.announcements.create(
+        kind=Announcement.Kind.ZONE, reason=reason, zones=[zone.pk for zone in closed], act=act
+    )
     if auction.state == Auction.State.SETTLED:
         # The book stays as it was settled, so the revision does too.
         log.record(auction, "zone.added", actor, **facts)
-        _revoke(actor, auction, hit, reason)
+        revoke(actor, auction, hit, reason=reason, zones=hit, act=act)
     else:
         auction.revision += 1
         auction.oldest_safe_revision = auction.revision
@@ -106,41 +109,6 @@ def _bind(actor: User, auction: Auction, zones: Sequence[NoFlyZone], reason: str
             mission.standing, mission.loss_reason, mission.winning_bid = Mission.Standing.LOSING, "zone", None
             mission.stamp = auction.stamp + 1
             mission.save(update_fields=["standing", "loss_reason", "winning_bid", "stamp"])
+        announce_to_owners(auction, Announcement.Kind.BLOCKED, hit, reason=reason, act=act)
         broker.wake(tasks.clear, auction.pk)
     push.update(auction)
-
-
-def _revoke(actor: User, auction: Auction, hit: dict[Mission, NoFlyZone], reason: str) -> None:
-    by_company = defaultdict(list)
-    for mission, zone in hit.items():
-        by_company[mission.company_id].append(Revocation(mission=mission, zone=zone))
-    for company_id, revocations in by_company.items():
-        _set_credits(auction, company_id, revocations)
-        Revocation.objects.bulk_create(revocations)
-        auction.missions.filter(company=company_id, standing="winning", revocation__isnull=False).update(
-            standing=Mission.Standing.REVOKED, stamp=auction.stamp + 1
-        )
-        flights = [
-            {"mission": str(each.mission_id), "bid": str(each.mission.winning_bid_id)}
-            | {"zone": each.zone.name, "credit": each.credit}
-            for each in revocations
-        ]
-        log.record(auction, "flights.revoked", actor, bidder=str(company_id), flights=flights, reason=reason)
-        auction.announcements.create(kind=Announcement.Kind.REVOKED, company_id=company_id, reason=reason)
-
-
-def _set_credits(auction: Auction, company_id: int, revocations: list[Revocation]) -> None:
-    """A company's credits total its bill × value revoked ÷ value won, rounded down: never more than the bill."""
-    bill = auction.participants.get(company=company_id).bill
-    assert bill is not None
-    so_far = auction.missions.filter(company=company_id).aggregate(
-        won=Sum("winning_bid__value"),
-        revoked=Sum("winning_bid__value", filter=Q(revocation__isnull=False), default=0),
-        credited=Sum("revocation__credit", default=0),
-    )
-    revoked, credited = so_far["revoked"], so_far["credited"]
-    for revocation in revocations:
-        assert revocation.mission.winning_bid is not None
-        revoked += revocation.mission.winning_bid.value
-        revocation.credit = bill.amount * revoked // so_far["won"] - credited
-        credited += revocation.credit

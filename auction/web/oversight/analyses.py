@@ -100,6 +100,7 @@ def report(request: Request, analysis: Analysis) -> HttpResponse:
             "at",
             "credit",
             "zone__name",
+            "reason",
             "mission__name",
             "mission__company__name",
             "mission__winning_bid__value",

@@ -5,7 +5,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from auction.market.notices import selectors as notice_selectors
 from auction.market.notices.services import mark_read
-from auction.market.notices.wording import worded
+from auction.market.notices.wording import links_of, worded
 from auction.web.viewing import Request, for_operators
 
 NOTICES_PER_PAGE = 25
@@ -24,7 +24,9 @@ def inbox(request: Request) -> HttpResponse:
         mark_read(request.user, unread)
     context = {
         "page": page,
-        "rows": [(notice, worded(notice), notice in unread) for notice in shown],
+        "rows": [
+            (notice, text := worded(notice), links_of(notice, text), notice in unread) for notice in shown
+        ],
         "more_unread": notice_selectors.unread(request.user).exists(),
     }
     return render(request, "people/notices.html", context)
