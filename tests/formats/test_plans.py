@@ -112,11 +112,13 @@ def test_the_plan_fails_without_the_parameters_that_it_names():
     assert share_outside(flown(plan_of(flight, px4), without=["MPC_XY_VEL_MAX"]).track, flight) > 0.3
 
 
-def test_an_award_that_left_no_time_to_land_says_how_late_it_will_be():
-    flight = fly([CASTLE, HOME], NINE, height_m=45, on_site_seconds=30)
-    data = plan_of(flight, UNDESCRIBED)
-    assert json.loads(data)["award"]["seconds_off"] == 17
-    assert flown(data, inertia=False).track[-1, 3] - flight.points[-1].seconds == pytest.approx(16.7, abs=0.2)
+@pytest.mark.parametrize("key", ["plan", "px4-plan"])
+@pytest.mark.parametrize("timed_for", [None, UNDESCRIBED], ids=["no landing", "no inertia"])
+def test_a_plan_of_an_award_with_too_little_time_says_how_late_it_will_be(timed_for, key):
+    flight = fly([CASTLE, HOME], NINE, height_m=45, on_site_seconds=30, aircraft=timed_for)
+    data = plan_of(flight, UNDESCRIBED, key=key)
+    late_s = flown(data).track[-1, 3] - flight.points[-1].seconds
+    assert late_s > 15 and late_s == pytest.approx(json.loads(data)["award"]["seconds_off"], rel=0.25)
 
 
 def test_without_an_elevation_model_only_ardupilot_can_follow_uneven_ground():

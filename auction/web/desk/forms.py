@@ -83,7 +83,8 @@ class MissionForm(forms.Form):
     )
 
     def __init__(self, user: User, auction: Auction, data: Any = None) -> None:
-        speed = f"{aircraft_of(user.company_id).speed_mps:g}"
+        self.aircraft = aircraft_of(user.company_id)
+        speed = f"{self.aircraft.speed_mps:g}"
         super().__init__(
             data, initial={"departure": auction.starts_at.astimezone(auction.zone), "speed_mps": speed}
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 from auction.airspace import pacing
 from auction.airspace.aircraft import (
+    FACTORY_SETTINGS,
     MAX_PLACING_S,
     PX4_SLOWEST_LANDING_MPS,
     SLOW_LANDING_M,
@@ -58,6 +59,14 @@ class Mission:
             self._follow(run, points[run.first : run.last + 1], is_last=run is runs[-1])
         if not self.landed:
             self._land(is_last=True)
+        if aircraft.autopilot is None:  # its award allows nothing for inertia, but it will have some
+            autopilot = Autopilot.PX4 if px4 else Autopilot.ARDUPILOT
+            real = Aircraft(
+                autopilot=autopilot, acceleration_mps2=FACTORY_SETTINGS[autopilot]["acceleration_mps2"]
+            )
+            self.off_s += sum(
+                real.lag_s(run.metres, run.speed_mps, vertical=run.vertical) for run in runs if run.seconds
+            )
 
     @property
     def parameters(self) -> dict[str, float]:
