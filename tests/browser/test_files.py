@@ -103,3 +103,27 @@ def test_a_sheet_is_checked_and_bid_by_workers_and_its_flights_are_downloaded(li
         page.get_by_role("link", name=".plan").first.click()
     won = Mission.objects.filter(standing="winning").count()
     assert len(read_route(download.value.path().read_bytes()).lines) == won > 1
+
+
+def test_an_aircraft_is_described_and_a_delivery_file_says_what_it_claims(live, visit):
+    page = visit(live.operator, "/aircraft/", **PHONE)
+    page.get_by_label("Autopilot").select_option("ArduPilot")
+    expect(page.get_by_label("Winch speed")).to_be_hidden()
+    page.get_by_label("How it delivers").select_option("winch")
+    page.get_by_label("Cruise").fill("12")
+    page.get_by_label("Return height").fill("30")
+    press(page, "Save")
+    expect(page.get_by_label("Descent")).to_have_value("1.5")
+    expect(page.get_by_label("Winch speed")).to_be_visible()
+    assert_accessible(page)
+
+    page.goto(live.path("route/"))
+    winch = files.item(42600, params=(1, 1, 20)), files.item(211), files.item(42600, params=(1, 1, -20))
+    stops = files.item(22, WEST_HUB, 60), files.item(16, NORTH, 60), *winch, files.item(20)
+    choose(page, files.plan(*stops, plannedHomePosition=[WEST_HUB.lat, WEST_HUB.lon, 40]), "delivery.plan")
+    expect(page.locator("[data-unused]")).to_contain_text("#4 DO_GRIPPER")
+    expect(page.get_by_label("How fast does it fly")).to_have_value("12")
+    page.get_by_label("When does the flight take off?").fill(clock(live))
+    expect(page.locator("#notes")).to_contain_text("while the winch runs")
+    expect(page.locator("#flight")).to_be_visible()
+    assert_accessible(page)

@@ -150,7 +150,7 @@ def test_only_an_admitted_operator_can_use_the_page_and_only_with_its_own_hubs(c
 
 def test_the_preview_lists_what_was_not_used_and_says_why_it_claims_more(cast):
     [group] = send_route(cast, "read", field_sample("items-after-rtl.waypoints")).json()["unused"]
-    assert (group["code"], group["names"]) == ("unreached_items", ["4", "5"])
+    assert (group["code"], group["names"]) == ("unreached_items", ["#4", "#5"])
     [note] = check(cast, field_sample("dji-fly-default.kmz"))["notes"]
     assert "corridor wide enough" in note
 

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from shapely import Point
 
 from auction.airspace.aircraft import UNDESCRIBED, Aircraft, Autopilot
-from auction.airspace.formats import Answers, Ground, Reference, questions, read_route
+from auction.airspace.formats import Answers, Ending, Ground, Reference, questions, read_route
 from auction.airspace.formats.geometry import GEOD
 from auction.airspace.formats.unused import grouped
 from auction.airspace.shapes import Position, heights_of
@@ -54,9 +54,9 @@ def test_a_return_to_launch_forgets_the_missions_speed():
 
 
 def test_whatever_is_not_flown_is_listed():
-    assert unused(field_sample("items-after-rtl.waypoints")) == {"unreached_items": ["4", "5"]}
+    assert unused(field_sample("items-after-rtl.waypoints")) == {"unreached_items": ["#4", "#5"]}
     skipping = files.waypoint_list(item(177, params=(3, 1)), *OUTBOUND, item(206), LAND)
-    assert unused(skipping) == {"harmless_items": ["5 (DO_SET_CAM_TRIGG_DIST)"], "unreached_items": ["2"]}
+    assert unused(skipping) == {"harmless_items": ["#5 DO_SET_CAM_TRIGG_DIST"], "unreached_items": ["#2"]}
     photo = "<w:actionActuatorFunc>takePhoto</w:actionActuatorFunc>"
     assert unused(files.wpml(at_north=photo)) == {"untimed_actions": ["takePhoto"]}
     square = "<Polygon><outerBoundaryIs><LinearRing><coordinates>1,1 1,2 2,2</coordinates></LinearRing></outerBoundaryIs></Polygon>"
@@ -146,6 +146,17 @@ def test_the_autopilot_decides_what_an_item_means():
     elsewhere = (item(22, EAST, 60), item(16, NORTH, 60), LAND)
     assert EAST not in {point[:2] for point in flight_of(plan(*elsewhere, firmwareType=3)).points}
     assert EAST in {point[:2] for point in flight_of(plan(*elsewhere, firmwareType=12)).points}
+
+
+def test_a_described_aircraft_stops_at_corners_and_may_or_may_not_on_curves():
+    copter = Aircraft(autopilot=Autopilot.OTHER, climb_mps=3, descent_mps=1.5, acceleration_mps2=2.5)
+    straight = flight_of(files.geojson(), ending=Ending.RETRACE, aircraft=copter)
+    # Each move loses its speed over its acceleration, and its acceleration over its jerk.
+    assert seconds(straight) == pytest.approx(
+        20 + 2 * 187.4 + 40 + (3 + 1) + 4 * (4 + 2.5) + (1.5 + 1), abs=0.5
+    )
+    curved = flight_of(files.litchi(curve=20), takeoff=HOME, aircraft=copter)
+    assert all(holds(curved, EAST, 60, 20 + 187.4 + 3 + lost_s) for lost_s in (0, 17))
 
 
 def test_sea_level_heights_under_the_ground_are_asked_about():

@@ -55,13 +55,22 @@ def build_flight(route: RouteFile, ground: Ground, answers: Answers) -> Flight:
 
 
 def _paced(fixes: list[Fix], line: Line, aircraft: Aircraft) -> list[Fix]:
-    timed = any(stop.leg_s is not None for stop in line.stops)  # so its times already allow for braking
-    for pace in (pacing.with_slow_landings,) if timed else (pacing.with_slow_landings, pacing.with_stops):
-        points = [Waypoint(fix.lon, fix.lat, fix.high_m, fix.seconds) for fix in fixes]
-        fixes = [
-            fixes[at]._replace(seconds=seconds, low_m=min(fixes[at].low_m, high_m), high_m=high_m)
-            for at, (_, _, high_m, seconds) in pace(points, aircraft)
-        ]
+    def points() -> list[Waypoint]:
+        return [Waypoint(fix.lon, fix.lat, fix.high_m, fix.seconds) for fix in fixes]
+
+    fixes = [
+        fixes[at]._replace(seconds=seconds, low_m=min(fixes[at].low_m, high_m), high_m=high_m)
+        for at, (_, _, high_m, seconds) in pacing.with_slow_landings(points(), aircraft)
+    ]
+    if all(stop.leg_s is None for stop in line.stops):  # a file's own times allow for braking already
+        stopping = [(fixes[at], point.seconds) for at, point in pacing.with_stops(points(), aircraft)]
+        if any(fix.stray_m for fix in fixes):  # round curves it may hardly slow down
+            fixes = [
+                fix._replace(leeway=fix.leeway._replace(late_s=fix.leeway.late_s + seconds - fix.seconds))
+                for fix, seconds in stopping
+            ]
+        else:
+            fixes = [fix._replace(seconds=seconds) for fix, seconds in stopping]
     limits.check_duration(fixes[-1].seconds + fixes[-1].leeway.late_s)
     return fixes
 
@@ -142,7 +151,11 @@ class _Pilot:
     def _retrace(self) -> None:
         for start, end in reversed(list(pairwise(self.fixes))):
             if start[1:5] != end[1:5]:  # waits are not repeated
-                seconds = self.fixes[-1].seconds + end.seconds - start.seconds
+                leg_s, rise_m = end.seconds - start.seconds, end.high_m - start.high_m
+                if start.position == end.position:  # a climb becomes a descent
+                    there, back = (self._vertical_speed(Stop(None, None), sign * rise_m) for sign in (1, -1))
+                    leg_s *= there / back
+                seconds = self.fixes[-1].seconds + leg_s
                 leeway = end.leeway._replace(late_s=2 * self.leeway.late_s)
                 self.fixes.append(
                     start._replace(seconds=seconds, stray_m=end.stray_m, leeway=leeway, level=end.level)

@@ -38,8 +38,8 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("land", "It lands"),
-                            ("winch", "It hovers and lowers the load on a winch"),
-                            ("place", "It descends until the load touches, without landing"),
+                            ("winch", "It hovers and uses a winch"),
+                            ("place", "It sets the load down, still flying"),
                         ],
                         max_length=10,
                         verbose_name="how it delivers",

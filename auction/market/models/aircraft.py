@@ -41,8 +41,8 @@ class AircraftDescription(models.Model):
         max_length=10,
         choices=[
             (Delivery.LAND.value, _("It lands")),
-            (Delivery.WINCH.value, _("It hovers and lowers the load on a winch")),
-            (Delivery.PLACE.value, _("It descends until the load touches, without landing")),
+            (Delivery.WINCH.value, _("It hovers and uses a winch")),
+            (Delivery.PLACE.value, _("It sets the load down, still flying")),
         ],
     )
     speed_mps = models.FloatField(_("cruise (m/s)"), validators=_within("speed_mps"))

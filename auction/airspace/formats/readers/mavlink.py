@@ -149,10 +149,10 @@ class _Mission:
         left = [item for index, item in enumerate(self.items) if index not in self.reached]
         return [
             *(
-                Unused(*_NO_EFFECT, f"{item.number} ({mav.HARMLESS[item.command]})")
+                Unused(*_NO_EFFECT, f"#{item.number} {mav.HARMLESS[item.command]}")
                 for item in self.passed_over
             ),
-            *(Unused(*_NEVER_FLOWN, str(item.number)) for item in left),
+            *(Unused(*_NEVER_FLOWN, f"#{item.number}") for item in left),
         ]
 
     def _carry_out(self, item: Item) -> None:
