@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from . import answers, cold, flown, heat, live, scale
+from . import answers, busy, cold, flown, heat, live, scale
 from .bench import Bench, Row
 
 Section = Callable[[Bench], Iterator[Row]]
@@ -15,5 +15,11 @@ SECTIONS: dict[str, Section] = {
     "heatmap": heat.heatmaps,
     "table1": scale.table_1,
     "flown": flown.busy_hour,
+    "busy": busy.cold_winners,
+    "new-bid": busy.one_new_bid,
+    "estimates": busy.estimates,
+    "bills": busy.bills,
+    "small-bills": busy.small_bills,
+    "memory": busy.memory_used,
     "day": scale.whole_day,
 }

@@ -31,7 +31,7 @@ class Command(BaseCommand):
             "--reference",
             type=Path,
             default=Path(os.environ.get("AUCTION_REFERENCE_DIR", _BESIDE_THE_CHECKOUT)),
-            help="the folder that holds books/ and cats/",
+            help="the folder that holds books/, busy/ and cats/",
         )
         parser.add_argument("--seed", type=int, default=Bench.seed)
         parser.add_argument("--repeats", type=int, default=Bench.repeats, help="runs of each cold timing")
