@@ -1,6 +1,7 @@
 """Questions that need no solver: what stands in a bid's way, and who would win by arriving first."""
 
 from collections import Counter, defaultdict
+from itertools import chain
 
 from .book import Bid, Book
 from .results import Allocation
@@ -17,15 +18,15 @@ class _Usage:
         self.sold: set[int] = set()
         self.sold_to: dict[str, set[int]] = defaultdict(set)
         self.cap_use: Counter[tuple[str, int]] = Counter()
-        self.pad_use: Counter[tuple[str, int]] = Counter()
+        self.pad_use: dict[str, Counter[int]] = defaultdict(Counter)
 
-    def take(self, bid: Bid) -> None:
-        self.sold |= bid.cells
-        self.sold_to[bid.bidder] |= bid.cells
+    def take(self, bidder: str, bids: list[Bid]) -> None:
+        cells = set[int]().union(*(bid.cells for bid in bids))
+        self.sold |= cells
+        self.sold_to[bidder] |= cells
+        self.pad_use[bidder].update(chain.from_iterable(bid.pads for bid in bids))
         for number, cap in enumerate(self.book.caps):
-            self.cap_use[bid.bidder, number] += cap.use(bid.cells)
-        for pad in bid.pads:
-            self.pad_use[bid.bidder, pad] += 1
+            self.cap_use[bidder, number] += sum(cap.use(bid.cells) for bid in bids)
 
     def obstacle(self, bid: Bid) -> str | None:
         if self.book.closed and not self.book.is_open_to(bid):
@@ -34,7 +35,7 @@ class _Usage:
             return "own_flight" if clashes <= self.sold_to[bid.bidder] else "outbid"
         movements = self.book.pad_movements
         if movements is not None and any(
-            self.pad_use[bid.bidder, pad] + bid.pads.count(pad) > movements for pad in bid.pads
+            self.pad_use[bid.bidder][pad] + bid.pads.count(pad) > movements for pad in bid.pads
         ):
             return "pad"
         for number, cap in enumerate(self.book.caps):
@@ -47,18 +48,19 @@ class _Usage:
 def loss_reasons(book: Book, allocation: Allocation) -> dict[tuple[str, str], str]:
     """Why each losing (bidder, mission) loses, judged by its least obstructed bid."""
     usage = _Usage(book)
-    flown = set()
-    for bid in book.bids:
-        if bid.id in allocation.winners:
-            usage.take(bid)
-            flown.add((bid.bidder, bid.mission))
+    won: dict[str, list[Bid]] = defaultdict(list)
+    for bid in [bid for bid in book.bids if bid.id in allocation.winners]:
+        won[bid.bidder].append(bid)
+    for bidder, bids in won.items():
+        usage.take(bidder, bids)
+    flown = {(bid.bidder, bid.mission) for bids in won.values() for bid in bids}
     may_be_limited = book.caps or book.pad_movements is not None
     least = "cap" if may_be_limited else "own_flight"
     reasons: dict[tuple[str, str], str] = {}
-    for bid in book.bids:
+    for bid in [bid for bid in book.bids if (bid.bidder, bid.mission) not in flown]:
         mission = bid.bidder, bid.mission
         known = reasons.get(mission)
-        if known != least and mission not in flown:
+        if known != least:
             # Only an allocation from elsewhere can leave out a bid that nothing obstructs.
             reason = usage.obstacle(bid) or "outbid"
             if known is None or _OBSTRUCTION[reason] < _OBSTRUCTION[known]:
@@ -76,6 +78,6 @@ def first_come_first_served(book: Book) -> frozenset[str]:
     for bids in missions.values():
         if fitting := [bid for bid in bids if usage.obstacle(bid) is None]:
             best = max(fitting, key=lambda bid: bid.value)
-            usage.take(best)
+            usage.take(best.bidder, [best])
             winners.add(best.id)
     return frozenset(winners)

@@ -1,4 +1,4 @@
-"""Load on the demo's auction: `python -m tools.trials.load --help`."""
+"""Load on the busy hour: `python -m tools.trials.load --help`."""
 
 import argparse
 import json
@@ -17,8 +17,12 @@ def main() -> None:
         "--viewers", type=int, default=5, help="how many of the sockets also fetch heatmap tiles"
     )
     parser.add_argument("--seconds", type=float, default=300, help="length of the bidding")
+    parser.add_argument("--auctions", type=int, default=1, help="busy hours that are open at once")
+    parser.add_argument("--bookings", type=float, default=0, help="a second, in one more that has settled")
+    parser.add_argument("--settle", action="store_true", help="then close, and time settling and verifying")
+    parser.add_argument("--paper", action="store_true", help="the paper's rules, not the city preset")
     parser.add_argument(
-        "--hours", type=int, default=1, help="the auction's window, at 2,110 missions an hour"
+        "--hours", type=int, default=1, help="with --paper: the window, at 2,110 missions an hour"
     )
     parser.add_argument("--cap", type=int, metavar="PERCENT", help="cap each company's share of the cells")
     parser.add_argument(

@@ -4,10 +4,11 @@ import asyncio
 import time
 from argparse import Namespace
 from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
-from itertools import accumulate, islice
+from itertools import accumulate, cycle, islice
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,14 @@ from django.apps import apps
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from auction.accounts.models import Role, User
 from auction.config import launcher
-from auction.market.models import Auction
+from auction.market.models import Auction, Bill, Result
 from scenarios import busy_hour, loading
-from tools.trials.bidders import Caller, moves
+from tools.trials import settling
+from tools.trials.bidders import Caller, Move, bookings, moves
 from tools.trials.stack import Stack
 from tools.trials.traffic import Arrivals, Listener, Traffic
 
@@ -28,46 +31,57 @@ WARM_UP_SECONDS = 600
 
 
 def run(stack: Stack, options: Namespace) -> dict[str, Any]:
-    spec = replace(busy_hour.DEMAND, hours=options.hours)
-    auction = loading.load(
-        spec, seed=1, open_for=timedelta(hours=2), cap_percent=options.cap and Decimal(options.cap)
-    )
+    settled = _load(options, seed=0) if options.bookings else None
+    auctions = [_load(options, seed) for seed in range(1, options.auctions + 1)]
+    auction = auctions[0]
     Auction.objects.update(quote_quota=1_000_000)
     User.objects.update(email="")
     callers = [Caller(user) for user in loading.study_operators().values()]
-    bids = list(islice(moves(auction, callers, seed=1), round(options.bids * options.seconds)))
-    quotes = list(
-        islice(moves(auction, callers, seed=2, quotes=True), round(options.quotes * options.seconds))
-    )
+
+    def timetable(rate: float, sources: list[Iterator[Move]]) -> list[Move]:
+        return [next(source) for source in islice(cycle(sources), round(rate * options.seconds))]
+
+    sent = {
+        "bid": timetable(options.bids, [moves(each, callers, seed=each.pk) for each in auctions]),
+        "quote": timetable(options.quotes, [moves(each, callers, seed=-1, quotes=True) for each in auctions]),
+        "booking": timetable(options.bookings, [bookings(settled, callers, seed=1)] if settled else []),
+    }
     stack.start(*(_second_worker(stack, queue) for queue in options.second_worker))
-    _warm_up(stack, auction, callers)
+    if settled:
+        settling.close_and_wait([settled])
+    _warm_up(stack, auctions, callers)
 
     before: dict[str, Any] = {
         "pages": _pages(auction, callers[0].user),
         "rows": _rows(),
         "usage": stack.usage(),
     }
-    first_revision, started, own_cpu = auction.revision, time.monotonic(), time.process_time()
-    traffic = Traffic(auction, stack.ports, callers, options.sockets)
-    asyncio.run(traffic.run(bids, quotes, options.viewers, options.seconds))
-    elapsed, usage = time.monotonic() - started, stack.usage()
+    began, started, own_cpu = timezone.now(), time.monotonic(), time.process_time()
+    traffic = Traffic(auctions, stack.ports, callers, options.sockets)
+    asyncio.run(traffic.run(sent, options.viewers, options.seconds))
+    elapsed, usage, own_cpu = time.monotonic() - started, stack.usage(), time.process_time() - own_cpu
 
-    accepted = list(auction.events.filter(revision__gt=first_revision).values_list("revision", "at"))
-    results = list(auction.results.filter(revision__gt=first_revision).defer("gained", "lost"))
-    bills = (
-        auction.results.filter(revision__gt=first_revision)
-        .exclude(bills=None)
-        .values_list("bills__proven", flat=True)
-    )
+    accepted = {
+        each.pk: list(each.events.filter(at__gt=began).values_list("revision", "at")) for each in auctions
+    }
+    results = list(Result.objects.filter(created_at__gt=began).defer("gained", "lost"))
+    bills = Bill.objects.filter(result__created_at__gt=began).values_list("proven", flat=True)
 
     def delays(listeners: list[Listener], stream: str) -> dict[str, float]:
-        return _spread([delay for each in listeners for delay in _delays(accepted, getattr(each, stream))])
+        return _spread(
+            [
+                delay
+                for each in listeners
+                for delay in _delays(accepted[each.auction.pk], getattr(each, stream))
+            ]
+        )
 
     cores = {name: (usage[name][0] - before["usage"][name][0]) / elapsed for name in usage}
-    return {
+    figures = {
         "settings": vars(options),
-        "missions": auction.missions.count(),
-        "bids accepted": len(accepted),
+        "missions": sum(each.missions.count() for each in auctions),
+        "bids accepted": sum(map(len, accepted.values())),
+        "flights booked": traffic.booked,
         "errors": dict(traffic.errors),
         "lines logged": stack.log.read_text().splitlines()[:10],
         "bid to result (s)": delays(traffic.listeners, "results"),
@@ -81,7 +95,7 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
         "solve (s)": _spread([result.seconds for result in results]),
         "update (bytes)": _spread(traffic.update_bytes),
         "cores used": {name: round(share, 2) for name, share in cores.items()}
-        | {"this test": round((time.process_time() - own_cpu) / elapsed, 2)},
+        | {"this test": round(own_cpu / elapsed, 2)},
         "megabytes before, after": {
             name: [round(before["usage"][name][1]), round(usage[name][1])] for name in usage
         },
@@ -93,6 +107,17 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
         "pages before (ms, queries, kB)": before["pages"],
         "pages after (ms, queries, kB)": _pages(auction, callers[0].user),
     }
+    return figures | (settling.measure(stack, auctions) if options.settle else {})
+
+
+def _load(options: Namespace, seed: int) -> Auction:
+    terms: dict[str, Any] = {
+        "open_for": timedelta(hours=2),
+        "cap_percent": options.cap and Decimal(options.cap),
+    }
+    if options.paper:
+        return loading.load(replace(busy_hour.DEMAND, hours=options.hours), seed, **terms)
+    return loading.load_busy_hour(seed, **terms)
 
 
 def _second_worker(stack: Stack, queue: str) -> launcher.Program:
@@ -102,19 +127,21 @@ def _second_worker(stack: Stack, queue: str) -> launcher.Program:
     raise SystemExit(f"There is no queue named {queue}.")
 
 
-def _warm_up(stack: Stack, auction: Auction, callers: list[Caller]) -> None:
+def _warm_up(stack: Stack, auctions: list[Auction], callers: list[Caller]) -> None:
     """Until every worker has read the book once, as in an auction that has been open for a while."""
     deadline = time.monotonic() + WARM_UP_SECONDS
-    while (
-        auction.participants.filter(bill=None).exists() or not auction.heat_slots.filter(rough=False).exists()
+    while any(
+        each.participants.filter(bill=None).exists() or not each.heat_slots.filter(rough=False).exists()
+        for each in auctions
     ):
         if time.monotonic() > deadline:
             raise SystemExit(
                 f"The first clearing did not end in {WARM_UP_SECONDS} s:\n{stack.log.read_text()}"
             )
         time.sleep(0.5)
-    next(moves(auction, callers, seed=3, quotes=True)).send(stack.ports[0], auction)
-    time.sleep(10)
+    for each in auctions:
+        next(moves(each, callers, seed=3, quotes=True)).send(stack.ports[0])
+    time.sleep(20)
 
 
 def _delays(accepted: list[tuple[int, Any]], arrivals: Arrivals) -> list[float]:

@@ -5,7 +5,7 @@ import json
 import math
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
@@ -27,6 +27,7 @@ Arrivals = list[tuple[float, int]]  # when, and up to which revision
 @dataclass
 class Listener:
     caller: Caller
+    auction: Auction
     results: Arrivals = field(default_factory=list)
     bills: Arrivals = field(default_factory=list)
     tiles: Arrivals = field(default_factory=list)
@@ -34,17 +35,23 @@ class Listener:
 
 
 class Traffic:
-    def __init__(self, auction: Auction, ports: list[int], callers: list[Caller], sockets: int) -> None:
-        self.auction, self.ports = auction, ports
-        self.listeners = [Listener(callers[index % len(callers)]) for index in range(sockets)]
+    def __init__(
+        self, auctions: list[Auction], ports: list[int], callers: list[Caller], sockets: int
+    ) -> None:
+        self.ports = ports
+        self.listeners = [
+            Listener(callers[index % len(callers)], auctions[index % len(auctions)])
+            for index in range(sockets)
+        ]
         self.errors: Counter[str] = Counter()
-        self.reply_seconds: dict[str, list[float]] = {"bid": [], "quote": [], "tile": []}
+        self.reply_seconds: dict[str, list[float]] = {"bid": [], "quote": [], "booking": [], "tile": []}
         self.update_bytes: list[int] = []
-        self.last_revision = 0
+        self.last_revisions: Counter[int] = Counter()
+        self.booked = 0
         # A pool for each kind, or a queue of bids would keep the others from being sent.
         self._threads = {kind: ThreadPoolExecutor(200) for kind in self.reply_seconds}
 
-    async def run(self, bids: Sequence[Move], quotes: Sequence[Move], viewers: int, seconds: float) -> None:
+    async def run(self, moves: Mapping[str, Sequence[Move]], viewers: int, seconds: float) -> None:
         opened = [asyncio.Event() for _ in self.listeners]
         background = [
             asyncio.create_task(self._listen(listener, self._port(index), opened[index]))
@@ -55,7 +62,7 @@ class Traffic:
             asyncio.create_task(self._view(self.listeners[n], self._port(n))) for n in range(viewers)
         ]
         await asyncio.sleep(3)
-        await asyncio.gather(self._send(bids, "bid", seconds), self._send(quotes, "quote", seconds))
+        await asyncio.gather(*(self._send(each, kind, seconds) for kind, each in moves.items()))
         deadline = time.monotonic() + DRAIN_SECONDS
         while time.monotonic() < deadline and not self._all_heard(viewers):
             await asyncio.sleep(0.2)
@@ -66,9 +73,11 @@ class Traffic:
         return self.ports[index % len(self.ports)]
 
     def _all_heard(self, viewers: int) -> bool:
-        streams = [stream for listener in self.listeners for stream in (listener.results, listener.bills)]
-        streams += [listener.tiles for listener in self.listeners[:viewers]]
-        return all(stream and stream[-1][1] >= self.last_revision for stream in streams)
+        return all(
+            stream and stream[-1][1] >= self.last_revisions[listener.auction.pk]
+            for place, listener in enumerate(self.listeners)
+            for stream in (listener.results, listener.bills, listener.tiles)[: 3 if place < viewers else 2]
+        )
 
     async def _send(self, moves: Sequence[Move], kind: str, seconds: float) -> None:
         """On a fixed timetable, whether or not earlier requests have been answered."""
@@ -84,18 +93,21 @@ class Traffic:
 
     def _move(self, move: Move, kind: str, index: int, due: float) -> None:
         try:
-            status, reply = move.send(self._port(index), self.auction)
+            status, reply = move.send(self._port(index))
         except NETWORK_ERRORS as error:
             self.errors[f"{kind}: {type(error).__name__}"] += 1
             return
         self.reply_seconds[kind].append(time.monotonic() - due)
-        if status >= 300:
-            self.errors[f"{kind}: {status} {reply and reply['error']['code']}"] += 1
+        code = reply and reply.get("error", {}).get("code")
+        if status >= 300 and code != "airspace_taken":  # which is a booking's answer, not a fault
+            self.errors[f"{kind}: {status} {code}"] += 1
+        elif kind == "booking":
+            self.booked += status < 300
         elif kind == "bid":
-            self.last_revision = max(self.last_revision, reply["revision"])
+            self.last_revisions |= Counter({move.auction_id: reply["revision"]})
 
     async def _listen(self, listener: Listener, port: int, opened: asyncio.Event) -> None:
-        address = f"ws://{LOOPBACK}:{port}/ws/auctions/{self.auction.pk}/"
+        address = f"ws://{LOOPBACK}:{port}/ws/auctions/{listener.auction.pk}/"
         headers = {"Authorization": f"Bearer {listener.caller.secret}"}
         try:
             async with connect(address, additional_headers=headers, proxy=None, open_timeout=100) as socket:
@@ -120,26 +132,27 @@ class Traffic:
 
     async def _view(self, listener: Listener, port: int) -> None:
         """What a browser's map does: fetch the legend on each push, and the tiles when the picture has changed."""
-        base, version = f"/auctions/{self.auction.pk}/heat/{VIEWED_SLOT}/0", None
+        auction, version = listener.auction, None
+        base = f"/auctions/{auction.pk}/heat/{VIEWED_SLOT}/{auction.layers // 2}"
         while True:
             asked = time.monotonic()
             listener.heat_changed.clear()
             if legend := json.loads(await self._fetch(listener, port, f"{base}/legend") or "null"):
                 if legend["version"] != version:
                     version = legend["version"]
-                    paths = [f"{base}/{tile}.png?v={legend['version']}" for tile in self._tiles()]
+                    paths = [f"{base}/{tile}.png?v={legend['version']}" for tile in self._tiles(auction)]
                     await asyncio.gather(*(self._fetch(listener, port, path) for path in paths))
                 listener.tiles.append((time.time(), legend["revision"] or 0))
             await asyncio.sleep(asked + LEGEND_PAUSE_SECONDS - time.monotonic())
             await asyncio.wait([asyncio.create_task(listener.heat_changed.wait())], timeout=10)
 
-    def _tiles(self) -> list[str]:
+    def _tiles(self, auction: Auction) -> list[str]:
         def tile(lon: float, lat: float) -> tuple[int, int]:
             y = (1 - math.asinh(math.tan(math.radians(lat))) / math.pi) / 2
             return int((lon + 180) / 360 * 2**ZOOM), int(y * 2**ZOOM)
 
-        left, top = tile(self.auction.west, self.auction.north)
-        right, bottom = tile(self.auction.east, self.auction.south)
+        left, top = tile(auction.west, auction.north)
+        right, bottom = tile(auction.east, auction.south)
         return [f"{ZOOM}/{x}/{y}" for x in range(left, right + 1) for y in range(top, bottom + 1)]
 
     async def _fetch(self, listener: Listener, port: int, path: str) -> bytes | None:

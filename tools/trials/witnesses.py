@@ -81,7 +81,7 @@ class SteadyBidder:
         while time.monotonic() < deadline and not self.stopped:
             with suppress(*NETWORK_ERRORS):
                 ports = self.ports
-                status, reply = move.send(ports[next(self._turns) % len(ports)], self.auction)
+                status, reply = move.send(ports[next(self._turns) % len(ports)])
                 if status < 500 and status != 429:
                     return reply
             self.retries += 1

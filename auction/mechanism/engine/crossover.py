@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from .arrays import Ints, Mask, entries, row_numbers
+from .arrays import Ints, Mask, entries, row_numbers, some_rows
 from .packing import SetPacking
 
 _CAPACITY_BITS = 30  # SciPy's flows are 32-bit
@@ -52,7 +52,7 @@ class _Difference:
         knapsacks, self._rows = np.unique(rows[~exclusive], return_inverse=True)
         self._nodes = nodes[~exclusive]
         self._draws = packing.usage.data[places[~exclusive]] * np.where(enters[~exclusive], 1, -1)
-        self._slack = capacity[knapsacks] - packing.load(standing)[knapsacks] if len(knapsacks) else knapsacks
+        self._slack = capacity[knapsacks] - some_rows(packing.users, knapsacks) @ standing
 
     def add_knapsack_edges(self, swapped: Mask) -> bool:
         """In each pad or cap that this swap violates, tie the entering columns to the leaving ones that make room."""

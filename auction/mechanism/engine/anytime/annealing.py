@@ -46,7 +46,7 @@ class Annealer:
         deadline: Deadline,
     ) -> tuple[Mask, bool]:
         """Where one cooling ends, which may be worse than `start`, and whether it ran to its end."""
-        chosen, nothing, missions = start, self._by_value[:0], self._missions
+        chosen, missions = start, self._missions
         steps = math.ceil(moves / _MOVES_PER_STEP)
         levels = np.geomspace(hot, _COLD, steps + 1) * np.median(self._values[candidates])
         for step, seed in enumerate(rng.integers(1, 2**62, steps).tolist()):
@@ -56,9 +56,10 @@ class Annealer:
                 moved = np.isin(missions, missions[chosen != start]) & (self._values > 0)
                 moved[candidates] = True
                 candidates = np.flatnonzero(moved)
+            descent = self._by_value if step == steps - 1 else self._by_value[:0]
             cooling = moves // steps, *levels[step : step + 2], seed
-            chosen = _anneal(*self._problem, chosen, candidates.astype(np.int32), nothing, *cooling)
-        return self.descend(chosen), True
+            chosen = _anneal(*self._problem, chosen, candidates.astype(np.int32), descent, *cooling)
+        return chosen, True
 
 
 @native(

@@ -23,6 +23,7 @@ _MAX_ROUNDS_PER_EFFORT = 12
 _LOCAL_HEAT, _HEAT = (0.05, 0.1, 0.2), 0.25
 _MOVES_PER_SWEEP = 6000  # gives the bound about a fifth of the time
 _FIRST_SWEEPS = 25
+_MAX_DRIFT = 0.003
 _MAX_REMEMBERED = 33
 
 
@@ -32,6 +33,7 @@ class _Subproblem:
     values: Ints
     incumbent: Mask
     bound: int | None = None
+    drift: int = 0  # what changes have added to the bound since the duals were last moved
 
 
 class AnytimeSearch:
@@ -92,11 +94,17 @@ class AnytimeSearch:
             if len(known.values) and deadline.effort is not None:
                 around = changed
             known.lagrangian.reheat()
-            known.bound = None
-        bound = start.bound if known.bound is None else min(start.bound, known.bound)
+        bound, drift = start.bound, 0
+        if known.bound is not None:
+            drift = self._greatest_rises(values - padded(known.values, len(values)))
+            bound = min(bound, known.bound + drift)
+        known.drift += drift
+        # Among many bids one more barely moves the bound, so it is carried over until they add up.
+        is_carried = around is changed and known.bound is not None and known.drift < _MAX_DRIFT * bound
         for incumbent, moves in self._rounds(capacity, steered, incumbent, around, deadline):  # noqa: B020
-            sweeps = max(self._sweeps(moves), _FIRST_SWEEPS - known.lagrangian.sweeps)
-            bound = min(bound, known.lagrangian.tighten(values, sweeps, deadline))
+            if not is_carried:
+                sweeps = max(self._sweeps(moves), _FIRST_SWEEPS - known.lagrangian.sweeps)
+                bound, known.drift = min(bound, known.lagrangian.tighten(values, sweeps, deadline)), 0
             if bound <= values @ incumbent:
                 break
         known.values, known.incumbent, known.bound = values, incumbent, bound
@@ -127,6 +135,12 @@ class AnytimeSearch:
             yield incumbent, moves
             if deadline.passed:
                 return
+
+    def _greatest_rises(self, rises: Ints) -> int:
+        """The most that any allocation can have gained: one rise for each mission."""
+        risen, most = np.flatnonzero(rises > 0), np.zeros(len(self.reduction.mission_rows), np.int64)
+        np.maximum.at(most, self.reduction.missions[risen], rises[risen])
+        return int(most.sum())
 
     def _sweeps(self, moves: int) -> int:
         return 1 + moves // min(_MOVES_PER_SWEEP, 100 + len(self.packing) // 4)
