@@ -25,9 +25,12 @@ def checked_reason(reason: str) -> str:
     return checked_text(reason, field="reason", longest=500)
 
 
-def check_value(value: int) -> None:
+def check_value(value: int, fee: int = 0) -> None:
     if not 1 <= value <= MAX_YEN:
         message = _("Give a value in whole yen, from ¥1 to ¥%(most)s.") % {"most": f"{MAX_YEN:,}"}
+        raise Refusal("bad_value", message, field="value")
+    if value <= fee:
+        message = _("A bid must be higher than the flight fee of ¥%(fee)s.") % {"fee": f"{fee:,}"}
         raise Refusal("bad_value", message, field="value")
 
 

@@ -171,6 +171,7 @@ class Progress(Output):
 
 class Bill(Output):
     amount: int
+    fees: int = Field(description="The part of `amount` that is flight fees.")
     revision: int
     proven: bool = Field(description="If false, the amount is an estimate.")
 

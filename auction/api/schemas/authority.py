@@ -30,8 +30,9 @@ class Result(ResultState):
     """An allocation, as its difference from the one before."""
 
     id: int
-    value: int
+    value: int = Field(description="Of the winning bids, less `fees`.")
     bound: int
+    fees: int = Field(description="The flight fees of the winning bids.")
     gained: list[int] = Field(description="Bids that now win.")
     lost: list[int] = Field(description="Bids that no longer win.")
     solver: str
@@ -46,7 +47,8 @@ class ResultPage(Page):
 class Payment(Output):
     company: int
     revision: int
-    amount: int = Field(description="`value_without` less `others_value`.")
+    amount: int = Field(description="`value_without` less `others_value`, plus `fees`.")
+    fees: int = Field(description="The company's flight fees. The four values below are net of all fees.")
     value: int = Field(description="The optimum with the company.")
     value_without: int = Field(description="The optimum without it.")
     bound_without: int = Field(description="The proven upper limit of `value_without`.")

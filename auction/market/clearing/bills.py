@@ -29,7 +29,7 @@ def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: boo
     payment = mechanism.payment(
         book, allocation, str(company_id), memory=replica.memory, time_limit=time_limit, effort=LIVE_EFFORT
     )
-    bill = Bill.of(result, company_id, payment)
+    bill = Bill.of(result, company_id, payment, replica.replayed.fees(allocation.winners, str(company_id)))
     with locked_auction(auction_id) as auction:
         [(participant_id, *values)] = _with_bill(auction_id, company_id)
         stored = instance(Bill, iter(values))

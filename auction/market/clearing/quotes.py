@@ -3,6 +3,8 @@
 import time
 from typing import Any
 
+from django.db.models import F
+
 from auction import mechanism
 from auction.market.clearing.limits import LIVE_EFFORT, live_seconds
 from auction.market.clearing.replica import Replica, newest, replica_of
@@ -41,10 +43,14 @@ def answer(enquiry_id: int) -> None:
         quote = mechanism.quote(
             book, allocation, _path(enquiry, asked), **within(min(4, len(enquiry.paths) - index))
         )
-        bill = None if quote.price is None else max(0, payment.value_without - quote.others_value)
-        answers.append({"price": quote.price, "bill": bill, "proven": quote.proven and payment.proven})
+        backing = allocation.winners - quote.displaced | quote.admitted
+        price = bill = None
+        if quote.price is not None:
+            price = quote.price + auction.flight_fee
+            fees = replica.replayed.fees(backing, bidder) + auction.flight_fee
+            bill = max(0, payment.value_without - quote.others_value) + fees
+        answers.append({"price": price, "bill": bill, "proven": quote.proven and payment.proven})
         if not quote.proven:
-            backing = allocation.winners - quote.displaced | quote.admitted
             answers[-1] |= {"displaced": sorted(standing - backing), "admitted": sorted(backing - standing)}
     unanswered.update(answers=answers, revision=auction.revision)
 
@@ -56,7 +62,11 @@ def estimates_given(auction: Auction) -> dict[Path, Quote]:
         return {}
     return {
         _path(enquiry, asked): Quote(
-            answer["price"], False, 0, frozenset(answer["displaced"]), frozenset(answer["admitted"])
+            answer["price"] - auction.flight_fee,
+            False,
+            0,
+            frozenset(answer["displaced"]),
+            frozenset(answer["admitted"]),
         )
         for enquiry in auction.enquiries.filter(revision__gte=result.revision)
         for asked, answer in zip(enquiry.paths, enquiry.answers or [], strict=True)
@@ -70,9 +80,9 @@ def _path(enquiry: Enquiry, asked: dict[str, Any]) -> Path:
 
 
 def _last_payment(enquiry: Enquiry, replica: Replica, allocation: Allocation) -> Payment | None:
-    """The bill that the company is shown. One more estimate would differ from it by the search's luck."""
+    """The VCG part of the bill that the company is shown. One more estimate would differ from it by the search's luck."""
     participant = Participant.objects.filter(auction=enquiry.auction_id, company=enquiry.company_id)
-    amount = participant.values_list("bill__amount", flat=True).get()
+    amount = participant.values_list(F("bill__amount") - F("bill__fees"), flat=True).get()
     if amount is None:
         return None
     won = (replica.replayed.bids[bid_id] for bid_id in allocation.winners)

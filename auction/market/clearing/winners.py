@@ -67,8 +67,12 @@ class NewResult:
         self.changes = _changed_standings(solved, book, allocation, won, replica.replayed.under_zones)
         self.companies = dict(solved.participants.values_list("pk", "company"))
         cap_ids = replica.replayed.cap_ids
+        self.fees = {
+            each: replica.replayed.fees(allocation.winners, str(each)) for each in self.companies.values()
+        }
         self.winnings = {
-            pk: [_winnings(book, cap_ids, str(each), won)] for pk, each in self.companies.items()
+            pk: [_winnings(book, cap_ids, str(each), won, self.fees[each])]
+            for pk, each in self.companies.items()
         }
 
     def publish(self, auction: Auction, payments: Mapping[str, Payment] | None = None) -> bool:
@@ -85,6 +89,7 @@ class NewResult:
             revision=solved.revision,
             value=allocation.value,
             bound=allocation.bound,
+            fees=sum(self.fees.values()),
             gained=sorted(allocation.winners - self.before),
             lost=sorted(self.before - allocation.winners),
             solver=allocation.solver,
@@ -95,7 +100,7 @@ class NewResult:
         update_each(Participant, ["winnings"], self.winnings)
         if payments is not None:
             bills = Bill.objects.bulk_create(
-                Bill.of(auction.result, each, payments[str(each)]) for each in self.companies.values()
+                Bill.of(auction.result, each, payments[str(each)], fees) for each, fees in self.fees.items()
             )
             update_each(
                 Participant, ["bill"], {pk: [bill.pk] for pk, bill in zip(self.companies, bills, strict=True)}
@@ -121,11 +126,11 @@ def _changed_standings(
     return {pk: standing for pk, standing in wanted.items() if standing != stored[pk]}
 
 
-def _winnings(book: Book, cap_ids: list[str], bidder: str, won: list[Bid]) -> dict[str, Any]:
+def _winnings(book: Book, cap_ids: list[str], bidder: str, won: list[Bid], fees: int) -> dict[str, Any]:
     own = [bid for bid in won if bid.bidder == bidder]
     return {
         "missions": len(own),
-        "value": sum(bid.value for bid in own),
+        "value": sum(bid.value for bid in own) + fees,
         "cells": sum(len(bid.cells) for bid in own),
         "caps": [
             {"id": int(cap_id), "kind": cap.kind}

@@ -4,6 +4,7 @@ Bidders, missions and bids are named by their ids, as text.
 """
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -17,11 +18,15 @@ def chain(previous_hash: str, body: str) -> str:
 
 
 class BookReplay:
-    """The bid book after the events applied so far. Unchanged bids stay the same objects."""
+    """The bid book after the events applied so far. Unchanged bids stay the same objects.
+
+    Its values are net of the flight fee, so the mechanism never meets the fee.
+    """
 
     def __init__(self) -> None:
         self.bids: dict[str, Bid] = {}
         self.cap_ids: list[str] = []
+        self.fee = 0
         # The closed cells, by cause. Those closed at the opening are in no bid, and so are left out.
         self.under_zones: frozenset[int] = frozenset()
         self.sold: frozenset[int] = frozenset()
@@ -37,6 +42,7 @@ class BookReplay:
     def apply(self, action: str, data: dict[str, Any]) -> None:
         match action:
             case "auction.opened":
+                self.fee = data["settings"].get("flight_fee", 0)
                 self._rules = Book(
                     bids=(), cells_total=data["cells_total"], pad_movements=data["pad_movements"]
                 )
@@ -54,11 +60,11 @@ class BookReplay:
                 for bid in data["bids"]:
                     cells, pads = frozenset(bid["cells"]), tuple(bid["pads"])
                     self.bids[bid["id"]] = Bid(
-                        bid["id"], data["bidder"], bid["mission"], bid["value"], cells, pads
+                        bid["id"], data["bidder"], bid["mission"], self._net(bid["value"]), cells, pads
                     )
             case "bid.raised":
                 for bid_id, value in data["values"].items():
-                    self.bids[bid_id] = replace(self.bids[bid_id], value=value)
+                    self.bids[bid_id] = replace(self.bids[bid_id], value=self._net(value))
             case "bid.voided":
                 for bid_id in data["bids"]:
                     del self.bids[bid_id]
@@ -68,6 +74,12 @@ class BookReplay:
 
     def _set_closed(self, cells_total: int) -> None:
         self._rules = replace(self._rules, closed=self.under_zones | self.sold, cells_total=cells_total)
+
+    def fees(self, winners: Iterable[str], bidder: str) -> int:
+        return self.fee and self.fee * sum(self.bids[bid_id].bidder == bidder for bid_id in winners)
+
+    def _net(self, value: int) -> int:
+        return max(1, value - self.fee)  # only a doctored record holds a bid that is not over the fee
 
     def _set_caps(self, caps: dict[str, dict[str, Any]]) -> None:
         self.cap_ids = list(caps)

@@ -10,12 +10,13 @@ from auction.mechanism.results import widest_gap_percent
 
 
 class Result(models.Model):
-    """An allocation, stored as its difference from the one before."""
+    """An allocation, stored as its difference from the one before. `value` and `bound` are net of `fees`."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="results")
     revision = models.PositiveIntegerField()
     value = models.PositiveBigIntegerField()
     bound = models.PositiveBigIntegerField()
+    fees = models.PositiveBigIntegerField(default=0)
     gained = models.JSONField()  # bid ids
     lost = models.JSONField()
     solver = models.CharField(max_length=10)
@@ -39,11 +40,12 @@ class Result(models.Model):
 
 
 class Bill(models.Model):
-    """One company's VCG payment under one result: `value_without` less `others_value`."""
+    """What one company owes under one result: its VCG payment, `value_without` less `others_value`, plus `fees`."""
 
     result = models.ForeignKey(Result, models.PROTECT, related_name="bills")
     company = models.ForeignKey(Company, models.PROTECT, related_name="+")
     amount = models.PositiveBigIntegerField()
+    fees = models.PositiveBigIntegerField(default=0)
     value_without = models.PositiveBigIntegerField()
     bound_without = models.PositiveBigIntegerField()
     others_value = models.PositiveBigIntegerField()
@@ -53,8 +55,9 @@ class Bill(models.Model):
         constraints = [models.UniqueConstraint(fields=["result", "company"], name="one_bill_a_result")]
 
     @classmethod
-    def of(cls, result: Result, company_id: int, payment: Payment) -> "Bill":
-        return cls(result=result, company_id=company_id, **asdict(payment))
+    def of(cls, result: Result, company_id: int, payment: Payment, fees: int) -> "Bill":
+        figures = asdict(payment) | {"amount": payment.amount + fees, "fees": fees}
+        return cls(result=result, company_id=company_id, **figures)
 
 
 class HeatSlot(models.Model):

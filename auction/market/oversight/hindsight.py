@@ -28,7 +28,8 @@ def analysis(asked: Analysis) -> dict[str, Any]:
         {str(pk) for pk in asked.result.bills.values_list("company", flat=True)} if asked.result else set()
     )
     unbilled = [bidder for bidder in bidders if bidder not in billed]
-    companies = {bidder: _tallies(book, bidder, won, first_come) for bidder in bidders}
+    fee = replica.replayed.fee
+    companies = {bidder: _tallies(book, bidder, won, first_come, fee) for bidder in bidders}
     for bidder in unbilled:
         payment = mechanism.payment(
             book,
@@ -38,11 +39,12 @@ def analysis(asked: Analysis) -> dict[str, Any]:
             time_limit=SOLVE_SECONDS / len(unbilled),
             effort=THOROUGH_EFFORT,
         )
-        companies[bidder]["payment"] = asdict(payment)
+        amount = payment.amount + replica.replayed.fees(allocation.winners, bidder)
+        companies[bidder]["payment"] = asdict(payment) | {"amount": amount}
     return {
         "value": allocation.value,
         "bound": allocation.bound,
-        "winners": {bid.id: bid.value for bid in won},
+        "winners": {bid.id: bid.value + fee for bid in won},
         "companies": companies,
         "figures": {
             "cells_total": book.cells_total,
@@ -61,15 +63,15 @@ def _solve(asked: Analysis, replica: Replica) -> tuple[Book, Allocation]:
     )
 
 
-def _tallies(book: Book, bidder: str, won: list[Bid], first_come: list[Bid]) -> dict[str, Any]:
+def _tallies(book: Book, bidder: str, won: list[Bid], first_come: list[Bid], fee: int) -> dict[str, Any]:
     own, own_first_come = ([bid for bid in bids if bid.bidder == bidder] for bids in (won, first_come))
     return {
         "missions": len({bid.mission for bid in book.bids if bid.bidder == bidder}),
         "missions_won": len(own),
-        "value_won": sum(bid.value for bid in own),
+        "value_won": sum(bid.value + fee for bid in own),
         "cells_won": sum(len(bid.cells) for bid in own),
         "first_come_missions": len(own_first_come),
-        "first_come_value": sum(bid.value for bid in own_first_come),
+        "first_come_value": sum(bid.value + fee for bid in own_first_come),
         "caps": [
             {"number": number, "kind": cap.kind, "limit": cap.allowance(book.cells_total)}
             | {"used": sum(cap.use(bid.cells) for bid in own)}

@@ -69,9 +69,10 @@ def course(viewer: User, auction: Auction, last: int, points: int) -> list[Row]:
 
 def _published(auction: Auction, numbers: Sequence[int]) -> dict[int, Row]:
     """Each revision's last result. Its `payments` are None unless every company was billed."""
-    results = auction.results.filter(revision__in=numbers).values("pk", "revision", "value", "bound")
+    results = auction.results.filter(revision__in=numbers).values("pk", "revision", "value", "bound", "fees")
     companies = auction.participants.count()
     return {
         row["revision"]: {**row, "payments": row["paid"] if row["billed"] == companies else None}
+        | {key: row[key] + row["fees"] for key in ("value", "bound")}
         for row in results.annotate(paid=Sum("bills__amount"), billed=Count("bills")).order_by("pk")
     }

@@ -77,7 +77,7 @@ def later_departures(actor: User, auction: Auction, mission: Mission, within: ti
             offer = Offer(
                 bid.flight.delayed(step * slot), less_delay(bid.value, mission.delay_cost, step * slot)
             )
-            if offer.value >= 1 and _can_fly(actor, auction, offer.flight):
+            if offer.value > auction.flight_fee and _can_fly(actor, auction, offer.flight):
                 offers.append(offer)
     return offers[: MAX_BIDS_PER_MISSION - len(bids)]
 

@@ -124,14 +124,14 @@ def plan_cheaper(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
             departures=spread(_departures(auction, wish, latest), MAX_DEPARTURES_SEARCHED),
             layers=grid.cruise_layers,
             prices=heat.prices(actor, auction, slots),
-            value_at=wish.value_at,
+            value_at=lambda departure: wish.value_at(departure) - auction.flight_fee,
             **_pace(grid, wish, aircraft_of(actor.company_id), ground_of(auction).terrain),
         )
     return [Offer(flight, wish.value_at(flight.departure)) for flight, _bound in ways]
 
 
 def _check(auction: Auction, wish: Wish) -> None:
-    check_value(wish.value)
+    check_value(wish.value, auction.flight_fee)
     if not auction.starts_at <= wish.departure < auction.ends_at:
         first, last = (
             f"{moment.astimezone(auction.zone):%H:%M}" for moment in (auction.starts_at, auction.ends_at)
@@ -145,12 +145,12 @@ def _check(auction: Auction, wish: Wish) -> None:
 
 
 def _departures(auction: Auction, wish: Wish, latest: datetime) -> list[datetime]:
-    """Whole slots apart, over the operator's window, while the flight is still worth something."""
+    """Whole slots apart, over the operator's window, while the flight is still worth more than the fee."""
     slot = timedelta(seconds=auction.slot_seconds)
     first = max(wish.departure, auction.starts_at + timedelta(seconds=auction.buffer_seconds))
     last = min(latest, auction.ends_at - timedelta(seconds=1))
     times = [first + step * slot for step in range(max(0, (last - first) // slot) + 1)]
-    times = [time for time in times if wish.value_at(time) >= 1]
+    times = [time for time in times if wish.value_at(time) > auction.flight_fee]
     if not times:
         raise Refusal(
             "bad_value", _("With that cost of delay the flight is worth nothing."), field="delay_cost"

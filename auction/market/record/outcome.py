@@ -47,7 +47,8 @@ class Outcome:
             if payment is None:
                 self.findings.fault("payment", f"{name} has no payment.")
                 continue
-            self._check_sum(name, payment, own_value, total - own_value)
+            flights = sum(bid.bidder == bidder and bid.id in winners for bid in book.bids)
+            self._check_sum(name, payment, own_value, total - own_value, flights * self.settings.flight_fee)
             if stated.evidence:
                 self._check_searched_payment(stated.evidence, bidder, name, memory)
                 continue
@@ -94,18 +95,19 @@ class Outcome:
                 "payment", f"{what} holds a gain of ¥{gain:,} that the winners could have had too."
             )
 
-    def _check_sum(self, name: str, payment: schema.StatedPayment, own_value: int, others_value: int) -> None:
+    def _check_sum(
+        self, name: str, payment: schema.StatedPayment, own_value: int, others_value: int, fees: int
+    ) -> None:
         if payment.others_value != others_value:
             self.findings.fault(
                 "payment",
                 f"The payment of {name} counts the others' winning bids as ¥{payment.others_value:,}; "
                 f"they add up to ¥{others_value:,}.",
             )
-        due = min(payment.value_without - others_value, own_value)
+        due = min(payment.value_without - others_value, own_value) + fees
         if payment.amount != due:
-            self.findings.fault(
-                "payment", f"{name} is charged ¥{payment.amount:,}; its two optima give ¥{due:,}."
-            )
+            basis = "its two optima and its flight fees" if fees else "its two optima"
+            self.findings.fault("payment", f"{name} is charged ¥{payment.amount:,}; {basis} give ¥{due:,}.")
 
     def _compare(self, kind: Kind, what: str, stated: tuple[int, int], found: tuple[int, int]) -> None:
         """Each pair is a value that was reached and a bound on the best; a proof makes them equal."""

@@ -101,6 +101,8 @@ class Replay:
             if bid.id in self.bid_ids:
                 self._broke(entry, f"places bid {bid.id} a second time")
             self.bid_ids.add(bid.id)
+            if bid.value <= self.replayed.fee:
+                self._broke(entry, f"places bid {bid.id} at ¥{bid.value:,}, which is not over the flight fee")
             self.geometry.check_bid(entry, data.bidder, bid)
 
     def _raised(self, entry: Entry, data: schema.Raised) -> None:
@@ -112,8 +114,8 @@ class Replay:
                 del data.values[bid_id]
             elif bid.bidder != data.bidder:
                 self._broke(entry, f"raises bid {bid_id}, which is another company's")
-            elif value <= bid.value:
-                self._broke(entry, f"takes bid {bid_id} from ¥{bid.value:,} to ¥{value:,}, which is no raise")
+            elif value <= (before := bid.value + self.replayed.fee):
+                self._broke(entry, f"takes bid {bid_id} from ¥{before:,} to ¥{value:,}, which is no raise")
 
     def _voided(self, entry: Entry, data: schema.Voided) -> None:
         for bid_id in sorted(set(data.bids) - self.replayed.bids.keys()):

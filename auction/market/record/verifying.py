@@ -36,9 +36,10 @@ def verify(
             f"Heights are above the elevation model {model.name!r:.110}, SHA-256 {model.sha256}."
         )
     paid = sum(payment.amount for payment in stated.payments.values())
+    worth = stated.value + replay.replayed.fee * len(stated.winners)
     findings.notes.insert(
         0,
         f"{replay.opening.settings.name!r:.110}: {len(record.links):,} events, {len(replay.bid_ids):,} bids, "
-        f"{len(stated.winners):,} winners worth ¥{stated.value:,}, payments of ¥{paid:,}.",
+        f"{len(stated.winners):,} winners worth ¥{worth:,}, payments of ¥{paid:,}.",
     )
     return findings

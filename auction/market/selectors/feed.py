@@ -35,7 +35,7 @@ _MISSION_COLUMNS = (
     *(f"{bid}__{field}" for bid in ("winning_bid", "first_bid") for field in _FLIGHT),
     "winning_bid__value",
 )
-_BILL = ("amount", "result__revision", "proven", "value_without", "others_value")
+_BILL = ("amount", "fees", "result__revision", "proven", "value_without", "others_value")
 _PARTICIPANT = ("company", "company__name", "winnings", "quotes_used", *(f"bill__{field}" for field in _BILL))
 
 
@@ -105,7 +105,7 @@ def account(auction: Auction, company_id: int | None) -> dict[str, Any]:
         [own] = participants
         return _own_account(auction, own)
     return {
-        "value": auction.result.value if auction.result else 0,
+        "value": auction.result.value + auction.result.fees if auction.result else 0,
         "companies": [
             {
                 "id": participant["company"],
@@ -129,6 +129,7 @@ def _own_account(auction: Auction, participant: dict[str, Any]) -> dict[str, Any
     """The bill without its two optima, from which the total value would follow."""
     bill = {
         "amount": participant["bill__amount"],
+        "fees": participant["bill__fees"],
         "revision": participant["bill__result__revision"],
         "proven": participant["bill__proven"],
     }

@@ -178,7 +178,7 @@ def _bids_for(actor: User, auction: Auction, offers: Sequence[Offer]) -> list[Bi
     for index, offer in enumerate(offers):
         flight = offer.flight
         with about("bids", index):
-            check_value(offer.value)
+            check_value(offer.value, auction.flight_fee)
         with about("bids", index, "flight"):
             claimed = claim(actor, auction, flight)
         bids.append(

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from auction.market import broker
 from auction.market.clearing.replica import Replica, newest
+from auction.market.events.replay import BookReplay
 from auction.market.models import Auction, Enquiry, Event, Result
 from auction.market.models.spoilers import SpoilerCheck
 from auction.market.spoilers.detector import Finding, detect
@@ -40,7 +41,8 @@ def take_turn(auction_id: int, seconds: float) -> bool:
         return True
     replica = Replica(auction_id)
     book, allocation = replica.state_of(result)
-    history = History(book, allocation.winners, _moves(result), _quotes(result))
+    fee = auction.flight_fee  # the signs are read on net values, and shown as they were bid
+    history = History(book, allocation.winners, _moves(result, fee), _quotes(result, fee))
     wanted = history.moves_to_price()
     known = {(bid, revision): (price, proven) for bid, revision, price, proven in stored.prices}
     prices = {key: known[key] for move in wanted if (key := (move.bid, move.revision)) in known}
@@ -56,7 +58,10 @@ def take_turn(auction_id: int, seconds: float) -> bool:
         bills = Bills(book, allocation, settings.SOLVER)
         attempts = history.attempts({move: price for move, (price, _proven) in prices.items()})
         changes |= {"result": result, "under_way": None, "percent_done": 0}
-        changes["findings"] = [_described(finding, bills) for finding in detect(attempts, bills.added)]
+        changes["findings"] = [
+            _described(finding, bills, replica.replayed, allocation.winners)
+            for finding in detect(attempts, bills.added)
+        ]
         changes["proven"] = all(proven for _price, proven in prices.values())
     else:
         changes |= {"under_way": result, "percent_done": 100 * len(prices) // len(wanted)}
@@ -65,7 +70,7 @@ def take_turn(auction_id: int, seconds: float) -> bool:
     return finished
 
 
-def _moves(result: Result) -> list[Move]:
+def _moves(result: Result, fee: int) -> list[Move]:
     events = Event.objects.filter(auction=result.auction_id, revision__lte=result.revision)
     moves = []
     for event in events.filter(action__in=("bid.placed", "bid.raised")).iterator():
@@ -75,17 +80,19 @@ def _moves(result: Result) -> list[Move]:
             if event.action == "bid.raised"
             else {bid["id"]: bid["value"] for bid in data["bids"]}
         )
-        moves += [Move(bid, value, event.revision, event.at.timestamp()) for bid, value in values.items()]
+        moves += [
+            Move(bid, value - fee, event.revision, event.at.timestamp()) for bid, value in values.items()
+        ]
     return moves
 
 
-def _quotes(result: Result) -> list[Quoted]:
+def _quotes(result: Result, fee: int) -> list[Quoted]:
     answered = Enquiry.objects.filter(auction=result.auction_id, revision__lt=result.revision).order_by("pk")
     return [
         Quoted(
             str(row.company_id),
             frozenset(path["cells"]),
-            answer["price"],
+            answer["price"] - fee,
             row.revision or 0,
             row.asked_at.timestamp(),
         )
@@ -95,7 +102,9 @@ def _quotes(result: Result) -> list[Quoted]:
     ]
 
 
-def _described(finding: Finding, bills: Bills) -> dict[str, Any]:
+def _described(
+    finding: Finding, bills: Bills, replayed: BookReplay, winners: frozenset[str]
+) -> dict[str, Any]:
     return {
         "company": int(finding.bidder),
         "signs": [
@@ -103,12 +112,12 @@ def _described(finding: Finding, bills: Bills) -> dict[str, Any]:
             | {"pressed": reading.pressed, "enough": reading.enough}
             for reading in finding.readings
         ],
-        "suspects": [_evidence(attempt) for attempt in finding.suspects],
+        "suspects": [_evidence(attempt, replayed.fee) for attempt in finding.suspects],
         "bills": [
             {
                 "company": int(bill.bidder),
-                "amount": bill.amount,
-                "without": bill.without,
+                "amount": bill.amount + replayed.fees(winners, bill.bidder),
+                "without": bill.without + replayed.fees(winners, bill.bidder),
                 "proven": bill.proven,
             }
             for bill in bills.of_rivals(finding.suspects)
@@ -116,14 +125,15 @@ def _described(finding: Finding, bills: Bills) -> dict[str, Any]:
     }
 
 
-def _evidence(attempt: Attempt) -> dict[str, Any]:
+def _evidence(attempt: Attempt, fee: int) -> dict[str, Any]:
     last, quoted = attempt.moves[-1], attempt.quoted
     return {
         "mission": int(attempt.bid.mission),
-        "values": [move.value for move in attempt.moves],
+        "values": [move.value + fee for move in attempt.moves],
         "at": last.at,
-        "price": attempt.price,
-        "quote": quoted and {"price": quoted.price, "seconds_before": max(0, round(last.at - quoted.at))},
+        "price": attempt.price + fee,
+        "quote": quoted
+        and {"price": quoted.price + fee, "seconds_before": max(0, round(last.at - quoted.at))},
         "cells": len(attempt.bid.cells),
         "crossed": len(attempt.crossed),
     }
