@@ -100,9 +100,14 @@ class Auction(models.Model):
         _("exposure limit (¥)"), null=True, blank=True, validators=between(1, 10**13)
     )
 
+    admit_new = models.BooleanField(_("newly approved companies and hubs join"), default=False)
     companies = models.ManyToManyField(Company, through="Participant", related_name="auctions")
     hubs = models.ManyToManyField(Hub, blank=True, related_name="auctions")
     airspace = models.ForeignKey(Airspace, models.PROTECT, null=True, blank=True, related_name="+")
+
+    # The earlier auctions that must settle first, in order: {"id", "uid", "name", "reach"}. Their flights may
+    # meet one of this auction that departs before the time `reach`.
+    awaited = models.JSONField(default=list, blank=True)
 
     # Raised by every change to the bid book.
     revision = models.PositiveIntegerField(default=0)
@@ -134,8 +139,17 @@ class Auction(models.Model):
         return ZoneInfo(self.time_zone)
 
     @property
+    def may_settle(self) -> bool:
+        return self.state == Auction.State.CLOSED and not self.awaited
+
+    @property
+    def is_pattern(self) -> bool:
+        """A calendar keeps its settings, companies and caps in a draft, which never opens."""
+        return self.state == Auction.State.DRAFT and self.schedules.exists()
+
+    @property
     def needs_final_search(self) -> bool:
-        return self.state == Auction.State.CLOSED and self.final_search_seconds is not None
+        return self.may_settle and self.final_search_seconds is not None
 
     @property
     def is_overdue(self) -> bool:
