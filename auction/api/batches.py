@@ -17,6 +17,10 @@ from auction.market.services.bidding import NewMission, Offer
 
 
 def planned(user: User, auction: Auction, wish: schemas.Wish) -> list[Offer]:
+    return planning.plan(user, auction, wish_of(user, auction, wish))
+
+
+def wish_of(user: User, auction: Auction, wish: schemas.Wish) -> planning.Wish:
     hub = access.hubs(user, auction).filter(pk=wish.hub).first()
     if hub is None:
         raise Refusal("unknown_hub", _("Choose one of your hubs in this auction."), field="hub")
@@ -27,7 +31,7 @@ def planned(user: User, auction: Auction, wish: schemas.Wish) -> list[Offer]:
     }
     if "speed_mps" not in wish.model_fields_set:
         wish = wish.model_copy(update={"speed_mps": aircraft_of(user.company_id).speed_mps})
-    return planning.plan(user, auction, planning.Wish(**vars(wish) | places))
+    return planning.Wish(**vars(wish) | places)
 
 
 def offers_of(user: User, auction: Auction, missions: Sequence[schemas.Alternatives]) -> list[list[Offer]]:

@@ -11,7 +11,7 @@ from auction.api import errors
 from auction.api.access import router
 from auction.api.bodies import LimitedParser
 from auction.api.reference import DescribedAPI, Reference
-from auction.api.routes import auctions, bidding, control, oversight
+from auction.api.routes import auctions, bidding, bookings, control, oversight
 from auction.core.errors import NotFound
 
 api = DescribedAPI(
@@ -19,7 +19,9 @@ api = DescribedAPI(
     version="1",
     description="Bid for airspace, follow an auction and fetch the flights won. Money is whole yen.",
     urls_namespace="api",
-    openapi_extra={"tags": [{"name": group.routes.tag} for group in (auctions, bidding, oversight, control)]},
+    openapi_extra={
+        "tags": [{"name": group.routes.tag} for group in (auctions, bidding, bookings, oversight, control)]
+    },
     parser=LimitedParser(),
     docs=Reference(),
 )

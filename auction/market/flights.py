@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from shapely import LineString, Point, shortest_line
 
 from auction.accounts.models import User
-from auction.airspace import Claim, Flight, Position, Trajectory
+from auction.airspace import Claim, Flight, Position, Sky, Trajectory
 from auction.airspace.flyable import check_flyable, check_quotable
 from auction.core.errors import Refusal
 from auction.market.errors import as_refusals
@@ -16,10 +16,10 @@ from auction.market.skies import sky_of
 MAX_TRACK_POINTS = 100
 
 
-def claim(actor: User, auction: Auction, flight: Flight) -> Claim:
+def claim(actor: User, auction: Auction, flight: Flight, sky: Sky | None = None) -> Claim:
     """The cells that a flight needs. They always come from its geometry, never from the client."""
     with as_refusals():
-        sky = sky_of(auction)
+        sky = sky or sky_of(auction)
         claimed = sky.claim(flight, str(actor.company_id))
         check_flyable(sky.grid, flight)
     if flight.departure >= auction.ends_at:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from auction.accounts import keys, throttle
 from auction.market import broker
+from auction.market.bookings import tasks as booking_tasks
 from auction.market.clearing import heat, tasks, winners
 from auction.market.models import Auction, Enquiry
 from auction.market.models.auctions import SETTLING_GRACE
@@ -82,6 +83,7 @@ CHORES: list[Callable[[], None]] = [
     *preview_tasks.CHORES,
     *sheet_tasks.CHORES,
     *notice_tasks.CHORES,
+    *booking_tasks.CHORES,
     *oversight_tasks.CHORES,
     *spoiler_tasks.CHORES,
 ]

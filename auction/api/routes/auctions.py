@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from auction.accounts import keys
-from auction.airspace.formats import operational_intent
+from auction.airspace.formats import ExportSettings, operational_intent
 from auction.api.access import Routes
 from auction.api.calls import Call
 from auction.api.paging import Paging
@@ -147,29 +147,34 @@ def get_heatmap(request: Call, auction_id: int, query: Query[HeatChoice]) -> Any
     return {"revision": shown.revision, "cells": cells(shown.bounds), "estimates": estimates}
 
 
+def award_json(mission: Mission, settings: ExportSettings) -> dict[str, Any]:
+    bid, booking = mission.winning_bid, getattr(mission, "booking", None)
+    assert bid is not None
+    is_held = mission.standing == Mission.Standing.WINNING
+    return {
+        "mission": mission.pk,
+        "name": mission.name,
+        "company": mission.company_id,
+        "hub": mission.hub_id,
+        "bid": bid,
+        "receipt": bid.receipt,
+        "booked": booking is not None,
+        "priority": booking is not None and booking.priority,
+        "fee": booking.fee if booking else 0,
+        "revoked": not is_held,
+        "handed_back": mission.standing == Mission.Standing.HANDED_BACK,
+        "credit": mission.revocation.credit if mission.standing == Mission.Standing.REVOKED else 0,
+        "operational_intent": operational_intent(bid.flight, settings) if is_held else None,
+    }
+
+
 @routes.read(f"{AUCTION}/awards", schemas.AwardPage)
 def list_awards(request: Call, auction_id: int, query: Query[Paging]) -> Any:
-    """Flights won in a settled auction, and the bill
+    """Flights won or booked in a settled auction, and the bill
 
-    A later no-fly zone can revoke a flight, so read this again before take-off.
+    A later no-fly zone or priority flight can revoke a flight, so read this again before take-off.
     """
     auction = access.auction(request.user, auction_id)
     settings = awards.export_settings(auction)
-
-    def show(mission: Mission) -> dict[str, Any]:
-        bid, revoked = mission.winning_bid, mission.standing == Mission.Standing.REVOKED
-        assert bid is not None
-        return {
-            "mission": mission.pk,
-            "name": mission.name,
-            "company": mission.company_id,
-            "hub": mission.hub_id,
-            "bid": bid,
-            "receipt": bid.receipt,
-            "revoked": revoked,
-            "credit": mission.revocation.credit if revoked else 0,
-            "operational_intent": None if revoked else operational_intent(bid.flight, settings),
-        }
-
-    page = query.of(listings.awarded(request.user, auction), show)
+    page = query.of(listings.awarded(request.user, auction), lambda mission: award_json(mission, settings))
     return page | {"bill": feed.account(auction, request.user.company_id).get("bill")}

@@ -252,7 +252,11 @@ class Award(Output):
     hub: int | None
     bid: AcceptedBid
     receipt: str
-    revoked: bool = Field(description="A later no-fly zone forbids the flight: it must not be flown.")
+    booked: bool = Field(description="It was booked after settlement, and so has the value 0.")
+    priority: bool
+    fee: int = Field(description="What a booking cost. The fee of a flight that was won is in the bill.")
+    revoked: bool = Field(description="It must not be flown: it was revoked, or handed back.")
+    handed_back: bool
     credit: int = Field(description="Yen credited for a revoked flight.")
     operational_intent: dict[str, Any] | None = Field(
         description="ASTM F3548 `OperationalIntentDetails`, with the auction's buffers; null if revoked."

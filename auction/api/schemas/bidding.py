@@ -13,7 +13,7 @@ from auction.market.services.quoting import MAX_PATHS
 MAX_BATCH_ITEMS = 1000
 MAX_WISHES = 50
 
-Standing = Literal["pending", "winning", "losing", "void", "revoked"]
+Standing = Literal["pending", "winning", "losing", "void", "revoked", "handed_back"]
 
 
 def _each_once(items: list[Any]) -> list[Any]:
@@ -139,6 +139,11 @@ class Mission(Output):
     departure: datetime = Field(description="Of the winning flight, or else the first.")
     arrival: datetime
     track: list[list[float]] = Field(description="`[lon, lat]` along that flight, thinned for drawing.")
+    booking: Literal["booked", "priority"] | None = Field(description="Null for a mission that was bid for.")
+    free_departure: datetime | None = Field(
+        description="Of a free way, offered to a lost or revoked mission."
+    )
+    booked_as: int | None = Field(description="The booking that flies this lost or revoked mission.")
 
 
 class MissionPage(Page):

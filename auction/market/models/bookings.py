@@ -1,7 +1,16 @@
+from datetime import timedelta
+
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import gettext_noop
 
+from auction.airspace import Flight, flight_from_dict
 from auction.market.models.missions import Mission
+
+# A flight this near its departure gives way to nothing: its pilot might not hear in time.
+ABOUT_TO_LEAVE = timedelta(minutes=5)
+# The reason that a displaced company is given. Each reader has it in their own language.
+DISPLACED = gettext_noop("A life-saving flight needs this airspace.")
 
 
 class Booking(models.Model):
@@ -11,6 +20,7 @@ class Booking(models.Model):
     fee = models.PositiveIntegerField()  # yen, as charged
     priority = models.BooleanField(default=False)
     reason = models.CharField(max_length=500, blank=True)
+    displaced = models.PositiveIntegerField(default=0)  # flights revoked for it
     # The lost or revoked mission that it flies, which keeps its own standing.
     replaces = models.OneToOneField(Mission, models.PROTECT, null=True, related_name="replacement")
     by = models.CharField(max_length=150)
@@ -31,6 +41,10 @@ class FreeWay(models.Model):
     mission = models.OneToOneField(Mission, models.CASCADE, related_name="free_way")
     geometry = models.JSONField()
     departure = models.DateTimeField()
+
+    @property
+    def flight(self) -> Flight:
+        return flight_from_dict(self.geometry)
 
 
 class Clearance(models.Model):

@@ -14,6 +14,7 @@ class Notice(models.Model):
         ANNOUNCEMENT = "announcement"
         ZONE = "zone"
         LIFTING = "lifting"
+        FREE_WAY = "free_way"
 
     auction = models.ForeignKey(Auction, models.CASCADE, related_name="+")
     company = models.ForeignKey(Company, models.CASCADE, related_name="+")

@@ -22,4 +22,4 @@ class Revocation(models.Model):
 
     @property
     def cause(self) -> str:
-        return _("No-fly zone: %(name)s") % {"name": self.zone.name} if self.zone else self.reason
+        return _("No-fly zone: %(name)s") % {"name": self.zone.name} if self.zone else _(self.reason)

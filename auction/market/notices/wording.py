@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from auction.market.models import Announcement, Auction
+from auction.market.models.bookings import DISPLACED
 from auction.market.models.notices import Notice
 
 
@@ -51,6 +52,8 @@ def worded(notice: Notice) -> NoticeText:
             return _zone(notice)
         case Notice.Kind.LIFTING:
             return _lifting(notice)
+        case Notice.Kind.FREE_WAY:
+            return _free_way(notice)
     return _announcement(notice)
 
 
@@ -99,7 +102,8 @@ def _result(facts: dict[str, Any]) -> NoticeText:
 def _announcement(notice: Notice) -> NoticeText:
     facts = notice.facts
     kind = Announcement.Kind(facts["kind"])
-    paragraphs = [Paragraph(_("Reason: %(reason)s") % facts)] if facts["reason"] else []
+    reason = _(DISPLACED) if facts["reason"] == DISPLACED else facts["reason"]
+    paragraphs = [Paragraph(_("Reason: %(reason)s") % {"reason": reason})] if reason else []
     if missions := facts.get("missions"):
         paragraphs.insert(0, Paragraph(_("Missions with a voided bid:"), _names(missions)))
     if kind != Announcement.Kind.REVOKED:
@@ -164,6 +168,20 @@ def _lifting(notice: Notice) -> NoticeText:
         "",
         links=[_desk(pk, name) for pk, name, _state in facts["auctions"]],
     )
+
+
+def _free_way(notice: Notice) -> NoticeText:
+    count = notice.facts["count"]
+    title = ngettext(
+        "%(count)s mission has a free way to fly", "%(count)s missions have a free way to fly", count
+    )
+    paragraphs = [
+        Paragraph(_("Free at these times:"), _flights(notice, notice.facts)),
+        Paragraph(
+            _("Nothing is held for you: free airspace goes to whoever books first. One click books it.")
+        ),
+    ]
+    return NoticeText(title % {"count": f"{count:,}"}, paragraphs, _("Open the desk"))
 
 
 def _desk(auction_id: int, name: str) -> Link:

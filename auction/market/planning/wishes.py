@@ -52,11 +52,11 @@ def less_delay(value: int, delay_cost: int, delay: timedelta) -> int:
     return value - math.ceil(delay_cost * max(0, delay.total_seconds()) / 60)
 
 
-def plan(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
+def plan(actor: User, auction: Auction, wish: Wish, sky: Sky | None = None) -> list[Offer]:
     """The XOR group: up to 12 different flights."""
     _check(auction, wish)
     aircraft, terrain = aircraft_of(actor.company_id), ground_of(auction).terrain
-    found = flights(auction, sky_of(auction), str(actor.company_id), wish, aircraft, terrain)
+    found = flights(auction, sky or sky_of(auction), str(actor.company_id), wish, aircraft, terrain)
     return [Offer(flight, wish.value_at(flight.departure)) for flight in found.values()]
 
 
@@ -132,13 +132,17 @@ def plan_cheaper(actor: User, auction: Auction, wish: Wish) -> list[Offer]:
 
 def _check(auction: Auction, wish: Wish) -> None:
     check_value(wish.value, auction.flight_fee)
-    if not auction.starts_at <= wish.departure < auction.ends_at:
+    check_times(auction, wish.departure, wish.latest_departure)
+
+
+def check_times(auction: Auction, departure: datetime, latest_departure: datetime | None) -> None:
+    if not auction.starts_at <= departure < auction.ends_at:
         first, last = (
             f"{moment.astimezone(auction.zone):%H:%M}" for moment in (auction.starts_at, auction.ends_at)
         )
         message = _("This auction is for departures from %(first)s to %(last)s. Choose a time between them.")
         raise Refusal("outside_window", message % {"first": first, "last": last}, field="departure")
-    if wish.latest_departure and wish.latest_departure < wish.departure:
+    if latest_departure and latest_departure < departure:
         raise Refusal(
             "invalid", _("The latest departure cannot be before the first."), field="latest_departure"
         )

@@ -1,6 +1,8 @@
 """Working out each bid's cells again from its flight and the zones then in force."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
 
 import numpy as np
 from shapely.errors import ShapelyError
@@ -27,6 +29,12 @@ UNREADABLE = (
 
 def _zones(named: list[schema.NamedVolume]) -> list[Zone]:
     return [Zone(zone.name, Volume.from_dict(zone.volume)) for zone in named]
+
+
+def departure_of(bid: schema.ClaimedFlight) -> datetime | None:
+    with suppress(*UNREADABLE):
+        return flight_from_dict(bid.flight).departure
+    return None
 
 
 class Geometry:
@@ -65,11 +73,11 @@ class Geometry:
                 f"{entry} counts {stated:,} cells on sale; the zones leave {self.sky.cells_on_sale:,}.",
             )
 
-    def check_bid(self, entry: Entry, bidder: str, bid: schema.PlacedBid) -> None:
+    def check_bid(self, entry: Entry, bidder: str, bid: schema.ClaimedFlight) -> None:
         if problem := self._problem(bidder, bid):
             self.findings.fault("cells", f"{entry}: bid {bid.id} {problem}.")
 
-    def _problem(self, bidder: str, bid: schema.PlacedBid) -> str | None:
+    def _problem(self, bidder: str, bid: schema.ClaimedFlight) -> str | None:
         try:
             flight = flight_from_dict(bid.flight)
             claim = self.sky.claim(flight, bidder)

@@ -1,15 +1,15 @@
 """Replaying a record's events, and checking that each was allowed when it happened."""
 
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
 from auction.market.events.replay import BookReplay
-from auction.market.record import closures, schema
+from auction.market.record import bookings, closures, schema
 from auction.market.record.findings import Findings
-from auction.market.record.geometry import UNREADABLE, Geometry
+from auction.market.record.geometry import UNREADABLE, Geometry, departure_of
 from auction.market.record.revocations import Revocations
 from auction.market.record.schema import Entry
 from auction.mechanism import Book
@@ -40,7 +40,8 @@ class Replay:
         self.state, self.revision = "draft", 0
         self.accepted_gap = 0
         self.settlement: tuple[schema.Settled, Book] | None = None
-        self.bid_ids: set[str] = set()
+        self.departures: dict[str, datetime | None] = {}  # of every bid placed, by id
+        self.held: bookings.Held | None = None
         self.revocations: Revocations | None = None
         self._previous_action = ""
 
@@ -98,9 +99,9 @@ class Replay:
     def _placed(self, entry: Entry, data: schema.Placed) -> None:
         self._check_bidder_and_time(entry, data.bidder)
         for bid in data.bids:
-            if bid.id in self.bid_ids:
+            if bid.id in self.departures:
                 self._broke(entry, f"places bid {bid.id} a second time")
-            self.bid_ids.add(bid.id)
+            self.departures[bid.id] = departure_of(bid)
             if bid.value <= self.replayed.fee:
                 self._broke(entry, f"places bid {bid.id} at ¥{bid.value:,}, which is not over the flight fee")
             self.geometry.check_bid(entry, data.bidder, bid)
@@ -138,6 +139,20 @@ class Replay:
         if self.revocations:
             self.revocations.check(entry, data)
 
+    def _booked(self, entry: Entry, data: bookings.Booked) -> None:
+        if data.bidder not in self.opening.bidders:
+            self._broke(entry, f"is from company {data.bidder}, which was not admitted")
+        if self.held:
+            self.held.book_flight(entry, data)
+
+    def _moved(self, entry: Entry, data: bookings.Moved) -> None:
+        if self.held:
+            self.held.move(entry, data)
+
+    def _handed_back(self, entry: Entry, data: bookings.HandedBack) -> None:
+        if self.held:
+            self.held.hand_back(entry, data)
+
     def _extended(self, entry: Entry, data: schema.Closing) -> None:
         settings = self.opening.settings
         furthest = entry.at + timedelta(seconds=settings.soft_close_seconds)
@@ -159,7 +174,10 @@ class Replay:
     def _settled(self, entry: Entry, data: schema.Settled) -> None:
         if self.settlement is None:
             self.settlement, fee = (data, self.replayed.book), self.opening.settings.flight_fee
-            self.revocations = Revocations(data, self.replayed.book, fee, self.geometry, self.findings)
+            self.held = bookings.Held(
+                self.replayed.book, set(data.winners), self.departures, fee, self.geometry
+            )
+            self.revocations = Revocations(data, self.held)
 
 
 RULES = {
@@ -184,4 +202,7 @@ RULES = {
     "auction.settled": Rule(("closed",), schema.Settled, Replay._settled, "settled"),
     "zone.added": Rule(("settled",), schema.ZoneAdded, Replay._zone_added),
     "flights.revoked": Rule(("settled",), schema.Revoked, Replay._revoked),
+    "flight.booked": Rule(("settled",), bookings.Booked, Replay._booked),
+    "flight.moved": Rule(("settled",), bookings.Moved, Replay._moved),
+    "flight.handed_back": Rule(("settled",), bookings.HandedBack, Replay._handed_back),
 }

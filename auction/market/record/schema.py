@@ -73,13 +73,16 @@ class Opened(BaseModel):
     caps: dict[str, dict[str, Any]]
 
 
-class PlacedBid(BaseModel):
+class ClaimedFlight(BaseModel):
     id: Id
     mission: Id
-    value: Value
     cells: list[Whole]
     pads: list[Whole]
     flight: dict[str, Any]
+
+
+class PlacedBid(ClaimedFlight):
+    value: Value
 
 
 class Placed(BaseModel):
@@ -118,9 +121,18 @@ class RevokedFlight(BaseModel):
     credit: Whole
 
 
+class Displacing(BaseModel):
+    """A priority flight, in this auction or another, and the cells that it needs of this one."""
+
+    auction: str
+    mission: Id
+    cells: list[Whole]
+
+
 class Revoked(Reasoned):
     bidder: Id
     flights: list[RevokedFlight]
+    priority: Displacing | None = None
 
 
 class Closing(BaseModel):

@@ -13,7 +13,13 @@ from auction.market.record import files
 EVENTS_PER_QUERY = 50  # one event can hold thousands of bids
 # What a reader of version 1 would misjudge.
 SETTINGS_OF_VERSION_2 = ("lowest_cruise_m", "pad_columns", "final_search_seconds", "terrain", "flight_fee")
-EVENTS_OF_VERSION_2 = ("airspace.changed", "airspace.updated")
+EVENTS_OF_VERSION_2 = (
+    "flight.booked",
+    "flight.moved",
+    "flight.handed_back",
+    "airspace.changed",
+    "airspace.updated",
+)
 
 
 def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
@@ -33,4 +39,6 @@ def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
 def _version(auction: Auction) -> int:
     """The oldest that can hold this auction, so that older programs read what they can."""
     has_new_settings = any(getattr(auction, name) for name in SETTINGS_OF_VERSION_2)
-    return 2 if has_new_settings or auction.events.filter(action__in=EVENTS_OF_VERSION_2).exists() else 1
+    has_new_events = auction.events.filter(action__in=EVENTS_OF_VERSION_2).exists()
+    gave_way = auction.missions.filter(revocation__isnull=False, revocation__zone=None).exists()
+    return 2 if has_new_settings or has_new_events or gave_way else 1

@@ -27,6 +27,8 @@ def verify(
     if replay.settlement is None:
         findings.fault("rule", "The log holds no settlement.")
         return findings
+    if replay.held:
+        replay.held.check_end()
     stated, book = replay.settlement
     Outcome(
         stated, book, replay.opening.bidders, replay.accepted_gap, replay.opening.settings, findings
@@ -39,7 +41,7 @@ def verify(
     worth = stated.value + replay.replayed.fee * len(stated.winners)
     findings.notes.insert(
         0,
-        f"{replay.opening.settings.name!r:.110}: {len(record.links):,} events, {len(replay.bid_ids):,} bids, "
+        f"{replay.opening.settings.name!r:.110}: {len(record.links):,} events, {len(replay.departures):,} bids, "
         f"{len(stated.winners):,} winners worth ¥{worth:,}, payments of ¥{paid:,}.",
     )
     return findings

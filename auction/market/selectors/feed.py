@@ -34,6 +34,9 @@ _MISSION_COLUMNS = (
     *_MISSION,
     *(f"{bid}__{field}" for bid in ("winning_bid", "first_bid") for field in _FLIGHT),
     "winning_bid__value",
+    "booking__priority",
+    "free_way__departure",
+    "replacement__mission",
 )
 _BILL = ("amount", "fees", "result__revision", "proven", "value_without", "others_value")
 _PARTICIPANT = ("company", "company__name", "winnings", "quotes_used", *(f"bill__{field}" for field in _BILL))
@@ -156,4 +159,6 @@ def _mission(row: Sequence[Any]) -> dict[str, Any]:
         {field: found[field] for field in _MISSION}
         | {field: found[f"{shown}__{field}"] for field in _FLIGHT}
         | {"winning_value": found["winning_bid__value"]}
+        | {"booking": {None: None, False: "booked", True: "priority"}[found["booking__priority"]]}
+        | {"free_departure": found["free_way__departure"], "booked_as": found["replacement__mission"]}
     )

@@ -29,6 +29,9 @@ ACTIONS = {
     "auction.settled": gettext_lazy("Auction settled"),
     "zone.added": gettext_lazy("No-fly zone added after settlement"),
     "flights.revoked": gettext_lazy("Flights revoked"),
+    "flight.booked": gettext_lazy("Flight booked"),
+    "flight.moved": gettext_lazy("Flight moved"),
+    "flight.handed_back": gettext_lazy("Flight handed back"),
 }
 
 
@@ -65,6 +68,12 @@ def _summary(action: str, data: dict[str, Any], companies: dict[str, str]) -> st
             paid = sum(payment["amount"] for payment in data["payments"].values())
             amounts = {"value": f"{data['value']:,}", "paid": f"{paid:,}"}
             return _("Value ¥%(value)s, payments ¥%(paid)s") % amounts
+        case "flight.booked" if "priority" in data:
+            return _("“%(name)s”, with priority: %(reason)s") % (data | data["priority"])
+        case "flight.booked":
+            return _("“%(name)s”, for a fee of ¥%(fee)s") % (data | {"fee": f"{data['fee']:,}"})
+        case "flight.moved" | "flight.handed_back":
+            return data["name"]
         case "flights.revoked":
             credit = sum(flight["credit"] for flight in data["flights"])
             return _("Credit of ¥%(credit)s") % {"credit": f"{credit:,}"}

@@ -1,0 +1,1 @@
+"""After settlement: booking free airspace, moving, handing back, and priority flights."""

@@ -1,0 +1,98 @@
+"""The flights that hold airspace for a while, in one auction and its neighbours, and which are in a way."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from auction.airspace import Claim
+from auction.airspace.overlap import cell_mapper
+from auction.market.models import Auction
+from auction.market.models.bookings import ABOUT_TO_LEAVE
+from auction.market.selectors.held import auctions_over, held_bids
+
+Span = tuple[datetime, datetime]
+
+
+class Holder(NamedTuple):
+    firm: bool  # it gives way to nothing
+    value: int
+    mission_id: int
+    auction_id: int
+
+
+def neighbours(auction: Auction, span: Span) -> list[Auction]:
+    """The auction and the others that a flight in this span could reach, in the order in which to lock them."""
+    first, last = _widened(span, auction)
+    return [
+        other
+        for other in auctions_over(auction.grid)
+        if other.pk == auction.pk or (other.grid.starts < last and first < other.grid.ends)
+    ]
+
+
+def _widened(span: Span, auction: Auction) -> Span:
+    """A flight holds whole slots, and its buffer."""
+    slack = timedelta(seconds=auction.slot_seconds + auction.buffer_seconds + 1)
+    return span[0] - slack, span[1] + slack
+
+
+class Traffic:
+    """A running auction's current winners count as holders. The mission `moving` is not in its own way."""
+
+    def __init__(
+        self, auction: Auction, around: Iterable[Auction], span: Span, moving: int | None = None
+    ) -> None:
+        span = _widened(span, auction)
+        self._movements = auction.pad_movements or 1
+        self._own = _holders(auction, span, moving)
+        self._others = [
+            (cell_mapper(other.grid, auction.grid), _holders(other, span, moving))
+            for other in around
+            if other.pk != auction.pk
+        ]
+
+    def is_free(self, claim: Claim) -> bool:
+        return next(self._in_the_way(claim), None) is None
+
+    def to_displace(self, claim: Claim) -> set[Holder] | None:
+        """Who would have to give way, or None if that cannot make room."""
+        found = set()
+        for holder in self._in_the_way(claim):
+            if holder.firm:
+                return None
+            found.add(holder)
+        return found
+
+    def _in_the_way(self, claim: Claim) -> Iterator[Holder]:
+        for cell in claim.cells & self._own.keys():
+            yield from self._own[cell]
+        for pad, movements in Counter(claim.pads).items():
+            holders = self._own.get(pad, [])
+            if movements > self._movements:
+                yield _THE_PAD_ITSELF
+            yield from sorted(holders)[: max(0, len(holders) + movements - self._movements)]
+        # Auctions count their pads apart, so a pad cell is not shared between them.
+        for mapped, holders_of in self._others:
+            for cell in (*claim.cells, *claim.pads):
+                for theirs in mapped(cell):
+                    yield from holders_of.get(theirs, ())
+
+
+_THE_PAD_ITSELF = Holder(firm=True, value=0, mission_id=0, auction_id=0)
+
+
+def _holders(auction: Auction, span: Span, moving: int | None) -> dict[int, list[Holder]]:
+    first, last = _widened(span, auction)
+    flying = held_bids(auction).filter(departure__lt=last, arrival__gt=first).order_by()
+    rows = flying.values_list("mission", "value", "departure", "mission__booking__priority", "cells", "pads")
+    soon = timezone.now() + ABOUT_TO_LEAVE
+    found = defaultdict(list)
+    for mission_id, value, departure, priority, cells, pads in rows:
+        if mission_id != moving:
+            holder = Holder(bool(priority) or departure <= soon, value, mission_id, auction.pk)
+            for cell in cells + pads:
+                found[cell].append(holder)
+    return dict(found)
