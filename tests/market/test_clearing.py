@@ -50,7 +50,7 @@ def test_a_tie_leaves_the_standing_winner_even_for_a_worker_that_remembers_nothi
         holder = cast.bid(first, 100, minute=minute)
         cast.catch_up()
         cast.bid(second, 100, minute=minute)
-        replica._replica.cache_clear()
+        replica.remembered.clear()
         cast.catch_up()
         assert standing(holder) == ("winning", "")
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 from auction.airspace import Position, fly
 from auction.core.errors import Conflict
 from auction.market.clearing import bills, quotes, searching, settlement, tasks, winners
-from auction.market.clearing.replica import _replica
+from auction.market.clearing.replica import remembered
 from auction.market.models.notices import Briefing
 from auction.market.models.searches import Search
 from auction.market.notices.tasks import write_notices
@@ -64,7 +64,7 @@ def unproven(cast):
 def search_a_round(cast):
     """Each step by a worker that remembers nothing. The last one concludes."""
     for _ in range(4):
-        _replica.cache_clear()
+        remembered.clear()
         searching.step(cast.auction_id)
 
 
@@ -195,7 +195,7 @@ def test_bidding_an_estimated_quote_wins_though_another_worker_clears(cast, unpr
         [priced] = quoting.answers_to(enquiry)
         assert (priced.proven, priced.price > 300) == (False, True)
         mission = cast.bid(cast.operator, priced.price, minute=minute)
-        _replica.cache_clear()
+        remembered.clear()
         cast.catch_up()
         mission.refresh_from_db()
         assert mission.standing == "winning"

@@ -69,12 +69,16 @@ def refresh_slot(auction: Auction, slot: int, *others: int) -> None:
     assert result is not None
     store_first_bounds(auction, result)
     replica = replica_of(auction)
-    state, cells = replica.state_of(result), None if others else grid.slot_cells(slot)
+    slots = (slot, *others)
+    state, cells = (
+        replica.state_of(result),
+        range(grid.slot_cells(min(slots)).start, grid.slot_cells(max(slots)).stop),
+    )
     prices = _by_slot(grid, mechanism.heatmap(*state, cells, memory=replica.memory, time_limit=SLOT_SECONDS))
     estimates = _by_slot(
         grid, mechanism.estimated_heatmap(*state, cells, memory=replica.memory) if result.gap else {}
     )
-    for each in (slot, *others):
+    for each in slots:
         auction.heat_slots.filter(slot=each, result__lte=result.pk).update(
             result=result,
             revision=result.revision,

@@ -1,7 +1,7 @@
 """What one worker process remembers about an auction, kept up to date from the log."""
 
+import time
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -13,7 +13,9 @@ from auction.market.events.replay import BookReplay
 from auction.market.models import Auction, Event, Result
 from auction.mechanism import Allocation, Book, Memory
 
-AUCTIONS_REMEMBERED = 4
+# A day's auctions can be open at once, and reading a busy one again takes seconds.
+AUCTIONS_REMEMBERED = 16
+FORGOTTEN_AFTER_SECONDS = 1800
 
 
 class Replica:
@@ -58,14 +60,18 @@ class Replica:
         return self.book_at(result.revision), allocation
 
 
+remembered: dict[UUID, tuple[Replica, float]] = {}
+
+
 def replica_of(auction: Auction) -> Replica:
     """The process's own replica. Not for threads: a web request makes a `Replica` for itself."""
-    return _replica(auction.uid, auction.pk)
-
-
-@lru_cache(maxsize=AUCTIONS_REMEMBERED)
-def _replica(uid: UUID, auction_id: int) -> Replica:
-    return Replica(auction_id)
+    now = time.monotonic()
+    replica, _ = remembered.pop(auction.uid, None) or (Replica(auction.pk), now)
+    for uid, (_, used) in list(remembered.items()):  # the longest unused first
+        if now - used > FORGOTTEN_AFTER_SECONDS or len(remembered) >= AUCTIONS_REMEMBERED:
+            del remembered[uid]
+    remembered[auction.uid] = replica, now
+    return replica
 
 
 def newest(auction_id: int) -> Auction:

@@ -134,21 +134,18 @@ def refresh_heat(auction_id: int) -> None:
     heat.store_first_bounds(auction, result)
     watched = watched_slots(auction)
     due = heat.due_slots(auction, watched)
-    for slot in due:
-        with broker.lease(f"heat:{auction_id}:{slot}", 3 * heat.SLOT_SECONDS) as held:
+    batches = [[slot] for slot in due]
+    if due and heat.is_estimated(auction):
+        unwatched = [] if watched.issuperset(due) else sorted(set(range(auction.grid.slots)) - watched)
+        batches = [slots for slots in (sorted(watched.intersection(due)), unwatched) if slots]
+    for place, slots in enumerate(batches):
+        with broker.lease(f"heat:{auction_id}:{slots[0]}", 3 * heat.SLOT_SECONDS) as held:
             if held:
-                slots = [slot]
-                if heat.is_estimated(auction):
-                    slots = (
-                        due
-                        if watched.issuperset(due)
-                        else [*watched, *set(range(auction.grid.slots)) - watched]
-                    )
-                elif slot != due[-1] and due[due.index(slot) + 1] in watched:
+                if any(watched.intersection(later) for later in batches[place + 1 :]):
                     broker.wake(refresh_heat, auction_id)  # another worker can take the next slot
                 heat.refresh_slot(auction, *slots)
-                for each in watched_slots(auction).intersection(slots):
-                    push.heatmap(auction_id, each, result.revision)
+                for slot in watched_slots(auction).intersection(slots):
+                    push.heatmap(auction_id, slot, result.revision)
                 broker.wake(refresh_heat, auction_id)
                 return
 
