@@ -141,7 +141,9 @@ class Bills:
         gap = self.allocation.bound - self.allocation.value
         if gap <= 0 or deadline.needs_proof:
             return True
-        return deadline.effort is None and gap < _WIDE_GAP * np.median(self.engine.packing.values[self.won])
+        return deadline.effort is None and gap < _WIDE_GAP * float(
+            np.median(self.engine.packing.values[self.won])
+        )
 
     def unsolved(self, bidder: str) -> Payment:
         """What is known with no search, which for a bidder who wins nothing is all there is to know."""

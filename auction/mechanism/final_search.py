@@ -103,7 +103,7 @@ def conclude(book: Book, standing: Collection[str], searches: Searches, memory: 
             if np.array_equal(won, settled):
                 break
 
-        evidence = {None: Progress(packing.ids(won), searches[None].prices)}
+        evidence: dict[str | None, Progress] = {None: Progress(packing.ids(won), searches[None].prices)}
         check(book, evidence[None].winners)
         bound = proven_bound(book, searches[None].prices)
         allocation = Allocation(evidence[None].winners, int(packing.values @ won), bound, engine.solver.name)

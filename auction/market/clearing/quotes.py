@@ -38,7 +38,7 @@ def answer(enquiry_id: int) -> None:
         allocation = mechanism.winners(book, standing=standing, effort=LIVE_EFFORT, **limits)
     payment = None if allocation.status == "optimal" else _last_payment(enquiry, replica, allocation)
     payment = payment or mechanism.payment(book, allocation, bidder, effort=LIVE_EFFORT, **within(3))
-    answers = []
+    answers: list[dict[str, Any]] = []
     for index, asked in enumerate(enquiry.paths):
         quote = mechanism.quote(
             book, allocation, _path(enquiry, asked), **within(min(4, len(enquiry.paths) - index))

@@ -66,7 +66,7 @@ remembered: dict[UUID, tuple[Replica, float]] = {}
 def replica_of(auction: Auction) -> Replica:
     """The process's own replica. Not for threads: a web request makes a `Replica` for itself."""
     now = time.monotonic()
-    replica, _ = remembered.pop(auction.uid, None) or (Replica(auction.pk), now)
+    replica = remembered.pop(auction.uid)[0] if auction.uid in remembered else Replica(auction.pk)
     for uid, (_, used) in list(remembered.items()):  # the longest unused first
         if now - used > FORGOTTEN_AFTER_SECONDS or len(remembered) >= AUCTIONS_REMEMBERED:
             del remembered[uid]

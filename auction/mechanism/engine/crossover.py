@@ -100,7 +100,7 @@ def _best_closure(gains: Ints, losses: Ints, edges: set[tuple[int, int]]) -> Mas
         (weights.astype(np.int32), (tails.astype(np.int32), heads.astype(np.int32))),
         shape=(sink + 1, sink + 1),
     )
-    residual = network - maximum_flow(network, source, sink).flow
+    residual = csr_array(network - maximum_flow(network, source, sink).flow)
     residual.eliminate_zeros()
     reached = np.zeros(sink + 1, np.bool_)
     reached[breadth_first_order(residual, source, return_predecessors=False)] = True

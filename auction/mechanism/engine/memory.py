@@ -68,7 +68,7 @@ class Engine:
         Under a limit it leaves a little time for local search, and all of it where a proof is out of reach.
         """
         values = self.packing.values_without(without)
-        start, live = start & (values > 0), np.count_nonzero(values)
+        start, live = start & (values > 0), int(np.count_nonzero(values))
         allowed = min(_MAX_FRACTIONAL, _FRACTIONAL_AT_ONCE + _FRACTIONAL_PER_SECOND * deadline.seconds)
         allowed = math.inf if deadline.needs_proof else allowed
         fractional, live_then = self._given_up.get(without, (0, 0))

@@ -5,6 +5,7 @@ alternative that is free, or else one that a single winner blocks, whose mission
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Annealer:
     def __init__(self, reduction: Reduction, capacity: Ints, values: Ints) -> None:
         claims, draws, knapsacks = reduction.claims, reduction.draws, reduction.knapsacks
         self._values = values
-        self._problem = (
+        self._problem: Any = (
             *(part.view(np.uint32) for part in (claims.indptr, claims.indices, draws.indptr, draws.indices)),
             *(part.view(np.uint32) for part in (reduction.missions, reduction.alternatives)),
             *(reduction.mission_starts, knapsacks.indptr, knapsacks.indices),
@@ -57,7 +58,7 @@ class Annealer:
                 moved[candidates] = True
                 candidates = np.flatnonzero(moved)
             descent = self._by_value if step == steps - 1 else self._by_value[:0]
-            cooling = moves // steps, *levels[step : step + 2], seed
+            cooling: Any = moves // steps, *levels[step : step + 2], seed
             chosen = _anneal(*self._problem, chosen, candidates.astype(np.int32), descent, *cooling)
         return chosen, True
 

@@ -5,6 +5,7 @@ method). As the temperature falls they approach the LP's duals. Any prices give 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,12 @@ class Lagrangian:
             primal = np.exp(np.maximum(self._reduced_costs(values) / temperature, -_MAX_EXPONENT)) * (
                 values > 0
             )
-            problem = users.indptr.view(np.uint32), users.indices.view(np.uint32), users.data, packing.limits
+            problem: Any = (
+                users.indptr.view(np.uint32),
+                users.indices.view(np.uint32),
+                users.data,
+                packing.limits,
+            )
             _scale(*problem, rows, self.duals, primal, temperature, step)
             if deadline.passed:
                 break

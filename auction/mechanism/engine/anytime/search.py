@@ -123,7 +123,7 @@ class AnytimeSearch:
         if not len(candidates):
             yield annealer.descend(incumbent), 0
             return
-        is_local = around is not None and 2 * len(candidates) < np.count_nonzero(values)
+        is_local = around is not None and 2 * len(candidates) < int(np.count_nonzero(values))
         schedule = _schedule(_MAX_MOVES_PER_COLUMN * len(candidates), deadline.effort, 1 + is_local)
         for number, moves in enumerate(schedule):
             hot = _HEAT * min(1, max(0.2, math.sqrt(moves / len(candidates) / _MIN_MOVES_PER_COLUMN)))
