@@ -11,7 +11,7 @@ from auction.api import errors
 from auction.api.access import router
 from auction.api.bodies import LimitedParser
 from auction.api.reference import DescribedAPI, Reference
-from auction.api.routes import auctions, bidding, bookings, control, oversight
+from auction.api.routes import accounting, auctions, bidding, bookings, control, oversight
 from auction.core.errors import NotFound
 
 api = DescribedAPI(
@@ -20,7 +20,10 @@ api = DescribedAPI(
     description="Bid for airspace, follow an auction and fetch the flights won. Money is whole yen.",
     urls_namespace="api",
     openapi_extra={
-        "tags": [{"name": group.routes.tag} for group in (auctions, bidding, bookings, oversight, control)]
+        "tags": [
+            {"name": group.routes.tag}
+            for group in (auctions, bidding, bookings, accounting, oversight, control)
+        ]
     },
     parser=LimitedParser(),
     docs=Reference(),

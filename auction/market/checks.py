@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable
 from django.utils.translation import gettext as _
 
 from auction.core.errors import Conflict, NotFound, Refusal, about
+from auction.market.models.accounting import Archive
 from auction.market.models.auctions import MAX_YEN, Auction
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
@@ -23,6 +24,16 @@ def checked_reason(reason: str) -> str:
     if not reason.strip():
         raise Refusal("reason_needed", _("Give a reason; it goes on the record."), field="reason")
     return checked_text(reason, field="reason", longest=500)
+
+
+def is_archived(auction: Auction) -> bool:
+    return Archive.objects.filter(auction=auction).exclude(record=None).exists()
+
+
+def require_history(auction: Auction) -> None:
+    if is_archived(auction):
+        message = _("This auction has been archived. Its bids and history are in its full record.")
+        raise Conflict("archived", message)
 
 
 def check_value(value: int, fee: int = 0) -> None:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from auction.accounts import keys, throttle
 from auction.market import broker
+from auction.market.accounting import tasks as accounting_tasks
 from auction.market.bookings import tasks as booking_tasks
 from auction.market.clearing import heat, tasks, winners
 from auction.market.models import Auction, Enquiry
@@ -17,6 +18,7 @@ from auction.market.models.auctions import SETTLING_GRACE
 from auction.market.notices import tasks as notice_tasks
 from auction.market.oversight import tasks as oversight_tasks
 from auction.market.previews import tasks as preview_tasks
+from auction.market.record import tasks as record_tasks
 from auction.market.schedules import tasks as schedule_tasks
 from auction.market.selectors.heat import watched_slots
 from auction.market.services.lifecycle import cancel_if_overdue, close_if_due
@@ -86,6 +88,8 @@ CHORES: list[Callable[[], None]] = [
     *booking_tasks.CHORES,
     *oversight_tasks.CHORES,
     *spoiler_tasks.CHORES,
+    *accounting_tasks.CHORES,
+    *record_tasks.CHORES,
 ]
 
 

@@ -1,7 +1,7 @@
 """Form fields that take numbers, money and times as people type them."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, TypeVar
 
 from django import forms
@@ -59,6 +59,16 @@ class LocalTimeField(forms.DateTimeField):
 
     def to_python(self, value: Any) -> datetime | None:
         return super().to_python(plain(value) if isinstance(value, str) else value)
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+
+    def to_python(self, value: Any) -> date | None:
+        day = super().to_python(plain(value) if isinstance(value, str) else value)
+        if day and not 2000 <= day.year <= 2200:
+            raise forms.ValidationError(_("Give a year from 2000 to 2200."))
+        return day
 
 
 class RowsField(forms.ModelMultipleChoiceField):

@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("auction.web.people.urls")),
     path("", include("auction.web.keys.urls")),
     path("", include("auction.web.papers.urls")),
+    path("", include("auction.web.accounting.urls")),
     path("", include("auction.web.files.urls")),
     path("", include("auction.web.control.urls")),
     path("", include("auction.web.oversight.urls")),

@@ -176,7 +176,7 @@ def test_zones_from_a_phone_revoke_a_flight_and_show_where_a_ring_crosses(live, 
     fire = page.get_by_role("listitem").filter(has_text="Flights revoked: 1")
     expect(fire).to_contain_text("until lifted")
     assert Revocation.objects.get().zone.emergency
-    expect(visit(live.operator, live.path()).locator("#bill-label")).to_have_text("Bill before credits")
+    expect(visit(live.operator, live.path()).locator("#bill-label")).to_have_text("To pay")
     press(fire, "Lift")
     confirm(page, "Lift the zone", "Fire is out")
     expect(fire).to_contain_text("by admin: Fire is out")

@@ -18,6 +18,7 @@ HIGHER = 2_000_000  # than a losing bid
 REASON = {"reason": "A good reason"}
 NEW_PASSWORD = {"new_password": "kites over the river", "repeated": "kites over the river"}
 PASSWORD_CHANGE = {"password": PASSWORD, **NEW_PASSWORD}
+ALL_DAYS = {"first": "2000-01-01", "last": "2100-01-01"}
 NEW_KEY = {"name": "New", "scopes": "read", "days": 30, "password": PASSWORD}
 NEW_HUB = {"name": "New", "place": "38.26, 140.86", "radius_m": 500}
 NEW_PERSON = {"email": "new@example.test", "language": "en", "role": "regulator", "name": "New"}
@@ -39,6 +40,14 @@ def _flight(things):
 
 def company(things):
     return {"company": things["company_id"]}
+
+
+def month(things):
+    return {"month": f"{things['auction'].starts_at.astimezone(things['auction'].zone):%Y-%m}"}
+
+
+def month_of_company(things):
+    return month(things) | company(things)
 
 
 def place(things):

@@ -119,11 +119,23 @@ CONTROL = [
     *write(ADMIN, "zone-add", send.ZONE_FORM),
 ]
 
+ACCOUNTING = [
+    *get(SIGNED_IN, "invoices invoices-csv api:list-invoices", send.month, states=["settled"]),
+    *get(INSIDERS, "invoices invoices-csv api:list-invoices", send.month_of_company, states=["settled"]),
+    *get(AUTHORITY, "statistics statistics-csv api:get-statistics", send.ALL_DAYS),
+    *get(AUTHORITY, "archive api:list-archive"),
+    *get(AUTHORITY, "api:get-record", states=["settled"]),
+    *ask(ADMIN, "archive-add api:archive-auctions", {"through": "2100-01-01"}),
+]
+
 OVERSIGHT = [
     *get(AUTHORITY, "oversight oversight-flights oversight-matches oversight-revisions spoilers"),
     *get(AUTHORITY, "oversight-squares oversight-cell", send.place),
     *get(AUTHORITY, "oversight-figures oversight-payments oversight-payment oversight-log oversight-event"),
-    *get(AUTHORITY, "oversight-payments-csv oversight-flights-csv oversight-flights-geojson"),
+    *get(
+        AUTHORITY,
+        "oversight-event-file oversight-payments-csv oversight-flights-csv oversight-flights-geojson",
+    ),
     *get(AUTHORITY, "oversight-report oversight-record", states=["settled"]),
 ]
 
@@ -157,6 +169,6 @@ API = [
     *write(ADMIN, "api:add-zones", send.ZONE_BODY),
 ]
 
-TABLE = [*ENTRANCE, *PEOPLE, *AN_AUCTION, *THE_DESK, *CONTROL, *OVERSIGHT, *API]
+TABLE = [*ENTRANCE, *PEOPLE, *AN_AUCTION, *THE_DESK, *CONTROL, *ACCOUNTING, *OVERSIGHT, *API]
 SOCKETS = {"ws/auctions/<int:auction_id>/": INSIDERS, "": NOBODY}
 THE_SAME_FOR_ALL = {"map-script"}  # so a shared cache may keep it

@@ -1,4 +1,5 @@
 from auction.market.models import (  # noqa: F401 (registers their models)
+    accounting,
     aircraft,
     analyses,
     bookings,

@@ -10,6 +10,7 @@ from django.db.models.lookups import LessThanOrEqual
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
+from auction.market.checks import require_history
 from auction.market.models import Auction, Event
 from auction.market.models.analyses import Analysis
 
@@ -23,7 +24,14 @@ Row = dict[str, Any]
 
 def events(viewer: User, auction: Auction) -> QuerySet[Event]:
     require_authority(viewer)
+    require_history(auction)
     return auction.events.all()
+
+
+def last_event(viewer: User, auction: Auction) -> Row:
+    """Archiving keeps it, as it is never a bid's."""
+    require_authority(viewer)
+    return dict(auction.events.values("number", "hash", "at").latest("number"))
 
 
 def described(numbers: Sequence[int], among: QuerySet[Event], *, whole: bool = False) -> list[Row]:

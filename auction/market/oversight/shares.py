@@ -7,9 +7,10 @@ from django.db.models import QuerySet, Sum
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
-from auction.market.models import Bill
+from auction.market.models import Auction, Bill
 from auction.market.models.analyses import Analysis
 from auction.market.models.revocations import Revocation
+from auction.market.selectors.tallies import Tally, tallies
 from auction.mechanism import Payment
 
 
@@ -26,6 +27,7 @@ class Share:
     caps: list[dict[str, Any]]
     payment: Payment
     afterwards: bool  # no bill was published for this revision
+    is_estimate: bool  # a settled bill is what is owed, whatever it rests on
     credit: int
 
     @property
@@ -45,12 +47,11 @@ def shares(viewer: User, analysis: Analysis) -> list[Share]:
     credits = dict(credited)
     found = []
     for pk, name in auction.companies.values_list("pk", "name"):
-        tallies = dict(analysis.companies[str(pk)])
-        worked_out = tallies.pop("payment", {})
+        counts = dict(analysis.companies[str(pk)])
+        worked_out = counts.pop("payment", {})
         payment = Payment(**(bills.get(pk) or worked_out))
-        found.append(
-            Share(pk, name, payment=payment, afterwards=pk not in bills, credit=credits.get(pk, 0), **tallies)
-        )
+        marks = {"afterwards": pk not in bills, "is_estimate": not (payment.proven or analysis.is_final)}
+        found.append(Share(pk, name, payment=payment, credit=credits.get(pk, 0), **marks, **counts))
     return found
 
 
@@ -59,6 +60,14 @@ def totals(parts: list[Share]) -> dict[str, int]:
     return {name: sum(getattr(part, name) for part in parts) for name in (*summed, "credit", "due")} | {
         "payments": sum(part.payment.amount for part in parts)
     }
+
+
+def tallied(viewer: User, auction: Auction) -> dict[str, Any]:
+    """A settled auction's `tally`, and its `tallies` as (company, tally)."""
+    require_authority(viewer)
+    counted = tallies(auction)
+    rows = [(company, counted[company.pk]) for company in auction.companies.all()]
+    return {"tally": Tally.total(counted.values()), "tallies": rows}
 
 
 def concentration(amounts: list[int]) -> int | None:

@@ -1,5 +1,7 @@
 """A settled auction's log, as the file that `verify_record` checks."""
 
+import gzip
+import io
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
@@ -8,6 +10,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import require_authority
 from auction.core.errors import Conflict
 from auction.market.models import Auction
+from auction.market.models.accounting import Archive
 from auction.market.record import files
 
 EVENTS_PER_QUERY = 50  # one event can hold thousands of bids
@@ -28,6 +31,8 @@ def record_file(viewer: User | None, auction: Auction) -> Iterator[bytes]:
         require_authority(viewer)
     if auction.state != Auction.State.SETTLED:
         raise Conflict("not_settled", _("Only a settled auction has a record, and this one has not settled."))
+    if packed := Archive.objects.filter(auction=auction).values_list("record", flat=True).first():
+        return gzip.GzipFile(fileobj=io.BytesIO(packed))
     # A revocation may be logged while the file is being written.
     number, last_hash = auction.events.values_list("number", "hash").latest("number")
     rows = auction.events.filter(number__lte=number).values_list("body", "hash")

@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet, Subquery
 from auction.accounts.models import Company, User
 from auction.accounts.roles import require_authority
 from auction.core.prepared import prepared
+from auction.market.checks import require_history
 from auction.market.models import Auction, Event, Mission, Participant, Result
 from auction.market.selectors import access, awards
 
@@ -66,6 +67,7 @@ def companies(viewer: User, auction: Auction | None) -> QuerySet[Company]:
 
 def results(viewer: User, auction: Auction) -> QuerySet[Result]:
     require_authority(viewer)
+    require_history(auction)
     return auction.results.all()
 
 

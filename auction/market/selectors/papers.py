@@ -12,6 +12,7 @@ from auction.airspace.shapes import heights_of
 from auction.core.errors import Conflict
 from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
+from auction.market.selectors.tallies import Tally, tallies
 
 SAME_PLACE_M = 30
 
@@ -38,34 +39,21 @@ class WonFlight:
 class Papers:
     company: Company
     flights: list[WonFlight]
-    missions: int
-    bill: int
+    tally: Tally
     proven: bool
     settlement_hash: str
 
     @property
     def flyable(self) -> list[WonFlight]:
-        return [flight for flight in self.flights if not flight.is_revoked]
+        return [flight for flight in self.flights if flight.mission.standing == Mission.Standing.WINNING]
 
     @property
     def revoked(self) -> list[WonFlight]:
         return [flight for flight in self.flights if flight.is_revoked]
 
     @property
-    def worth(self) -> int:
-        return sum(flight.bid.value for flight in self.flights)
-
-    @property
     def discount(self) -> int:
-        return self.worth - self.bill
-
-    @property
-    def credits(self) -> int:
-        return sum(flight.credit for flight in self.flights)
-
-    @property
-    def to_pay(self) -> int:
-        return self.bill - self.credits
+        return self.tally.value_won - self.tally.bill
 
 
 def papers(viewer: User, auction: Auction, company_id: int | None = None) -> Papers:
@@ -79,7 +67,9 @@ def papers(viewer: User, auction: Auction, company_id: int | None = None) -> Pap
     bill = auction.participants.get(company=company).bill
     assert bill is not None
     missions = access.missions(viewer, auction).filter(company=company)
-    won = missions.select_related("winning_bid", "hub", "revocation__zone").defer("winning_bid__cells")
+    won = missions.select_related("winning_bid", "hub", "booking", "revocation__zone").defer(
+        "winning_bid__cells"
+    )
     return Papers(
         company=company,
         flights=[
@@ -87,8 +77,7 @@ def papers(viewer: User, auction: Auction, company_id: int | None = None) -> Pap
             for mission in won.exclude(winning_bid=None).order_by("winning_bid__departure", "pk")
             if mission.winning_bid
         ],
-        missions=missions.count(),
-        bill=bill.amount,
+        tally=tallies(auction, company.pk)[company.pk],
         proven=bill.proven,
         settlement_hash=auction.events.values_list("hash", flat=True).get(action="auction.settled"),
     )

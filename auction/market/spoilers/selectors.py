@@ -7,6 +7,7 @@ from typing import Any
 from auction.accounts.models import Company, User
 from auction.accounts.roles import require_authority
 from auction.market import broker
+from auction.market.checks import require_history
 from auction.market.models import Auction
 from auction.market.models.spoilers import SpoilerCheck
 from auction.market.spoilers import tasks
@@ -28,6 +29,7 @@ class Report:
 def report(viewer: User, auction: Auction) -> Report:
     """The last finished check. If bids have moved on since, a worker is asked for another."""
     require_authority(viewer)
+    require_history(auction)
     stored = SpoilerCheck.objects.defer("prices").filter(auction=auction).first() or SpoilerCheck()
     behind = (stored.result_id or 0) < (auction.result_id or 0)
     if behind:

@@ -1,12 +1,13 @@
 """Taking a file from a request, and sending one."""
 
 import re
+from collections.abc import Iterable
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
-from auction.airspace.formats import MAX_FILE_BYTES
+from auction.airspace.formats import EXPORT_FORMATS, MAX_FILE_BYTES, write_csv
 from auction.core.errors import Refusal
 
 MAX_STEM_LENGTH = 60
@@ -25,3 +26,7 @@ def attachment(data: bytes, content_type: str, name: str, extension: str) -> Htt
     stem = re.sub(r"\W+", "-", name)[:MAX_STEM_LENGTH].strip("-")
     disposition = content_disposition_header(True, f"{stem}.{extension}")
     return HttpResponse(data, content_type=content_type, headers={"Content-Disposition": disposition})
+
+
+def csv_file(rows: Iterable[Iterable[object]], name: str) -> HttpResponse:
+    return attachment(write_csv(rows), EXPORT_FORMATS["csv"].content_type, name, "csv")

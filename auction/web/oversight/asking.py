@@ -10,10 +10,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from auction.core.errors import Refusal
+from auction.market.checks import is_archived
 from auction.market.models import Auction
 from auction.market.models.analyses import Analysis
+from auction.market.oversight import history
 from auction.market.oversight.holdings import FlightFilter, Holdings
 from auction.market.oversight.services import NotReady, analysis_of
+from auction.market.oversight.shares import tallied
 from auction.market.planning import gazetteer
 from auction.market.selectors.access import MAX_ID
 from auction.web.forms import WholeField, cleaned
@@ -23,11 +26,14 @@ STILL_WORKING = 202
 
 
 def overseeing(view: View) -> View:
-    """A read-only view for the authority, given the auction. While a worker is busy for it, it says so."""
+    """A read-only view for the authority, given the auction. It says so if that is archived, or a worker is busy."""
 
     @wraps(view)
     def guarded(request: Request, auction_id: int, **parts: Any) -> HttpResponseBase:
         auction = viewed_auction(request, auction_id)
+        if is_archived(auction):
+            context = {"auction": auction, "last_event": history.last_event(request.user, auction)}
+            return render(request, "oversight/archived.html", context | tallied(request.user, auction))
         try:
             return view(request, auction, **parts)
         except NotReady:

@@ -33,7 +33,7 @@ class Chart(NamedTuple):
 Measure = tuple[object, float, str, str]  # label, amount, figure, aside
 
 
-def _chart(title: str, explanation: str, measures: Iterable[Measure], full: float | None = None) -> Chart:
+def bar_chart(title: str, explanation: str, measures: Iterable[Measure], full: float | None = None) -> Chart:
     """Bars start at zero. `full` is the amount of a whole bar, or else the largest is."""
     rows = list(measures)
     full = full or max((row[1] for row in rows), default=0) or 1
@@ -45,7 +45,7 @@ def _yen(amount: int) -> str:
     return f"¥{amount:,}"
 
 
-def _ratio(label: object, part: int, whole: int, unit: str = "") -> Measure:
+def ratio(label: object, part: int, whole: int, unit: str = "") -> Measure:
     aside = _("%(part)s of %(whole)s") % {"part": f"{unit}{part:,}", "whole": f"{unit}{whole:,}"}
     return label, part / whole if whole else 0, f"{part / whole:.1%}" if whole else NOTHING, aside
 
@@ -68,7 +68,7 @@ def _efficiency(parts: list[Share]) -> Iterable[Chart]:
         return label, amount, _yen(amount), _("flights: %(count)s") % {"count": f"{flights:,}"}
 
     verdict = _("Value won, compared with granting the same bids in order of arrival: %(change)s.")
-    yield _chart(
+    yield bar_chart(
         _("Against first come, first served"),
         verdict % {"change": f"{value / first_come - 1:+.1%}"} if first_come else "",
         [
@@ -80,16 +80,16 @@ def _efficiency(parts: list[Share]) -> Iterable[Chart]:
 
 def _shares(parts: list[Share]) -> Iterable[Chart]:
     total = totals(parts)
-    yield _chart(
+    yield bar_chart(
         _("Share of the airspace"),
         _("Each company's part of all the cells won."),
-        (_ratio(part.name, part.cells_won, total["cells_won"]) for part in parts),
+        (ratio(part.name, part.cells_won, total["cells_won"]) for part in parts),
         1,
     )
-    yield _chart(
+    yield bar_chart(
         _("Share of the value"),
         _("Each company's part of what the winning flights are worth."),
-        (_ratio(part.name, part.value_won, total["value_won"], "¥") for part in parts),
+        (ratio(part.name, part.value_won, total["value_won"], "¥") for part in parts),
         1,
     )
     kinds = {"missions": _("Missions bid for"), "missions_won": _("Missions won")}
@@ -98,7 +98,7 @@ def _shares(parts: list[Share]) -> Iterable[Chart]:
     explanation = _(
         "The Herfindahl–Hirschman index: 10,000 if one company has everything, %(even)s if all share equally."
     )
-    yield _chart(
+    yield bar_chart(
         _("Concentration"),
         explanation % {"even": f"{round(MONOPOLY / len(parts)):,}"},
         ((label, index or 0, f"{index:,}" if index else NOTHING, "") for label, index in indexes.items()),
@@ -107,10 +107,10 @@ def _shares(parts: list[Share]) -> Iterable[Chart]:
 
 
 def _win_rates(analysis: Analysis, parts: list[Share]) -> Iterable[Chart]:
-    yield _chart(
+    yield bar_chart(
         _("Win rate by company"),
         _("Missions won, of those bid for."),
-        (_ratio(part.name, part.missions_won, part.missions) for part in parts),
+        (ratio(part.name, part.missions_won, part.missions) for part in parts),
         1,
     )
     grid = analysis.auction.grid
@@ -124,10 +124,10 @@ def _win_rates(analysis: Analysis, parts: list[Share]) -> Iterable[Chart]:
     def start(slot: int) -> str:
         return f"{timezone.localtime(grid.starts + timedelta(seconds=slot * grid.slot_seconds)):%H:%M %Z}"
 
-    yield _chart(
+    yield bar_chart(
         _("Win rate by time"),
         _("Missions won, by the earliest time that they asked to leave."),
-        (_ratio(start(slot), *counts) for slot, counts in periods.items()),
+        (ratio(start(slot), *counts) for slot, counts in periods.items()),
         1,
     )
 
@@ -137,19 +137,19 @@ def _prices(parts: list[Share]) -> Iterable[Chart]:
         amount = part.payment.amount
         if not part.missions_won:
             return part.name, 0, NOTHING, ""
-        mark = "" if part.payment.proven else "≈ "
+        mark = "≈ " if part.is_estimate else ""
         a_cell = (
             _("¥%(price)s a cell") % {"price": f"{amount / part.cells_won:,.2f}"} if part.cells_won else ""
         )
         return part.name, amount / part.missions_won, f"{mark}¥{amount / part.missions_won:,.1f}", a_cell
 
-    yield _chart(
+    yield bar_chart(
         _("Average price of a flight"), _("Each company's payment divided by its flights."), map(price, parts)
     )
-    yield _chart(
+    yield bar_chart(
         _("Part of the value paid"),
         _("Each company's payment, of what its winning flights are worth to it."),
-        (_ratio(part.name, part.payment.amount, part.value_won, "¥") for part in parts),
+        (ratio(part.name, part.payment.amount, part.value_won, "¥") for part in parts),
         1,
     )
 
@@ -157,11 +157,11 @@ def _prices(parts: list[Share]) -> Iterable[Chart]:
 def _cap_use(parts: list[Share]) -> Chart:
     def use(part: Share, cap: dict[str, Any]) -> Measure:
         names = {"company": part.name, "number": cap["number"], "kind": Cap.Kind(cap["kind"]).label}
-        return _ratio(_("%(company)s, cap %(number)s (%(kind)s)") % names, cap["used"], cap["limit"])
+        return ratio(_("%(company)s, cap %(number)s (%(kind)s)") % names, cap["used"], cap["limit"])
 
     measures = [use(part, cap) for part in parts for cap in part.caps]
     explanation = _("How much of each limit is taken.") if measures else _("No cap is in force.")
-    return _chart(_("Use of the caps"), explanation, measures, 1)
+    return bar_chart(_("Use of the caps"), explanation, measures, 1)
 
 
 def two_optima(share: Share) -> Chart:
@@ -171,7 +171,7 @@ def two_optima(share: Share) -> Chart:
         (_("The others' value with it"), payment.others_value),
         (_("Its payment"), payment.amount),
     ]
-    return _chart(
+    return bar_chart(
         _("With and without this company"),
         _(
             "The winners are worked out with the company and without it, under the same caps. It pays the difference that it makes to the others."

@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
 
 from auction.airspace import flight_from_dict
 from auction.airspace.formats import EXPORT_FORMATS, WonFlight, write_csv
@@ -15,7 +16,7 @@ from auction.market.record.selectors import record_file
 from auction.market.selectors.awards import export_settings
 from auction.web.oversight.analyses import with_analysis
 from auction.web.oversight.asking import asked_filter, asked_holdings, overseeing
-from auction.web.viewing import Request
+from auction.web.viewing import Request, for_authority, viewed_auction
 
 CSV = EXPORT_FORMATS["csv"].content_type
 
@@ -92,6 +93,8 @@ def flights_map(request: Request, auction: Auction) -> HttpResponse:
 
 
 @gzip_page
-@overseeing
-def record(request: Request, auction: Auction) -> HttpResponse:
+@require_safe
+@for_authority
+def record(request: Request, auction_id: int) -> HttpResponse:
+    auction = viewed_auction(request, auction_id)
     return _file(b"".join(record_file(request.user, auction)), "application/json", auction, "record.json")

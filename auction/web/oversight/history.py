@@ -9,9 +9,10 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
 from auction.core.errors import NotFound
-from auction.market.models import Auction
+from auction.market.models import Auction, Event
 from auction.market.oversight import history
 from auction.web.oversight.asking import overseeing
+from auction.web.oversight.event_fields import EventFields, longest_table
 from auction.web.oversight.wording import ACTIONS, with_titles
 from auction.web.viewing import Request
 
@@ -60,10 +61,31 @@ def log(request: Request, auction: Auction) -> HttpResponse:
     return render(request, "oversight/log.html", context | {"rows": rows})
 
 
-@overseeing
-def event(request: Request, auction: Auction, number: int) -> HttpResponse:
+def _event(request: Request, auction: Auction, number: int) -> Event:
     found = history.events(request.user, auction).filter(number=number).first()
     if found is None:
         raise NotFound
+    return found
+
+
+@overseeing
+def event(request: Request, auction: Auction, number: int) -> HttpResponse:
+    found = _event(request, auction, number)
+    data = found.content["data"]
+    page = Paginator(range(longest_table(data)), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "auction": auction,
+        "event": found,
+        "words": with_titles(auction, [found.content])[0],
+        "tables": EventFields(auction).tables(data, slice(max(0, page.start_index() - 1), page.end_index())),
+        "page": page,
+        "is_last": found.number == history.last_event(request.user, auction)["number"],
+    }
+    return render(request, "oversight/event.html", context)
+
+
+@overseeing
+def event_file(request: Request, auction: Auction, number: int) -> HttpResponse:
+    found = _event(request, auction, number)
     text = json.dumps({"hash": found.hash, **found.content}, ensure_ascii=False)
     return HttpResponse(text, content_type="application/json; charset=utf-8")

@@ -2,6 +2,7 @@ import { byId, el, setText, throttled } from "../lib/dom.js";
 import { count, price } from "../lib/format.js";
 import { tabs } from "../lib/tabs.js";
 import { auctionPage } from "../live/page.js";
+import { flightsOf, owed, showTally } from "../live/tally.js";
 import { Routes } from "../map/routes.js";
 import { wireActions } from "./actions.js";
 import { describeMission, openMission, showMissionSearch } from "./bids.js";
@@ -36,21 +37,17 @@ function drawFigures() {
   const { state, result } = feed.auction;
   for (const element of document.querySelectorAll("[data-states]"))
     element.hidden = !element.dataset.states.split(" ").includes(state);
-  const { companies, value } = feed.account;
+  const { companies, value, tally } = feed.account;
   const cells = sum(companies.map((company) => company.cells_won));
-  setText(
-    byId("won-count"),
-    `${count(sum(companies.map((company) => company.missions_won)))} / ${count(feed.missions.size)}`,
-  );
-  if (state === "settled") setText(byId("won-label"), gettext("Missions won"));
-  setText(byId("total-value"), result && state !== "cancelled" ? price(value, !result.gap) : "–");
-  const rows = companies.map(({ name, missions_won, cells_won, bill }) =>
-    tableRow([
-      name,
-      count(missions_won),
-      share(cells_won, cells),
-      bill ? price(bill.amount, state === "settled" || (bill.proven && bill.revision === result?.revision)) : "–",
-    ]),
+  const flights = count(sum(companies.map(flightsOf)));
+  const selling = result && state !== "cancelled";
+  setText(byId("won-count"), tally ? flights : `${flights} / ${count(feed.missions.size)}`);
+  if (tally) setText(byId("won-label"), gettext("Flights"));
+  setText(byId("total-value"), selling ? price(value, tally || !result.gap) : "–");
+  setText(byId("revenue"), selling ? owed(companies, result.revision) : "–");
+  showTally(tally);
+  const rows = companies.map((each) =>
+    tableRow([each.name, count(flightsOf(each)), share(each.cells_won, cells), owed([each], result?.revision)]),
   );
   const none = el("tr", {}, el("td", { colspan: 4, class: "soft" }, gettext("No company is admitted.")));
   byId("companies").replaceChildren(...(rows.length ? rows : [none]));

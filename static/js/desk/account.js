@@ -1,29 +1,30 @@
 import { byId, el, setText } from "../lib/dom.js";
 import { count, fill, price, yen } from "../lib/format.js";
+import { showTally } from "../live/tally.js";
 import { CAP_KINDS } from "../live/words.js";
 
 /** The figures at the top of the desk, and the tab that explains the bill and the limits. */
 export function showAccount({ feed }) {
   feed.on("change", () => {
     const { account, auction } = feed;
-    const { bill } = account;
+    const { bill, tally } = account;
     const settled = auction.state === "settled";
     const amount = bill ? price(bill.amount, bill.proven || settled) : "–";
     const current = bill?.revision === feed.resultRevision;
     const won = [...feed.missions.values()].filter((mission) => mission.standing === "winning");
 
-    setText(byId("won-count"), `${count(won.length)} / ${count(feed.missions.size)}`);
-    setText(byId("bill-amount"), amount);
+    setText(byId("won-count"), tally ? count(tally.flights) : `${count(won.length)} / ${count(feed.missions.size)}`);
+    setText(byId("bill-amount"), tally ? yen(tally.to_pay) : amount);
     setText(byId("bill-total"), amount);
     setText(byId("bill-worth"), yen(account.value_won));
     setText(byId("bill-kept"), current ? price(account.value_won - bill.amount, bill.proven || settled) : "…");
     setText(byId("bill-state"), billState(bill, current, settled));
     byId("bill-amount").classList.toggle("soft", !current);
     byId("after-close").hidden = !settled;
-    if (settled) {
-      setText(byId("won-label"), gettext("Missions won"));
-      const credited = [...feed.missions.values()].some((mission) => mission.standing === "revoked");
-      setText(byId("bill-label"), credited ? gettext("Bill before credits") : gettext("Final bill"));
+    showTally(tally);
+    if (tally) {
+      setText(byId("won-label"), gettext("Flights"));
+      setText(byId("bill-label"), gettext("To pay"));
     }
     byId("limits").replaceChildren(...limits(feed));
   });

@@ -1,8 +1,9 @@
 import { byId, el, setText } from "../lib/dom.js";
-import { count, price, yen } from "../lib/format.js";
+import { count, yen } from "../lib/format.js";
+import { flightsOf, owed } from "../live/tally.js";
 
 // After Okabe and Ito's palette for colour-blind readers, without the colours too pale for a line on a map.
-const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9"];
+export const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9"];
 
 /** The companies' names and colours, and the table of what each wins and pays. */
 export class Companies {
@@ -44,18 +45,10 @@ export class Companies {
     return el("span", {}, el("span", { class: "swatch", style: { background: this.colour(id) } }), this.name(id));
   }
 
-  /** A bill from before `revision` is still being worked out again, so it counts as an estimate. */
   show(accounts, revision) {
-    const isExact = ({ bill }) => Boolean(bill?.proven) && !(bill.revision < revision);
     const write = (key, some) => {
       const sum = (amountOf) => some.reduce((total, account) => total + amountOf(account), 0);
-      const paid = some.every(({ bill }) => bill)
-        ? price(
-            sum(({ bill }) => bill.amount),
-            some.every(isExact),
-          )
-        : "–";
-      const texts = [count(sum((account) => account.missions_won)), yen(sum((account) => account.value_won)), paid];
+      const texts = [count(sum(flightsOf)), yen(sum((account) => account.value_won)), owed(some, revision)];
       this.#cells.get(key).forEach((cell, index) => setText(cell, texts[index]));
     };
     for (const account of accounts) write(account.id, [account]);

@@ -1,0 +1,1 @@
+"""Money and flights across auctions: invoices and statistics."""
