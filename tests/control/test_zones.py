@@ -12,7 +12,7 @@ from auction.market.models import NoFlyZone
 from auction.market.models.revocations import Revocation
 from auction.market.selectors import feed
 from auction.market.zones.selectors import cells_closed
-from auction.market.zones.services import add_zones, lift_zone
+from auction.market.zones.services import add_zones
 from tests.cast import MIDDLE, NORTH, SOUTH, WEST_HUB
 from tests.control.helpers import CROSSED_RING, at_time, close, post, refused, square, standing, zone_file
 from tests.reference import field_sample
@@ -143,17 +143,6 @@ def test_a_flight_that_has_landed_is_not_revoked(cast):
     with at_time(flights[1].bids.get().arrival - timedelta(seconds=5)):
         close(cast, MIDDLE)
     assert [standing(flight) for flight in flights] == ["winning", "revoked", "revoked"]
-
-
-def test_a_lifted_zone_frees_only_later_auctions(cast):
-    zone = close(cast, NORTH)
-    lift_zone(cast.admin, zone.pk, reason="Fire is out")
-    with refused("no_fly_zone"):
-        cast.bid(cast.operator, 10, to=NORTH)
-    with refused("lifted"):
-        lift_zone(cast.admin, zone.pk, reason="Again")
-    cast.open()
-    assert cast.bid(cast.operator, 10, to=NORTH).standing == "pending"
 
 
 def test_one_bad_zone_stores_none(cast):

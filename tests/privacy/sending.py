@@ -23,6 +23,7 @@ NEW_KEY = {"name": "New", "scopes": "read", "days": 30, "password": PASSWORD}
 NEW_HUB = {"name": "New", "place": "38.26, 140.86", "radius_m": 500}
 NEW_PERSON = {"email": "new@example.test", "language": "en", "role": "regulator", "name": "New"}
 ZONE_FORM = {"name": "Fire", "shape": "circle", "radius_m": 50, "points": "38.277, 140.89", **REASON}
+WEATHER_STOP = {"minutes": 30, **REASON}
 ZONE_BODY = {"zones": [{"name": "Fire", "area": square(NORTH)}], **REASON}
 
 

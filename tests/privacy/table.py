@@ -72,7 +72,8 @@ PEOPLE = [
     *ask(OPERATORS, "notices-read"),
     *write(OPERATORS, "mail-choice withdraw-hub"),
     *write(OPERATORS, "hubs", send.NEW_HUB),
-    *get(OPERATORS, "aircraft"),
+    *write(OPERATORS, "phone", {"phone": "022-000-0111"}),
+    *get(OPERATORS, "aircraft phone"),
     *write(OPERATORS, "aircraft", {"autopilot": "px4", "delivery": "land"}),
     *write(ADMIN, "decide-hub", {"decision": "approve"}),
 ]
@@ -104,7 +105,7 @@ CONTROL = [
     *write(ADMIN, "city-places", send.places_form),
     *write(ADMIN, "city-tiles", {"tile_url": "http://127.0.0.1:1/{z}/{x}/{y}.png"}),
     *write(ADMIN, "city-withdraw-terrain city-clear-places"),
-    *get(AUTHORITY, "zones zone-outlines"),
+    *get(AUTHORITY, "zones zone-outlines zone-traffic"),
     *get(ADMIN, "control-edit", states=["draft"]),
     *write(ADMIN, "new-auction control-edit", send.auction_form, "draft"),
     *write(ADMIN, "control-open", state="draft"),
@@ -117,6 +118,7 @@ CONTROL = [
     *write(ADMIN, "schedule-stop"),
     *ask(ADMIN, "zone-preview", send.ZONE_FORM),
     *write(ADMIN, "zone-add", send.ZONE_FORM),
+    *write(ADMIN, "weather-stop", send.WEATHER_STOP),
 ]
 
 ACCOUNTING = [
@@ -167,6 +169,8 @@ API = [
     *write(ADMIN, "api:accept-gap", {"gap": 5, **send.REASON}, "closed"),
     *write(ADMIN, "api:void-bids", send.voided("bids")),
     *write(ADMIN, "api:add-zones", send.ZONE_BODY),
+    *ask(ADMIN, "api:preview-zones", {"zones": send.ZONE_BODY["zones"]}),
+    *write(ADMIN, "api:stop-for-weather", send.WEATHER_STOP),
 ]
 
 TABLE = [*ENTRANCE, *PEOPLE, *AN_AUCTION, *THE_DESK, *CONTROL, *ACCOUNTING, *OVERSIGHT, *API]

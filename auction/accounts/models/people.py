@@ -11,6 +11,7 @@ class Company(models.Model):
     """The bidder: caps, quotas and the bill belong to a company, not to its users."""
 
     name = models.CharField(_("company name"), max_length=100, unique=True)
+    phone = models.CharField(max_length=30, blank=True)  # for the authority to call in an emergency
 
     class Meta:
         ordering = ["name"]

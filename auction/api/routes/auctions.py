@@ -97,7 +97,7 @@ def get_airspace(request: Call, auction_id: int) -> Any:
     """The grid on sale, and what a flight must go round"""
     auction = access.auction(request.user, auction_id)
     setting, grid = maps.setting(request.user, auction), auction.grid
-    zones = [{"name": zone["name"], "area": zone["volume"]} for zone in setting["zones"]]
+    zones = [{"area": zone.pop("volume"), **zone} for zone in map(dict, setting["zones"])]
     return setting | {"rows": grid.rows, "columns": grid.columns, "zones": zones}
 
 

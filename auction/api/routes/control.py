@@ -23,6 +23,7 @@ from auction.market.checks import checked_text
 from auction.market.clearing import settlement
 from auction.market.selectors import access, listings
 from auction.market.services import caps, lifecycle, voiding
+from auction.market.zones import selectors as zone_selectors
 from auction.market.zones import services as zone_services
 
 routes = Routes("Admins")
@@ -125,13 +126,8 @@ def void_bids(request: Call, auction_id: int, body: schemas.Voiding) -> Any:
     return _change(request, auction_id, voiding.void_bids, bid_ids=body.bids, reason=body.reason)
 
 
-@routes.add("POST", "/zones", Scope.ADMIN, schemas.CityZones, status=201)
-def add_zones(request: Call, body: schemas.NewZones) -> Any:
-    """Put no-fly zones in force at once
-
-    Running auctions clear again, and settled ones lose the flights that cross a zone.
-    A refusal's message names every faulty zone; its code and field are those of the first.
-    """
+def _shapes(body: schemas.ZoneList) -> tuple[list[Zone], list[str]]:
+    """The zones, and the members of their outlines that were not read."""
     shapes, faults, unused = [], [], []
     for index, zone in enumerate(body.zones):
         try:
@@ -148,6 +144,26 @@ def add_zones(request: Call, body: schemas.NewZones) -> Any:
         faults[0].message = " ".join(f"zones[{fault.item[1]}]: {fault.message}" for fault in faults)
     if faults:
         raise faults[0]
+    return shapes, unused
+
+
+@routes.add("POST", "/zones/preview", Scope.ADMIN, schemas.ZoneEffects)
+def preview_zones(request: Call, body: schemas.ZoneList) -> Any:
+    """See which flights no-fly zones would stop, and whom to call
+
+    Nothing is stored.
+    """
+    return zone_selectors.effects(request.user, zone_services.checked_zones(_shapes(body)[0]))
+
+
+@routes.add("POST", "/zones", Scope.ADMIN, schemas.CityZones, status=201)
+def add_zones(request: Call, body: schemas.NewZones) -> Any:
+    """Put no-fly zones in force at once
+
+    Running auctions clear again, and settled ones lose the flights that cross a zone.
+    A refusal's message names every faulty zone; its code and field are those of the first.
+    """
+    shapes, unused = _shapes(body)
 
     def add() -> schemas.CityZones:
         added = zone_services.add_zones(request.user, shapes, reason=body.reason, emergency=body.emergency)
@@ -156,11 +172,26 @@ def add_zones(request: Call, body: schemas.NewZones) -> Any:
     return once(request, add, status=201)
 
 
+@routes.add("POST", "/weather-stops", Scope.ADMIN, schemas.CityZone, status=201)
+def stop_for_weather(request: Call, body: schemas.WeatherStop) -> Any:
+    """Stop all flying from now
+
+    The stop is an emergency zone over the whole city, and is lifted as one.
+    """
+
+    def stop() -> schemas.CityZone:
+        return zone_json(
+            zone_services.stop_for_weather(request.user, minutes=body.minutes, reason=body.reason)
+        )
+
+    return once(request, stop, status=201)
+
+
 @routes.add("POST", "/zones/{int:zone_id}/lift", Scope.ADMIN, schemas.CityZone)
 def lift_zone(request: Call, zone_id: int, body: schemas.Reason) -> Any:
     """Lift a no-fly zone
 
-    Auctions that have already opened keep its cells closed.
+    Its cells go back on sale in running auctions, and can be booked in settled ones. Revoked flights stay revoked.
     """
     return once(
         request, lambda: zone_json(zone_services.lift_zone(request.user, zone_id, reason=body.reason))

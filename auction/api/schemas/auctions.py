@@ -95,6 +95,11 @@ class Zone(Input):
     area: Area
 
 
+class BindingZone(Zone):
+    emergency: bool
+    weather: bool = Field(description="A weather stop, which covers the whole city.")
+
+
 class Turns(Output):
     first_slot: int
     slots: int = Field(description="The length of a turn.")
@@ -115,7 +120,7 @@ class Airspace(Output):
     columns: int
     layers: int
     slots: int
-    zones: list[Zone] = Field(description="The no-fly zones that bind this auction.")
+    zones: list[BindingZone] = Field(description="The no-fly zones that bind this auction.")
     pads: list[Pad]
 
 
@@ -217,6 +222,7 @@ class Announcement(Output):
     kind: str
     reason: str
     at: datetime
+    missions: list[int] = Field(description="Those that it is about, such as the ones with a voided bid.")
 
 
 class Update(Status):

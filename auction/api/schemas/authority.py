@@ -7,6 +7,7 @@ from auction.api.schemas.auctions import NewCap, ResultState, Zone
 from auction.api.schemas.bidding import BATCH
 from auction.api.schemas.common import WHOLE, Id, Input, Many, Output, Page, Time
 from auction.market.services.caps import MAX_CAPS
+from auction.market.zones.services import MAX_STOP_MINUTES
 
 
 class Company(Output):
@@ -95,15 +96,48 @@ class NewCaps(Input):
     reason: str = Field("", max_length=500, description="Needed once the auction is open.")
 
 
-class NewZones(Reason):
+class ZoneList(Input):
     zones: Annotated[Many[Zone], BATCH]
+
+
+class NewZones(ZoneList, Reason):
     emergency: bool = False
+
+
+class WeatherStop(Reason):
+    minutes: int = Field(60, ge=1, le=MAX_STOP_MINUTES)
+
+
+class AuctionHit(Output):
+    name: str
+    state: str
+    flights: int
+
+
+class FlightHit(Output):
+    name: str
+    departure: datetime
+    in_the_air: bool
+
+
+class CompanyToCall(Output):
+    company: str
+    phone: str
+    emails: list[str] = Field(description="Of its owners.")
+    count: int
+    flights: list[FlightHit] = Field(description="The first 20 to leave.")
+
+
+class ZoneEffects(Output):
+    effects: list[AuctionHit]
+    calls: list[CompanyToCall] = Field(description="The most urgent first.")
 
 
 class CityZone(Zone):
     id: int
     reason: str
     emergency: bool
+    weather: bool
     created_at: datetime
     lifted_at: datetime | None
 

@@ -11,13 +11,16 @@ STATUS_ORDER = (Hub.Status.PROPOSED, Hub.Status.APPROVED, Hub.Status.REJECTED)
 
 def hub_map(viewer: User) -> dict[str, Any]:
     """The viewer's hubs, those waiting for a decision first, and the city's no-fly zones."""
-    zones = list(NoFlyZone.objects.filter(lifted_at=None))
+    zones = [zone for zone in NoFlyZone.objects.filter(lifted_at=None, weather=False) if not zone.has_ended]
     outlines = [(zone.name, zone.as_zone().volume.outline) for zone in zones]
     running = access.auctions(viewer).filter(state__in=Auction.RUNNING)
     in_use = set(running.values_list("hubs", flat=True))
     hubs = access.hubs(viewer).select_related("company").order_by("company__name", "name", "pk")
     return {
-        "zones": [{"name": zone.name, "outline": zone.volume["outline"]} for zone in zones],
+        "zones": [
+            {"name": zone.name, "outline": zone.volume["outline"], "emergency": zone.emergency}
+            for zone in zones
+        ],
         "hubs": [
             {
                 "id": hub.pk,

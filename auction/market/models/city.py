@@ -4,6 +4,7 @@ import uuid
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from auction.accounts.models import Company
@@ -57,6 +58,11 @@ class NoFlyZone(models.Model):
 
     def as_zone(self) -> Zone:
         return Zone(self.name, Volume.from_dict(self.volume))
+
+    @property
+    def has_ended(self) -> bool:
+        ends = self.as_zone().volume.ends
+        return ends is not None and ends <= timezone.now()
 
 
 class Lifting(models.Model):

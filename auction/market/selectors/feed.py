@@ -16,7 +16,7 @@ from auction.market.selectors.access import addressed_to, missions_seen_by
 
 ANNOUNCEMENTS_SHOWN = 10
 MAX_MISSIONS_PUSHED = 300
-_ANNOUNCEMENT = ("kind", "reason", "at")
+_ANNOUNCEMENT = ("kind", "reason", "at", "missions")
 _MISSION = (
     "id",
     "name",

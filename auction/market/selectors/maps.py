@@ -5,7 +5,7 @@ from typing import Any
 from shapely.geometry import mapping
 
 from auction.accounts.models import User
-from auction.airspace import Grid
+from auction.airspace import Grid, Reach
 from auction.airspace.pads import pads_from_rows, turn_slots
 from auction.market.models import Auction, NoFlyZone
 from auction.market.selectors import access
@@ -17,7 +17,7 @@ def setting(viewer: User, auction: Auction) -> dict[str, Any]:
     if auction.airspace:
         zones, pads = auction.airspace.zones, auction.airspace.pads
     else:
-        zones, pads = list(NoFlyZone.objects.filter(lifted_at=None).values("name", "volume")), []
+        zones, pads = zones_for(auction), []
     return {
         "id": auction.pk,
         "time_zone": auction.time_zone,
@@ -29,7 +29,7 @@ def setting(viewer: User, auction: Auction) -> dict[str, Any]:
         "layer_m": grid.layer_m,
         "cruise_layers": grid.cruise_layers,
         "outline": mapping(grid.outline()),
-        "zones": zones,
+        "zones": _with_kinds(zones),
         "hubs": list(access.hubs(viewer, auction).values("id", "name", "company", "lon", "lat", "radius_m")),
         # A planner has to go round a rival's pad, so where it is may be shown, but never whose it is.
         "pads": [
@@ -42,6 +42,23 @@ def setting(viewer: User, auction: Auction) -> dict[str, Any]:
         ],
         "cap_areas": [area for area in access.caps(viewer, auction).values_list("area", flat=True) if area],
     }
+
+
+def zones_for(auction: Auction) -> list[dict[str, Any]]:
+    """What would bind an auction that opened now. Another hour's weather stop would only cover its map."""
+    return [
+        {"name": zone.name, "volume": zone.volume}
+        for zone in NoFlyZone.objects.filter(lifted_at=None)
+        if not zone.weather or Reach(auction.grid, zone.as_zone().volume)
+    ]
+
+
+def _with_kinds(zones: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """An airspace knows a zone only by its name and volume."""
+    emergencies = NoFlyZone.objects.filter(emergency=True, name__in={zone["name"] for zone in zones})
+    rows = list(emergencies.order_by("-pk").values("name", "volume", "emergency", "weather"))
+    standing = {"emergency": False, "weather": False}
+    return [next((row for row in rows if zone.items() <= row.items()), zone | standing) for zone in zones]
 
 
 def restriction(auction: Auction, cell: int) -> str | None:

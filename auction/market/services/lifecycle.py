@@ -22,8 +22,9 @@ from auction.market.clearing import tasks
 from auction.market.errors import as_refusals
 from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
-from auction.market.models import Airspace, Announcement, Auction, Bid, Hub, NoFlyZone
+from auction.market.models import Airspace, Announcement, Auction, Bid, Hub
 from auction.market.models.auctions import MAX_TAIL, SETTLING_GRACE
+from auction.market.selectors.maps import zones_for
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.caps import book_caps, check_caps
 from auction.market.skies import sky_of
@@ -174,7 +175,7 @@ def _airspace_on_sale(auction: Auction) -> Airspace:
     hubs = [(str(hub.company_id), hub.position) for hub in auction.hubs.all()]
     pads = reserved_pads(grid, hubs) if auction.pad_movements else {}
     return Airspace.objects.create(
-        zones=list(NoFlyZone.objects.filter(lifted_at=None).values("name", "volume")),
+        zones=zones_for(auction),
         pads=pads_as_rows(pads),
         sold=sorted(_sold_already(auction)),
     )

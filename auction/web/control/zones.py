@@ -16,8 +16,9 @@ from auction.market.errors import as_refusals, sentence
 from auction.market.models import Auction
 from auction.market.selectors import access
 from auction.market.zones.selectors import city_zones, effects
-from auction.market.zones.services import add_zones, checked_zones, lift_zone
-from auction.web.control.fields import posted_reason
+from auction.market.zones.services import add_zones, checked_zones, lift_zone, stop_for_weather
+from auction.market.zones.traffic import calls_about_revoked, traffic
+from auction.web.control.fields import ReasonForm, posted_reason
 from auction.web.control.zone_forms import DrawnZoneForm, ZoneFileForm
 from auction.web.forms import cleaned
 from auction.web.viewing import Request, for_admins, for_authority, viewed_auction
@@ -27,6 +28,10 @@ ZONES_PER_PAGE = 30
 
 class NearQuery(forms.Form):
     auction = forms.IntegerField(required=False)
+
+
+class WeatherStopForm(ReasonForm):
+    minutes = forms.IntegerField()
 
 
 def _nearby_auction(request: Request) -> Auction:
@@ -65,7 +70,14 @@ def zone_page(request: Request) -> HttpResponse:
 @gzip_page
 def outlines(request: Request) -> JsonResponse:
     zones = city_zones(request.user).filter(lifted_at=None)
-    return JsonResponse({"zones": list(zones.values("id", "name", "volume"))})
+    return JsonResponse({"zones": list(zones.values("id", "name", "volume", "emergency", "weather"))})
+
+
+@require_safe
+@for_authority
+@gzip_page
+def flights(request: Request) -> JsonResponse:
+    return JsonResponse(traffic(request.user) | {"calls": calls_about_revoked(request.user)})
 
 
 @require_POST
@@ -83,7 +95,7 @@ def preview(request: Request) -> JsonResponse:
     return JsonResponse(
         {
             "zones": [{"name": zone.name, "volume": zone.volume.to_dict()} for zone in zones],
-            "effects": effects(request.user, zones),
+            **effects(request.user, zones),
             "fault": placed,
             "faults": faults,
             "fault_count": len(found.faults),
@@ -117,3 +129,9 @@ def add(request: Request) -> JsonResponse:
 @for_admins
 def lift(request: Request, zone_id: int) -> JsonResponse:
     return JsonResponse({"id": lift_zone(request.user, zone_id, reason=posted_reason(request)).pk})
+
+
+@require_POST
+@for_admins
+def weather_stop(request: Request) -> JsonResponse:
+    return JsonResponse({"id": stop_for_weather(request.user, **cleaned(WeatherStopForm(request.POST))).pk})

@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from auction.web.people import account, aircraft, entry, hubs, members, notices
+from auction.web.people import account, aircraft, entry, hubs, members, notices, phone
 
 urlpatterns = [
     path("sign-in/", entry.sign_in, name="sign-in"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("reset/<slug:uid>/<slug:token>/", entry.reset_password, name="password-reset-confirm"),
     path("account/", account.account, name="account"),
     path("account/mail/", account.choose_mail, name="mail-choice"),
+    path("account/phone/", phone.phone_page, name="phone"),
     path("account/password/", account.change_password, name="password-change"),
     path("account/two-step/on/", account.turn_two_step_on, name="two-step-on"),
     path("account/two-step/off/", account.turn_two_step_off, name="two-step-off"),

@@ -9,6 +9,7 @@ import { describeMission, openMission, showMissionSearch } from "./bids.js";
 import { CapEditor } from "./caps.js";
 import { showHealth } from "./health.js";
 import { noteBlankMap, share, sum, tableRow } from "./parts.js";
+import { offerWeatherStop } from "./weather.js";
 
 const REDRAW_MS = 300;
 
@@ -58,6 +59,7 @@ const showTab = tabs(document.querySelector("[role=tablist]"), (id) => {
   room.events.dispatchEvent(new Event("tab"));
 });
 wireActions(room);
+offerWeatherStop();
 new CapEditor(room);
 showMissionSearch(room);
 showHealth(room);

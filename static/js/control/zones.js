@@ -4,11 +4,14 @@ import { get, post } from "../lib/http.js";
 import { tabs } from "../lib/tabs.js";
 import { unusedNote } from "../lib/unused.js";
 import { cityMap, latLng, tooltip } from "../map/city.js";
-import { ZONE_STYLE } from "../map/setting.js";
+import { zoneShape } from "../map/zones.js";
 import { NEW_AREA_STYLE, OutlineSketch } from "./outline.js";
 import { askAndPost, noteBlankMap, reasonField } from "./parts.js";
+import { callList, stoppedLines, trafficLayer } from "./traffic.js";
+import { offerWeatherStop } from "./weather.js";
 
 const MAX_LISTED = 50;
+const TRAFFIC_MS = 30_000;
 const FAULTY_STYLE = { ...NEW_AREA_STYLE, fill: false };
 const FIT = { padding: [60, 60], maxZoom: 15, animate: false };
 
@@ -17,12 +20,13 @@ const map = cityMap();
 const renderer = map.drawing;
 const sketch = new OutlineSketch(map);
 const reviewed = L.featureGroup().addTo(map);
+const stopped = L.layerGroup().addTo(map);
 const drawn = byId("draw")?.querySelector("form").elements; // a regulator's page has no forms
 const clock = clockFor(timeZone);
 const day = new Intl.DateTimeFormat(document.documentElement.lang, { timeZone, dateStyle: "medium" });
+const when = (moment) => moment && `${day.format(new Date(moment))} ${clock.labelled(moment)}`;
 
 function limitsOf({ floor_m, ceiling_m, starts, ends }) {
-  const when = (moment) => moment && `${day.format(new Date(moment))} ${clock.labelled(moment)}`;
   const blanks = { floor: Math.floor(floor_m), ceiling: Math.ceil(ceiling_m), starts: when(starts), ends: when(ends) };
   const open = floor_m ? gettext("Above %(floor)s m") : gettext("Every height");
   const parts = [
@@ -50,9 +54,10 @@ function effectOf({ name, state, flights }) {
   return el("p", { class: "note warning" }, fill(sentence, { name, flights: count(flights) }));
 }
 
-function showZones(form, { zones, effects, unused, warnings, fault_count }) {
+function showZones(form, { zones, effects, calls, unused, warnings, fault_count }) {
   for (const { volume } of zones)
     L.geoJSON(volume.outline, { renderer, style: NEW_AREA_STYLE, interactive: false }).addTo(reviewed);
+  for (const line of stoppedLines(map, calls)) line.addTo(stopped);
   const row = ({ name, volume }) =>
     el("li", {}, el("div", {}, el("strong", {}, name), el("p", { class: "soft small" }, limitsOf(volume))));
   const unaffected = gettext("No auction in progress is affected. If one should be, check the place and the times.");
@@ -64,6 +69,7 @@ function showZones(form, { zones, effects, unused, warnings, fault_count }) {
     ...(effects.length ? effects.map(effectOf) : [el("p", { class: "note" }, unaffected)]),
   ];
   form.querySelector("[data-review]").replaceChildren(...parts.filter(Boolean));
+  form.querySelector("[data-calls]").replaceChildren(callList(calls, when) ?? "");
   form.querySelector("[data-preview]").hidden = true;
   const add = form.querySelector("[data-add]");
   setText(add, fault_count ? gettext("Put only these in force") : gettext("Put in force"));
@@ -92,7 +98,8 @@ function reviewBeforeAdding(form) {
   const forget = () => {
     edits++;
     reviewed.clearLayers();
-    for (const part of form.querySelectorAll("[data-problem], [data-review]")) part.replaceChildren();
+    stopped.clearLayers();
+    for (const part of form.querySelectorAll("[data-problem], [data-review], [data-calls]")) part.replaceChildren();
     form.querySelector("[data-add]").hidden = true;
     form.querySelector("[data-preview]").hidden = false;
   };
@@ -140,10 +147,8 @@ function showListAgain() {
 
 async function showZonesInForce() {
   const { zones } = await get(`${url}outlines`);
-  for (const { id, name, volume } of zones) {
-    const shape = L.geoJSON(volume.outline, { renderer, style: ZONE_STYLE }).bindTooltip(tooltip(name), {
-      sticky: true,
-    });
+  for (const { id, volume, ...zone } of zones) {
+    const shape = zoneShape(map, { ...zone, outline: volume.outline });
     if (!volume.ends || new Date(volume.ends) > Date.now()) shape.addTo(map);
     const row = document.querySelector(`[data-zone="${id}"]`);
     if (!row) continue;
@@ -155,11 +160,27 @@ async function showZonesInForce() {
   }
 }
 
+let traffic = L.layerGroup();
+async function showTraffic() {
+  const found = await get(`${url}traffic`);
+  traffic.remove();
+  traffic = trafficLayer(map, found, when).addTo(map);
+  for (const group of [stopped, reviewed]) group.invoke("bringToFront");
+  const calls = callList(found.calls, when);
+  if (calls?.textContent !== byId("calls").textContent) byId("calls").replaceChildren(calls ?? "");
+}
+
 async function lift({ zone, name }) {
   const lifted = await askAndPost(`${url}${zone}/lift`, {
     title: fill(gettext("Lift “%(name)s”?"), { name }),
     body: [
-      el("p", {}, gettext("Auctions that open from now on sell its cells. Those already opened keep them closed.")),
+      el(
+        "p",
+        {},
+        gettext(
+          "Its airspace goes back on sale at once, and the companies are told. Revoked flights can then be booked again.",
+        ),
+      ),
       reasonField(gettext("Your name and this reason go on the record.")),
     ],
     confirm: gettext("Lift the zone"),
@@ -188,10 +209,13 @@ function offerChanges() {
   );
   for (const button of document.querySelectorAll("[data-lift]"))
     button.addEventListener("click", () => lift(button.closest("li").dataset));
+  offerWeatherStop();
   showTab(location.hash === "#draw" ? "draw" : "list");
 }
 
 if (region) map.fitBounds(JSON.parse(region), { animate: false });
 if (drawn) offerChanges();
 noteBlankMap(map);
-showZonesInForce().catch((refusal) => toast(refusal.message, "error"));
+const complain = (refusal) => toast(refusal.message, "error");
+showZonesInForce().then(showTraffic).catch(complain);
+setInterval(() => document.hidden || showTraffic().catch(complain), TRAFFIC_MS);

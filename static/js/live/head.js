@@ -1,6 +1,8 @@
 import { byId, el, setText } from "../lib/dom.js";
-import { duration, fill, yen } from "../lib/format.js";
+import { count, duration, fill, yen } from "../lib/format.js";
 import { ANNOUNCEMENTS, STATES } from "./words.js";
+
+const NAMES_SHOWN = 5;
 
 /** Keeps parts/live_head.html, and #countdown if the page has one, true to the feed. */
 export function showHead(feed, clock) {
@@ -47,13 +49,24 @@ function connection(feed) {
   return ["live", gettext("Live · the best possible result")];
 }
 
-function drawAnnouncements({ auction, announcements }, clock) {
+function drawAnnouncements({ auction, announcements, missions }, clock) {
   // Once bidding is over, "Bidding has resumed" is history and no headline.
   const outdated =
     ["closed", "settled"].includes(auction.state) && ["paused", "resumed"].includes(announcements[0]?.kind);
   const [newest, ...older] = outdated ? [null, ...announcements] : announcements;
-  const note = ({ kind, reason, at }) =>
-    el("p", { class: "note warning" }, el("strong", {}, ANNOUNCEMENTS[kind]), ` (${clock.labelled(at)}): `, reason);
+  const names = (ids) => {
+    const shown = ids.slice(0, NAMES_SHOWN).map((id) => missions.get(id)?.name);
+    const more = ids.length - shown.length;
+    return [...shown, more && fill(gettext("and %(count)s more"), { count: count(more) })].filter(Boolean).join(", ");
+  };
+  const note = ({ kind, reason, at, missions: ids }) =>
+    el(
+      "p",
+      { class: "note warning" },
+      el("strong", {}, ANNOUNCEMENTS[kind], ids.length > 0 && `: ${names(ids)}`),
+      ` (${clock.labelled(at)}): `,
+      reason,
+    );
   const earlier = el(
     "details",
     { class: "more" },

@@ -32,4 +32,7 @@ export const ANNOUNCEMENTS = {
   voided: gettext("A bid was voided"),
   zone: gettext("A new no-fly zone is in force"),
   revoked: gettext("Flights were revoked"),
+  blocked: gettext("A no-fly zone blocks missions that were winning"),
+  lifted: gettext("A no-fly zone was lifted"),
+  freed: gettext("The zone that blocked these missions was lifted"),
 };

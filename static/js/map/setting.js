@@ -1,7 +1,5 @@
-import { fill } from "../lib/format.js";
 import { COLOURS, tooltip } from "./city.js";
-
-export const ZONE_STYLE = { color: "#3a3f4a", weight: 1.5, dashArray: "5 3", fillOpacity: 0.3 };
+import { zoneShape } from "./zones.js";
 
 export function fitRegion(map, setting) {
   map.fitBounds(L.geoJSON(setting.outline).getBounds(), { padding: [8, 8], animate: false });
@@ -16,9 +14,7 @@ export function drawSetting(map, setting) {
     if (name) drawn.bindTooltip(tooltip(name), { sticky: true });
   };
   shape(setting.outline, { color: COLOURS.ink, weight: 1, opacity: 0.6, fill: false });
-  for (const { name, volume } of setting.zones) {
-    shape(volume.outline, ZONE_STYLE, fill(gettext("No-fly zone: %(name)s"), { name }));
-  }
+  for (const zone of setting.zones) zoneShape(map, { ...zone, outline: zone.volume.outline }).addTo(layer);
   for (const area of setting.cap_areas) {
     shape(area.outline, { color: "#8a6500", weight: 2, dashArray: "2 5", fill: false }, gettext("Capped area"));
   }
@@ -36,18 +32,14 @@ export function drawSetting(map, setting) {
       fillOpacity: 0.04,
       interactive: false,
     });
-    L.circleMarker(at, {
-      renderer,
-      radius: 5,
-      color: COLOURS.ink,
-      weight: 2,
-      fillColor: "#fff",
-      fillOpacity: 1,
-      keepOnTop: true,
-    })
-      .bindTooltip(tooltip(hub.name))
+    hubMark(map, hub, hub.name)
       .on({ mouseover: () => reach.addTo(layer), mouseout: () => layer.removeLayer(reach) })
       .addTo(layer);
   }
   return layer;
+}
+
+export function hubMark(map, { lat, lon }, label) {
+  const style = { radius: 5, color: COLOURS.ink, weight: 2, fillColor: "#fff", fillOpacity: 1, keepOnTop: true };
+  return L.circleMarker([lat, lon], { renderer: map.drawing, ...style }).bindTooltip(tooltip(label));
 }

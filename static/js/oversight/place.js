@@ -89,10 +89,17 @@ export class Place extends EventTarget {
       el("thead", {}, el("tr", {}, headings)),
       el("tbody", {}, rows),
     );
-    const rest = runs.length
-      ? gettext("At all other times and heights it is free.")
-      : gettext("It is free throughout the auction.");
-    return [...free, ...(runs.length ? [table] : []), el("p", { class: "help" }, rest)];
+    return [...free, ...(runs.length ? [table] : []), el("p", { class: "help" }, this.#otherTimes())];
+  }
+
+  #otherTimes() {
+    const { cells } = this.#found;
+    if (!cells.length) return gettext("It is free throughout the auction.");
+    if (cells.length < this.setting.slots * this.setting.layers)
+      return gettext("At this auction's other times and heights it is free.");
+    return cells.every(({ use }) => use === "zone")
+      ? gettext("It is closed to flights throughout the auction, at every height.")
+      : gettext("It is never free during the auction.");
   }
 
   #row(run, isNow) {

@@ -1,9 +1,8 @@
 import { byId, el, throttled } from "../lib/dom.js";
-import { fill } from "../lib/format.js";
 import { get } from "../lib/http.js";
 import { decimalPosition } from "../lib/positions.js";
 import { COLOURS, cityMap, tooltip } from "../map/city.js";
-import { ZONE_STYLE } from "../map/setting.js";
+import { zoneShape } from "../map/zones.js";
 
 const MARKS = {
   approved: { radius: 5, fillColor: "#fff" },
@@ -18,11 +17,7 @@ const reach = (at, radius) =>
   L.circle(at, { renderer, radius, color: COLOURS.ink, weight: 1, fillOpacity: 0.05, interactive: false });
 
 function drawCity() {
-  for (const { name, outline } of zones) {
-    L.geoJSON(outline, { renderer, style: ZONE_STYLE })
-      .bindTooltip(tooltip(fill(gettext("No-fly zone: %(name)s"), { name })), { sticky: true })
-      .addTo(map);
-  }
+  for (const zone of zones) zoneShape(map, zone).addTo(map);
   const shown = hubs.filter((hub) => hub.status in MARKS);
   for (const hub of shown.toReversed()) {
     if (hub.status === "proposed") reach([hub.lat, hub.lon], hub.radius_m).addTo(map);
