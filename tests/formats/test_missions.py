@@ -95,6 +95,12 @@ def test_a_repeated_heading_matters_only_where_it_is_read():
     assert refusal(read_route, data.replace(b"actionparam9", b"speed(m/s)")).code == "repeated_column"
 
 
+def test_a_tables_headings_and_cells_may_be_spelt_freely():
+    typed = "緯度,経度,高度（ｍ）\n38°15'36\"N,140.88,60 m".encode()
+    assert read_route(typed) == read_route(b"latitude,longitude,altitude(m)\n38.26,140.88,60")
+    assert refusal(read_route, typed.replace(b"60 m", b"60 ft")).code == "not_a_number"
+
+
 def test_a_winch_takes_its_time_and_its_line_is_claimed():
     data = field_sample("winch-delivery.waypoints")
     flight, without = flight_of(data), flight_of(data.replace(b"42600", b"211"))

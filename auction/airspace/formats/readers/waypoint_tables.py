@@ -55,7 +55,8 @@ class Row(NamedTuple):
             with suppress(AirspaceError):
                 if key in ("latitude", "longitude"):
                     return values.degrees(text.replace(",", "."), "lat" if key == "latitude" else "lon")
-                return values.number(text.replace(",", "."))
+                unit = next((unit for unit in ("m/s", "ft", "m") if key.endswith(unit.replace("/", ""))), "")
+                return values.number(text.replace(",", ".").removesuffix(unit))
         raise AirspaceError(
             "not_a_number",
             N_("Row %(row)s has “%(text)s” under %(column)s, where a plain number belongs."),
