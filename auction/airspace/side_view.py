@@ -50,7 +50,7 @@ def _through_volumes(flight: VolumeFlight, grid: Grid) -> Floats:
         else:
             backwards = np.hypot(*(axis - axes[min(1, len(axes) - 1)].mean(axis=0)).T).argmax()
         places = np.linspace(axis[backwards], axis[1 - backwards], 2 if len(group) == 1 else 40)
-        apart = shapely.distance(shapely.points(places)[:, None], outlines)
+        apart = shapely.distance(shapely.points(places[:, None]), outlines)
         nearest = apart <= apart.min(axis=1, keepdims=True)
         floors = np.where(nearest, [volume.floor_m for volume in group], np.inf).min(axis=1)
         tops = np.where(nearest, [volume.ceiling_m or 0 for volume in group], 0).max(axis=1)

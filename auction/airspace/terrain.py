@@ -65,33 +65,15 @@ class Terrain:
         solid = shapely.area(parts) > 0
         parts, owners = shapely.transform(parts[solid], lambda places: self.pixels(*places.T)), owners[solid]
 
-        # A bilinear surface has no peak within a pixel, so the centres and the outline are enough.
-        left, top, right, bottom = np.ceil(shapely.bounds(parts)).astype(int).T
-        counts = (right - left) * (bottom - top)
-        work = counts + shapely.length(parts) / _STEP_PIXELS
+        work = shapely.area(shapely.envelope(parts)) + shapely.length(parts) / _STEP_PIXELS
         large = (work > _MAX_SURVEYED / max(len(parts), 1)) & (work.sum() > _MAX_SURVEYED)
-        extremes = [self._extremes(bounds) for bounds in shapely.bounds(parts[large])]
-        extremes.append(np.zeros((len(beyond), 2)))
-        others = [owners[large].repeat(3), beyond]
-        parts, owners, left, top, right, counts = (
-            each[~large] for each in (parts, owners, left, top, right, counts)
-        )
-        part = np.repeat(np.arange(len(parts)), counts)
-        down, across = np.divmod(
-            np.arange(len(part)) - (counts.cumsum() - counts)[part], (right - left)[part]
-        )
-        centres = np.column_stack([left[part] + across, top[part] + down])
-        shapely.prepare(parts)
-        inside = shapely.contains_xy(parts[part], *centres.T)
-
-        rings, part_of_ring = shapely.get_rings(shapely.segmentize(parts, _STEP_PIXELS), return_index=True)
-        line, ring = shapely.get_coordinates(rings, return_index=True)
-        steps = steps_cut_at_whole_numbers(line)
-        steps = steps[ring[steps.astype(int)] == ring[np.ceil(steps).astype(int)]]
-        edges = points_at(line, steps) if len(line) else line
-        pixels = np.vstack([centres[inside], edges, *extremes])
+        # A bilinear surface has no peak within a pixel, so the centres and the outline are enough.
+        centres, of_centre = _centres_in(parts[~large])
+        edges, of_edge = _points_round(parts[~large])
+        extremes = map(self._extremes, shapely.bounds(parts[large]))
+        pixels = np.vstack([centres, edges, *extremes, np.zeros((len(beyond), 2))])
         owners = np.concatenate(
-            [owners[part[inside]], owners[part_of_ring[ring[steps.astype(int)]]], *others]
+            [owners[~large][np.append(of_centre, of_edge)], owners[large].repeat(3), beyond]
         )
         return Survey(owners, pixels, self._sample(pixels))
 
@@ -129,6 +111,29 @@ class Terrain:
             for row in (rows, below)
         )
         return upper * (1 - down) + lower * down
+
+
+def _centres_in(polygons: Shapes) -> tuple[Floats, NDArray[np.intp]]:
+    """The points with whole coordinates inside each polygon, and which polygon that is."""
+    left, top, right, bottom = np.ceil(shapely.bounds(polygons)).astype(int).T
+    counts = (right - left) * (bottom - top)
+    of = np.repeat(np.arange(len(polygons)), counts)
+    down, across = np.divmod(np.arange(len(of)) - (counts.cumsum() - counts)[of], (right - left)[of])
+    centres = np.column_stack([left[of] + across, top[of] + down]).astype(float)
+    shapely.prepare(polygons)
+    inside = shapely.contains_xy(polygons[of], *centres.T)
+    return centres[inside], of[inside]
+
+
+def _points_round(polygons: Shapes) -> tuple[Floats, NDArray[np.intp]]:
+    """Likewise, close points on their rings, including each where the surface has a crease."""
+    rings, of_ring = shapely.get_rings(shapely.segmentize(polygons, _STEP_PIXELS), return_index=True)
+    line, ring = shapely.get_coordinates(rings, return_index=True)
+    steps = steps_cut_at_whole_numbers(line)
+    steps = steps[
+        ring[steps.astype(int)] == ring[np.ceil(steps).astype(int)]
+    ]  # not from one ring to the next
+    return points_at(line, steps) if len(line) else line, of_ring[ring[steps.astype(int)]]
 
 
 def places_between(start: Position, end: Position, shares: Floats) -> tuple[Floats, Floats]:

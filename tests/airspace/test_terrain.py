@@ -83,3 +83,13 @@ def test_what_is_no_elevation_model_is_refused(data, code):
     with pytest.raises(AirspaceError) as refusal:
         read_terrain(data)
     assert refusal.value.code == code
+
+
+def test_very_many_large_outlines_are_each_given_the_range_of_their_box():
+    terrain, hills = sendai.ground().terrain, shapely.box(140.83, 38.24, 140.9, 38.28)
+    exact, rough = (terrain.survey(np.array([hills] * count)) for count in (1, 500))
+    assert len(rough.heights) < len(exact.heights) and set(rough.owners) == set(range(500))
+    assert (
+        0 <= exact.heights.min() - rough.heights.min() < 10
+        and 0 <= rough.heights.max() - exact.heights.max() < 10
+    )

@@ -82,7 +82,8 @@ def test_an_opened_auction_cannot_be_edited(cast):
 
 
 def test_every_route_but_the_zones_on_view_refuses_everyone_but_admins(cast):
-    paths = ["/" + re.sub(r"<[^>]+>", str(cast.auction_id), str(route.pattern)) for route in urlpatterns]
+    patterns = [re.sub(r"<uuid:\w+>", str(cast.auction.uid), str(route.pattern)) for route in urlpatterns]
+    paths = ["/" + re.sub(r"<[^>]+>", str(cast.auction_id), pattern) for pattern in patterns]
     for user, status in ((None, 302), (cast.operator, 403), (cast.regulator, 403)):
         client = cast.client(user)
         for path in set(paths) - ({"/zones/", "/zones/outlines"} if user == cast.regulator else set()):
