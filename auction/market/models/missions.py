@@ -12,7 +12,7 @@ class Mission(models.Model):
     """An XOR group: at most one of its bids wins."""
 
     class Standing(models.TextChoices):
-        PENDING = "pending", _("Being cleared")
+        PENDING = "pending", _("Being decided")
         WINNING = "winning", _("Winning")
         LOSING = "losing", _("Losing")
         VOID = "void", _("Voided")

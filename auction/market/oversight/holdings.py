@@ -35,7 +35,9 @@ class Holdings:
 
     def __init__(self, viewer: User, auction: Auction, analysis: Analysis | None = None) -> None:
         require_authority(viewer)
-        self.auction, self.analysis, self.grid = auction, analysis, auction.grid
+        self.auction, self.grid = auction, auction.grid
+        # The final revision is the present, in which flights are booked, moved, handed back and revoked.
+        self.analysis = None if analysis and analysis.is_final else analysis
 
     @property
     def revision(self) -> int:
@@ -51,11 +53,9 @@ class Holdings:
         wanted = {"id", "value", "mission", *fields, *(("cells", "pads") if by_place else ())}
         about = {"name": F("mission__name"), "company": F("mission__company"), "now": F("mission__standing")}
         rows = [row for bids in self._batches() for row in bids.filter(**conditions).values(*wanted, **about)]
-        # Flights are revoked after settlement, so only the final revision has any.
-        is_last = self.revision == self.auction.revision
         for row in rows:
-            revoked = row.pop("now") == Mission.Standing.REVOKED and is_last
-            row["standing"] = "revoked" if revoked else "winning"
+            now = row.pop("now")
+            row["standing"] = Mission.Standing.WINNING.value if self.analysis else now
             if self.analysis:
                 row["value"] = self.analysis.winners[str(row["id"])]
         return sorted(self._filtered(rows, only) if by_place else rows, key=lambda row: row["mission"])

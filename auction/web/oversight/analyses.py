@@ -45,7 +45,7 @@ def _context(request: Request, analysis: Analysis) -> dict[str, Any]:
         "shares": parts,
         "totals": shares.totals(parts),
         "afterwards": any(part.afterwards for part in parts),
-    }
+    } | (shares.tallied(request.user, auction) if analysis.is_final else {})
 
 
 def _charts(request: Request, analysis: Analysis, parts: list[shares.Share]) -> dict[str, Any]:
@@ -106,6 +106,8 @@ def report(request: Request, analysis: Analysis) -> HttpResponse:
             "mission__winning_bid__value",
         )[:MAX_REPORTED],
         "more_revocations": max(0, revocations.count() - MAX_REPORTED),
-        "last_event": history.events(request.user, auction).values("number", "hash", "at").last(),
+        "last_event": history.last_event(request.user, auction),
+        "intervention_count": intervention_count,
+        "largest": max(context["shares"], key=lambda share: share.missions_won),
     }
     return render(request, "oversight/report.html", context)

@@ -25,7 +25,7 @@ ACTIONS = {
     "auction.resumed": gettext_lazy("Bidding resumed"),
     "auction.closed": gettext_lazy("Bidding closed"),
     "auction.cancelled": gettext_lazy("Auction cancelled"),
-    "gap.accepted": gettext_lazy("Unproven result accepted"),
+    "gap.accepted": gettext_lazy("Best result found accepted"),
     "auction.settled": gettext_lazy("Auction settled"),
     "zone.added": gettext_lazy("No-fly zone added after settlement"),
     "flights.revoked": gettext_lazy("Flights revoked"),

@@ -3,7 +3,8 @@ import { count, yen } from "../lib/format.js";
 import { flightsOf, owed } from "../live/tally.js";
 
 // After Okabe and Ito's palette for colour-blind readers, without the colours too pale for a line on a map.
-export const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9"];
+const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9"];
+export const colourAt = (index) => PALETTE[index % PALETTE.length];
 
 /** The companies' names and colours, and the table of what each wins and pays. */
 export class Companies {
@@ -13,7 +14,7 @@ export class Companies {
   constructor(companies, explanationOf) {
     const table = byId("companies");
     for (const [index, { id, name }] of companies.entries()) {
-      this.#known.set(id, { name, colour: PALETTE[index % PALETTE.length] });
+      this.#known.set(id, { name, colour: colourAt(index) });
       const payment = el("a", { href: explanationOf(id) }, "–");
       table.tBodies[0].append(this.#row(id, this.label(id), payment));
     }
