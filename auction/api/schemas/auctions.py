@@ -8,6 +8,7 @@ from pydantic import Field
 from auction.api.schemas.bidding import AcceptedBid, Mission
 from auction.api.schemas.common import WHOLE, Id, Input, Latitude, Longitude, Name, Output, Page, Time
 from auction.api.schemas.geometry import Area, Polygon
+from auction.api.schemas.tallies import Tally
 from auction.market import models
 from auction.market.presets import PRESETS
 
@@ -178,7 +179,7 @@ class Bill(Output):
     amount: int
     fees: int = Field(description="The part of `amount` that is flight fees.")
     revision: int
-    proven: bool = Field(description="If false, the amount is an estimate.")
+    proven: bool = Field(description="If false, it rests on a search, and is an estimate until settlement.")
 
 
 class CapUse(Output):
@@ -192,6 +193,7 @@ class Account(Output):
     """An operator's own company."""
 
     bill: Bill | None
+    tally: Tally | None = Field(description="Null until the auction has settled.")
     missions_won: int
     value_won: int
     cells_won: int
@@ -210,6 +212,7 @@ class AllAccounts(Output):
     """What admins and regulators see."""
 
     value: int
+    tally: Tally | None
     companies: list[CompanyAccount]
 
 

@@ -13,6 +13,7 @@ from django.utils import timezone
 from auction.core.prepared import prepared
 from auction.market.models import Announcement, Auction, Mission, Participant, Result
 from auction.market.selectors.access import addressed_to, missions_seen_by
+from auction.market.selectors.tallies import Tally, tallies
 
 ANNOUNCEMENTS_SHOWN = 10
 MAX_MISSIONS_PUSHED = 300
@@ -104,10 +105,12 @@ def account(auction: Auction, company_id: int | None) -> dict[str, Any]:
     participants = [
         dict(zip(_PARTICIPANT, row, strict=True)) for row in _participants(auction.pk, company_id)
     ]
+    counted = tallies(auction, company_id)
     if company_id is not None:
         [own] = participants
-        return _own_account(auction, own)
+        return _own_account(auction, own, counted.get(company_id))
     return {
+        "tally": Tally.total(counted.values()).figures() if counted else None,
         "value": auction.result.value + auction.result.fees if auction.result else 0,
         "companies": [
             {
@@ -115,7 +118,7 @@ def account(auction: Auction, company_id: int | None) -> dict[str, Any]:
                 "name": participant["company__name"],
                 "value_without": participant["bill__value_without"],
                 "others_value": participant["bill__others_value"],
-                **_own_account(auction, participant),
+                **_own_account(auction, participant, counted.get(participant["company"])),
             }
             for participant in participants
         ],
@@ -128,7 +131,7 @@ def _participants(auction_id: int, company_id: int | None) -> QuerySet[Any, Any]
     return (rows if company_id is None else rows.filter(company=company_id)).values_list(*_PARTICIPANT)
 
 
-def _own_account(auction: Auction, participant: dict[str, Any]) -> dict[str, Any]:
+def _own_account(auction: Auction, participant: dict[str, Any], tally: Tally | None) -> dict[str, Any]:
     """The bill without its two optima, from which the total value would follow."""
     bill = {
         "amount": participant["bill__amount"],
@@ -139,6 +142,7 @@ def _own_account(auction: Auction, participant: dict[str, Any]) -> dict[str, Any
     winnings = participant["winnings"]
     return {
         "bill": None if bill["amount"] is None else bill,
+        "tally": tally and tally.figures(),
         "missions_won": winnings.get("missions", 0),
         "value_won": winnings.get("value", 0),
         "cells_won": winnings.get("cells", 0),
