@@ -92,9 +92,10 @@ def load_busy_hour(
     open_for: timedelta,
     cap_percent: Decimal | None = None,
     operators: Collection[str] = sendai.OPERATORS,
+    starts: datetime | None = None,
 ) -> Auction:
     """Open an auction on the city preset, with these operators' wishes. All of it is stored, or none."""
-    settings = busy_hour.settings(_first_departure(open_for))
+    settings = busy_hour.settings(starts or _first_departure(open_for))
     demand = busy_hour.missions(seed) if operators else []
     with transaction.atomic():
         auction, _hubs = _open(busy_hour.DEMAND, settings, open_for, cap_percent)

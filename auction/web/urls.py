@@ -18,5 +18,6 @@ urlpatterns = [
     path("", include("auction.web.files.urls")),
     path("", include("auction.web.control.urls")),
     path("", include("auction.web.oversight.urls")),
+    path("", include("auction.web.priority.urls")),
     path("", include("auction.web.spoilers.urls")),
 ]

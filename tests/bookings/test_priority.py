@@ -53,12 +53,12 @@ def test_the_least_is_displaced_told_first_credited_and_offered_another_way(cast
     assert offer.title == "1 mission has a free way to fly"
     seen = f"{stop} {offer} {east.read('feed')}"
     assert "life-saving" in seen and "Blood" not in seen and "Westwind" not in seen
-    assert minute_of(cast, east.write(f"missions/{cheap.pk}/book")) == 6
+    assert minute_of(cast, east.write(f"missions/{cheap.pk}/book")) == 9
 
     free = west.write(
         "bookings", {"name": "More", "wish": wish | {"latest_departure": later(cast, 30)}, **URGENT}
     )
-    assert minute_of(cast, free) == 9
+    assert minute_of(cast, free) == 12
     services.hand_back(cast.operator, cast.auction_id, free["mission"])
     regulator = Program(cast, cast.regulator)
     uses = regulator.read("/priority-flights")["items"]

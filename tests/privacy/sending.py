@@ -114,6 +114,18 @@ def wish(things):
     return where | {"departure": _departure(things), "value": 900}
 
 
+def booking(things):
+    return {"name": "New", "wish": wish(things)}
+
+
+def move(things):
+    return {"departure": _departure(things)}
+
+
+def clearance_form(things):
+    return company(things) | {"decision": "clear", **REASON}
+
+
 def _offer(things):
     return {"flight": flight_json(_flight(things), things["auction"]), "value": 900}
 

@@ -173,6 +173,17 @@ API = [
     *write(ADMIN, "api:stop-for-weather", send.WEATHER_STOP),
 ]
 
-TABLE = [*ENTRANCE, *PEOPLE, *AN_AUCTION, *THE_DESK, *CONTROL, *ACCOUNTING, *OVERSIGHT, *API]
+BOOKINGS = [
+    *write(BIDDERS, "desk-book desk-move", send.mission_form, "settled"),
+    *write(BIDDERS, "desk-hand-back api:hand-back-flight", state="settled"),
+    *write(BIDDERS, "desk-book-again api:book-mission", state="settled"),
+    *write(BIDDERS, "api:book-flight", send.booking, "settled"),
+    *write(BIDDERS, "api:move-flight", send.move, "settled"),
+    *get(AUTHORITY, "priority api:list-clearances api:list-priority-flights api:list-handing-back"),
+    *write(ADMIN, "priority-clearance", send.clearance_form),
+    *write(ADMIN, "api:set-clearance", {"cleared": True, **send.REASON}, method="PUT"),
+]
+
+TABLE = [*ENTRANCE, *PEOPLE, *AN_AUCTION, *THE_DESK, *BOOKINGS, *CONTROL, *ACCOUNTING, *OVERSIGHT, *API]
 SOCKETS = {"ws/auctions/<int:auction_id>/": INSIDERS, "": NOBODY}
 THE_SAME_FOR_ALL = {"map-script"}  # so a shared cache may keep it

@@ -133,6 +133,7 @@ class Walker:
 
 def address_of(route, things):
     names = {"token": "invitation_token"} if route == "invitation" else {}
+    names |= {"mission_id": "lost_id"} if route in ("desk-book-again", "api:book-mission") else {}
     return reverse(route, kwargs={blank: things[names.get(blank, blank)] for blank in blanks_of(route)})
 
 

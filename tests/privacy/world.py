@@ -13,6 +13,8 @@ from auction.accounts import invitations, keys
 from auction.accounts.models import Role, User
 from auction.airspace import Position
 from auction.market import aircraft
+from auction.market.bookings import offering
+from auction.market.bookings import services as booking_services
 from auction.market.city import services as city_services
 from auction.market.hubs import services as hub_services
 from auction.market.models import Bid, Cap, Hub
@@ -26,6 +28,7 @@ from auction.market.services.bidding import NewMission, Offer, place_missions
 from auction.market.sheets import services as sheet_services
 from auction.market.sheets.steps import advance
 from auction.market.spoilers import tasks as spoiler_tasks
+from tests.bookings.helpers import book, clear
 from tests.cast import MIDDLE, NORTH, make_user
 from tests.control.helpers import close, leave_unproven
 from tests.files.operating import as_csv, row
@@ -92,13 +95,29 @@ def settle_and_revoke(cast, sides):
     return cast.auction
 
 
+def hand_back_and_book(cast, sides):
+    """Each frees the way of the other's first loser, and flies once with priority."""
+    for side in sides:
+        clear(cast, side.user)
+        book(
+            cast,
+            side.user,
+            minute=side.wins_at[0] // 6 + 39,
+            name=f"{side.word}-blood",
+            reason=f"{side.word}-patient",
+        )
+        won = cast.auction.missions.filter(name=f"{side.word}-winner").first()
+        booking_services.hand_back(side.user, cast.auction_id, won.pk)
+    offering.refresh_offers(cast.auction_id)
+
+
 def auction_secrets(auction, side):
     """What only the company and the authority may learn of an auction."""
     participant = auction.participants.get(company=side.user.company)
     missions = auction.missions.filter(company=side.user.company)
     return {
         *missions.values_list("name", flat=True),
-        *Bid.objects.filter(mission__in=missions).values_list("value", flat=True),
+        *Bid.objects.filter(mission__in=missions, booked=False).values_list("value", flat=True),
         *auction.caps.filter(company=side.user.company).values_list("limit", flat=True),
         participant.bill.amount,
         participant.winnings["value"],
@@ -167,6 +186,8 @@ class World:
         auction = cast.catch_up(heat_slots=[0, ALONE_SLOT])
         if state == "settled":
             auction = settle_and_revoke(cast, self.sides)
+            hand_back_and_book(cast, self.sides)
+            self.secrets[None] |= {f"{side.word}-patient" for side in self.sides}
         self.auctions[state] = auction
         self.secrets[None] |= authority_secrets(auction)
         for side in self.sides:
@@ -190,15 +211,15 @@ class World:
         while advance(sheet.pk):
             pass
         assert SheetImport.objects.get(pk=sheet.pk).state == "checked"
-        losing, winning = (
-            auction.missions.filter(name=f"{side.word}-{kind}").first() for kind in ("loser", "winner")
-        )
+        losing = auction.missions.filter(name=f"{side.word}-loser").first()
+        winning = auction.missions.filter(name=f"{side.word}-winner").last()
         return {
             "company_id": user.company_id,
             "bidder": user.company_id,  # whose signature a planned flight carries
             "base_id": hub.pk,
             "base": hub.position,
             "mission_id": (winning if state == "settled" else losing).pk,
+            "lost_id": losing.pk,
             "bid_id": losing.first_bid_id,
             "draft_id": drafts.save_draft(user, auction, {"name": f"{side.word}-draft"}).pk,
             "sheet_id": sheet.pk,

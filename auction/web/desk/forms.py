@@ -3,6 +3,7 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -85,9 +86,8 @@ class MissionForm(forms.Form):
     def __init__(self, user: User, auction: Auction, data: Any = None) -> None:
         self.aircraft = aircraft_of(user.company_id)
         speed = f"{self.aircraft.speed_mps:g}"
-        super().__init__(
-            data, initial={"departure": auction.starts_at.astimezone(auction.zone), "speed_mps": speed}
-        )
+        soonest = max(auction.starts_at, timezone.now() + timedelta(minutes=1))
+        super().__init__(data, initial={"departure": soonest.astimezone(auction.zone), "speed_mps": speed})
         self.auction, self.hubs = auction, access.hubs(user, auction)
         for field in self.fields.values():
             if isinstance(field, DepartureField):
@@ -119,13 +119,38 @@ class MissionForm(forms.Form):
             destination=destination,
             departure=data["departure"],
             latest_departure=data["latest_departure"],
-            value=data["value"],
-            delay_cost=data["delay_cost"] or 0,
+            value=data.get("value", 0),
+            delay_cost=data.get("delay_cost") or 0,
             speed_mps=data["speed_mps"],
             on_site_seconds=data["on_site_seconds"],
             round_trip=data["trip"] == "return",
             via=data["via"],
         )
+
+
+class BookingForm(MissionForm):
+    """The same form on a settled auction, where a flight has no value."""
+
+    value = delay_cost = None  # type: ignore[assignment]
+    priority = forms.BooleanField(label=_("Priority: this flight is to save a life"), required=False)
+    reason = forms.CharField(
+        label=_("Why does it need priority?"),
+        help_text=_("The regulator reads this. The flight is free, and displaces others if no way is clear."),
+        max_length=500,
+        required=False,
+    )
+    key = forms.CharField(max_length=100, required=False)
+
+
+class MoveForm(forms.Form):
+    departure = DepartureField(label=_("Leave at"))
+    latest_departure = DepartureField(label=_("Or as late as"), required=False)
+
+    def __init__(self, auction: Auction, data: Any = None) -> None:
+        super().__init__(data, auto_id="move_%s")
+        for field in self.fields.values():
+            assert isinstance(field, DepartureField)
+            field.use(auction)
 
 
 class DraftChoice(forms.Form):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from auction.web.desk import composing, improving
+from auction.web.desk import booking, composing, improving
 
 urlpatterns = [
     path("plan", composing.plan, name="desk-plan"),
@@ -13,4 +13,8 @@ urlpatterns = [
     path("to-win", improving.to_win, name="desk-to-win"),
     path("raise", improving.raise_values, name="desk-raise"),
     path("later", improving.later, name="desk-later"),
+    path("book", booking.book, name="desk-book"),
+    path("missions/<int:mission_id>/book", booking.book_again, name="desk-book-again"),
+    path("missions/<int:mission_id>/move", booking.move, name="desk-move"),
+    path("missions/<int:mission_id>/hand-back", booking.hand_back, name="desk-hand-back"),
 ]

@@ -3,6 +3,7 @@ import { byId, el, throttled, toast, whileBusy } from "../lib/dom.js";
 import { count, fill, yen } from "../lib/format.js";
 import { get, post } from "../lib/http.js";
 import { BidKey, bindingNote, typoCheck } from "./binding.js";
+import { showHeld, takesBookings } from "./booking.js";
 import { Drafts } from "./drafts.js";
 import { Options } from "./options.js";
 import { Sketch } from "./sketch.js";
@@ -10,7 +11,7 @@ import { Sketch } from "./sketch.js";
 // Changing one of these leaves the planned flights and their quotes as they are.
 const NOT_GEOMETRY = ["value", "delay_cost", "name"];
 
-/** The form for a new mission, from a click on the map to a binding bid. */
+/** The form for a new mission, from a click on the map to a binding bid or, after settlement, a booking. */
 export class Composer {
   #key = new BidKey();
   #edits = 0;
@@ -27,10 +28,8 @@ export class Composer {
       event.preventDefault();
       whileBusy(byId(button), () => this.#showingRefusals(work));
     };
-    this.form.addEventListener(
-      "submit",
-      onPress("see-prices", () => this.#plan()),
-    );
+    const [plan, book] = [onPress("see-prices", () => this.#plan()), onPress("book-flight", () => this.#book())];
+    this.form.addEventListener("submit", (event) => (takesBookings(desk.feed) ? book : plan)(event));
     byId("find-cheaper").addEventListener(
       "click",
       onPress("find-cheaper", () => this.#findCheaper()),
@@ -56,7 +55,7 @@ export class Composer {
     if (!this.sketch.click(latlng)) return;
     // On a phone the form is below the map, and a keyboard that springs up would hide both.
     if (matchMedia("(width <= 760px)").matches) this.form.scrollIntoView({ behavior: "smooth", block: "center" });
-    else this.fields.value.focus();
+    else this.fields[takesBookings(this.desk.feed) ? "departure" : "value"].focus();
   }
 
   #post(action, { flights = [], ...extra } = {}) {
@@ -135,9 +134,17 @@ export class Composer {
     return this.drafts.load();
   }
 
+  async #book() {
+    // Sent again unchanged, it books once. Edited, it is another flight.
+    const held = await this.#post("book", { key: `${this.#key.value}-${this.#edits}` });
+    this.#reset();
+    await showHeld(this.desk, held);
+  }
+
   /** Hub, times and aircraft settings stay, as the next mission is usually much like this one. */
   #reset() {
     for (const name of ["destination", "value", "name", "via", "draft"]) this.fields[name].value = "";
+    if (this.fields.priority) [this.fields.priority.checked, this.fields.reason.value] = [false, ""];
     this.#key.renew();
     this.sketch.reset();
     this.#outdate();

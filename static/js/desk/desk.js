@@ -2,6 +2,7 @@ import { byId } from "../lib/dom.js";
 import { tabs } from "../lib/tabs.js";
 import { auctionPage } from "../live/page.js";
 import { showAccount } from "./account.js";
+import { takesBookings } from "./booking.js";
 import { Composer } from "./composer.js";
 import { MissionList } from "./list.js";
 import { showTimeline } from "./timeline.js";
@@ -23,7 +24,7 @@ showTimeline(desk);
 desk.showTab(desk.tab);
 
 map.on("click", (event) => {
-  if (!feed.takingBids) return;
+  if (!feed.takingBids && !takesBookings(feed)) return;
   desk.showTab("new");
   composer.mapClicked(event.latlng);
 });
@@ -34,7 +35,8 @@ byId("first-mission").addEventListener("click", () => {
 
 function showWhetherOpen() {
   byId("main").classList.toggle("shut", Boolean(feed.auction) && !feed.takingBids);
-  map.getContainer().classList.toggle("picking", feed.takingBids);
+  byId("main").classList.toggle("booking", takesBookings(feed));
+  map.getContainer().classList.toggle("picking", feed.takingBids || takesBookings(feed));
 }
 feed.on("change", showWhetherOpen);
 setInterval(showWhetherOpen, 1000);

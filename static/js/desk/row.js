@@ -2,6 +2,7 @@ import { el, setText } from "../lib/dom.js";
 import { yen } from "../lib/format.js";
 import { get } from "../lib/http.js";
 import { standingName } from "../live/words.js";
+import { AfterSettlement } from "./booking.js";
 import { routeNamer } from "./options.js";
 import { addLaterDepartures, raiseByHand, raiseToWin } from "./remedies.js";
 
@@ -13,6 +14,7 @@ const REASONS = {
   sold: gettext("A flight from another auction now holds part of this route."),
   zone: gettext("A no-fly zone now closes this route."),
 };
+const BOOKINGS = { booked: gettext("Booked"), priority: gettext("Priority") };
 
 /** One mission in the list. Its elements last, so that a live update never takes the focus or a click away. */
 export class MissionRow {
@@ -36,6 +38,7 @@ export class MissionRow {
       el("button", { class: "small", onclick: act(raiseToWin) }, gettext("Raise to win")),
       el("button", { class: "small", onclick: act(addLaterDepartures) }, gettext("Add later departures")),
     );
+    this.afterSettlement = new AfterSettlement(list.desk);
     this.bids = el("div");
     const raise = el("button", { class: "small while-open", onclick: act(raiseByHand) }, gettext("Raise the value"));
     this.details = el("div", { class: "stack small" }, el("div", {}, raise), this.bids);
@@ -48,6 +51,7 @@ export class MissionRow {
       this.facts,
       this.why,
       this.remedies,
+      this.afterSettlement.element,
       this.details,
     );
   }
@@ -75,7 +79,11 @@ export class MissionRow {
     }
     this.mission = mission;
     this.badge.className = `badge ${standing}`;
-    setText(this.badge, standingName(standing, feed.auction.state));
+    setText(
+      this.badge,
+      (standing === "winning" && BOOKINGS[mission.booking]) || standingName(standing, feed.auction.state),
+    );
+    this.afterSettlement.update(mission);
     this.why.hidden = this.remedies.hidden = mission.standing !== "losing";
     this.tick.checked = this.list.chosen.has(mission.id);
     this.element.classList.toggle("focused", this.#isFocused);
@@ -99,7 +107,7 @@ export class MissionRow {
           "tr",
           {},
           el("td", {}, `${clock.span(bid.departure, bid.arrival)} · ${route(bid)}`),
-          el("td", { class: "number" }, yen(bid.value)),
+          el("td", { class: "number" }, bid.value ? yen(bid.value) : "–"),
           el("td", {}, state(bid)),
         ),
       );

@@ -1,6 +1,6 @@
 import { byId, el, setText } from "../lib/dom.js";
 import { count, duration, fill, yen } from "../lib/format.js";
-import { ANNOUNCEMENTS, STATES } from "./words.js";
+import { ANNOUNCEMENTS, reasonText, STATES } from "./words.js";
 
 const NAMES_SHOWN = 5;
 
@@ -65,7 +65,7 @@ function drawAnnouncements({ auction, announcements, missions }, clock) {
       { class: "note warning" },
       el("strong", {}, ANNOUNCEMENTS[kind], ids.length > 0 && `: ${names(ids)}`),
       ` (${clock.labelled(at)}): `,
-      reason,
+      reasonText(reason),
     );
   const earlier = el(
     "details",

@@ -13,6 +13,7 @@ const STANDINGS = {
   losing: gettext("Losing"),
   void: gettext("Voided"),
   revoked: gettext("Revoked"),
+  handed_back: gettext("Handed back"),
 };
 const FINAL_STANDINGS = { ...STANDINGS, winning: gettext("Won"), losing: gettext("Lost") };
 
@@ -36,3 +37,9 @@ export const ANNOUNCEMENTS = {
   lifted: gettext("A no-fly zone was lifted"),
   freed: gettext("The zone that blocked these missions was lifted"),
 };
+
+// A reason is shown as it was written, unless the service itself gave it.
+export const reasonText = (reason) =>
+  reason === "A life-saving flight needs this airspace."
+    ? gettext("A life-saving flight needs this airspace.")
+    : reason;
