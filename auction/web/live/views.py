@@ -66,7 +66,7 @@ def cell(request: Request, auction_id: int, slot: int, layer: int) -> JsonRespon
     price = int(shown.prices[square]) if shown.visible[square] else None
     restriction = maps.restriction(auction, pointed)
     return JsonResponse(
-        {"outline": outline, "price": price, "estimated": shown.estimated, "restriction": restriction}
+        {"outline": outline, "restriction": restriction, "estimated": shown.estimated, "price": price}
     )
 
 
