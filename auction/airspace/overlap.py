@@ -16,8 +16,10 @@ from .squares import boxes
 
 def grids_overlap(a: Grid, b: Grid) -> bool:
     """Whether they share airspace at any time. All grids start at the ground; abutting is not sharing."""
-    if a.ends <= b.starts or b.ends <= a.starts:
-        return False
+    return a.starts < b.ends and b.starts < a.ends and regions_overlap(a, b)
+
+
+def regions_overlap(a: Grid, b: Grid) -> bool:
     margin = TOLERANCE_M / a.cell_m
     inside = shapely.box(margin, margin, a.columns - margin, a.rows - margin)
     return inside.intersects(a.project(b.outline()))

@@ -23,7 +23,7 @@ def reserved_pads(grid: Grid, hubs: Iterable[tuple[str, Position]]) -> dict[Squa
     A pad column also takes the squares that a hub's buffer reaches, and may be shared in turns.
     """
     companies: defaultdict[Square, set[str]] = defaultdict(set)
-    footprints = [(company, _footprint(grid, position)) for company, position in hubs]
+    footprints = [(company, footprint(grid, position)) for company, position in hubs]
     for company, squares in footprints:
         for square in squares:
             companies[square].add(company)
@@ -39,7 +39,18 @@ def reserved_pads(grid: Grid, hubs: Iterable[tuple[str, Position]]) -> dict[Squa
     return pads
 
 
-def _footprint(grid: Grid, hub: Position) -> list[Square]:
+def pads_with(
+    grid: Grid, pads: Mapping[Square, Owners], hubs: Sequence[tuple[str, Position]], new: tuple[str, Position]
+) -> dict[Square, Owners]:
+    """The pads in force, changed only as far as one more hub needs."""
+    before, after = reserved_pads(grid, hubs), reserved_pads(grid, [*hubs, new])
+    changed = {square for square in before if before[square] != after.get(square)}
+    changed.update(footprint(grid, new[1]))
+    kept = {square: owners for square, owners in pads.items() if square not in changed}
+    return kept | {square: in_turn(after[square]) for square in sorted(changed) if square in after}
+
+
+def footprint(grid: Grid, hub: Position) -> list[Square]:
     if not (square := grid.square_at(hub)):
         return []
     if not grid.pad_columns:

@@ -21,6 +21,7 @@ from auction.market.previews import tasks as preview_tasks
 from auction.market.record import tasks as record_tasks
 from auction.market.schedules import tasks as schedule_tasks
 from auction.market.selectors.heat import watched_slots
+from auction.market.services import waiting
 from auction.market.services.lifecycle import cancel_if_overdue, close_if_due
 from auction.market.sheets import tasks as sheet_tasks
 from auction.market.spoilers import tasks as spoiler_tasks
@@ -39,12 +40,17 @@ def close_due_auctions() -> None:
         cancel_if_overdue(auction_id)
 
 
+def end_waits() -> None:
+    for auction_id in waiting.due():
+        waiting.end_waits(auction_id)
+
+
 def wake_solvers() -> None:
     just_settled = Q(settled_at__gt=timezone.now() - HEAT_KEPT_UP_AFTER_SETTLING)
     for auction in Auction.objects.filter(Q(state__in=Auction.RUNNING) | just_settled).select_related(
         "result"
     ):
-        if winners.is_behind(auction) or auction.state == Auction.State.CLOSED:
+        if winners.is_behind(auction) or auction.may_settle:
             broker.wake(tasks.clear, auction.pk)
         result = auction.result
         if result is None:
@@ -77,6 +83,7 @@ def ask_for_heartbeat() -> None:
 
 CHORES: list[Callable[[], None]] = [
     close_due_auctions,
+    end_waits,
     wake_solvers,
     wake_enquiries,
     tidy_accounts,

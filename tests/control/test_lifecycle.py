@@ -129,7 +129,9 @@ def test_an_overlapping_auction_waits_and_then_sells_only_what_is_left(cast):
     first = cast.open(overrun_minutes=10)
     late = cast.bid(cast.operator, 100, minute=59).bids.get()
     shifted = REGION | {"west": REGION["west"] + 0.0007, "cell_m": 100}
-    second = cast.draft(starts_at=first.ends_at, ends_at=first.ends_at + timedelta(hours=1), **shifted)
+    second = cast.draft(
+        starts_at=first.ends_at - timedelta(seconds=1), ends_at=first.ends_at + timedelta(hours=1), **shifted
+    )
     with refused("overlaps"):
         lifecycle.open_auction(cast.admin, second.pk)
     cast.settle()

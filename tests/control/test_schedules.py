@@ -56,8 +56,7 @@ def test_sweeps_running_at_once_open_one_auction(transactional_db, empty_cache):
 
 
 def test_an_overlapping_round_waits_in_view_of_the_admin(cast):
-    cast.open(overrun_minutes=10)
-    schedule = hourly(cast)
+    schedule = repeat_auction(cast.admin, cast.auction_id, every_minutes=50, bidding_minutes=45)
     assert sweep_at(schedule.due_at, schedule) == []
     assert Auction.objects.filter(state="draft").count() == 0
     page = cast.client(cast.admin).get("/schedules/").text
@@ -76,7 +75,7 @@ def test_after_downtime_only_the_round_still_in_time_opens(cast):
 
 def test_a_round_with_under_a_minute_left_is_skipped(cast):
     schedule = hourly(cast)
-    assert sweep_at(schedule.next_closing - timedelta(seconds=30), schedule) == []
+    assert sweep_at(schedule.first_close + HOUR - timedelta(seconds=30), schedule) == []
     assert (schedule.missed, schedule.next_round) == (1, 2)
 
 

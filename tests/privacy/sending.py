@@ -1,5 +1,6 @@
 """Well-formed queries, forms and bodies, made of things: a refusal can then only be about who asks."""
 
+from dataclasses import asdict
 from datetime import timedelta
 
 from django.core import signing
@@ -7,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auction.airspace import fly
 from auction.api.schemas.geometry import flight_json
+from auction.market.schedules.calendars import TIMES, Hours
 from auction.market.services.lifecycle import settings_of
 from tests.api.program import square
 from tests.cast import MIDDLE, NORTH, PASSWORD
@@ -103,6 +105,20 @@ def auction_body(things):
 
 def auction_form(things):
     return {name: value for name, value in auction_body(things).items() if value is not None}
+
+
+def calendar_body(things):
+    day = things["auction"].starts_at.date() + timedelta(days=40)
+    settings = {name: value for name, value in auction_body(things).items() if name not in TIMES}
+    return settings | asdict(Hours(first_day=day, last_day=day)) | {"allow_clashes": True}
+
+
+def calendar_form(things):
+    return {name: value for name, value in calendar_body(things).items() if value is not None}
+
+
+def admission(things):
+    return {"companies": [things["outsider_id"]]}
 
 
 def caps_form(things):

@@ -23,13 +23,14 @@ from auction.market.notices import tasks as notice_tasks
 from auction.market.planning import drafts
 from auction.market.previews import services as preview_services
 from auction.market.schedules import services as schedule_services
+from auction.market.schedules.calendars import Hours, set_calendar
 from auction.market.services import caps, lifecycle, voiding
 from auction.market.services.bidding import NewMission, Offer, place_missions
 from auction.market.sheets import services as sheet_services
 from auction.market.sheets.steps import advance
 from auction.market.spoilers import tasks as spoiler_tasks
 from tests.bookings.helpers import book, clear
-from tests.cast import MIDDLE, NORTH, make_user
+from tests.cast import MIDDLE, NORTH, REGION, make_user
 from tests.control.helpers import close, leave_unproven
 from tests.files.operating import as_csv, row
 from tests.formats.hills import slope_file
@@ -232,6 +233,10 @@ class World:
         cast, auction = self.cast, self.auctions["open"]
         forgetful = make_user("forgetful", Role.REGULATOR)
         week = timedelta(days=7) // timedelta(minutes=1)
+        hours = Hours(first_day=timezone.localdate() + timedelta(days=30))
+        calendar = set_calendar(
+            cast.admin, None, hours, name="Days", companies=[], allow_clashes=True, **REGION
+        )
         schedule = schedule_services.repeat_auction(
             cast.admin, self.auctions["paused"].pk, every_minutes=week, bidding_minutes=30
         )
@@ -239,6 +244,8 @@ class World:
         return {
             "zone_id": close(cast, NORTH, "Next month's festival", starts=later).pk,
             "schedule_id": schedule.pk,
+            "calendar_id": calendar.pk,
+            "outsider_id": cast.outsider.company_id,
             "model_id": city_services.import_elevation_model(
                 cast.admin, slope_file(), name="Slope", credit="", geoid_offset_m=40
             ).pk,

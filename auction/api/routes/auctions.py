@@ -15,6 +15,7 @@ from auction.api.paging import Paging
 from auction.api.schemas import auctions as schemas
 from auction.api.schemas.authority import Me
 from auction.market.models import Auction, Hub, Mission
+from auction.market.schedules import clashes
 from auction.market.selectors import access, awards, feed, heat, listings, maps
 from auction.market.services import watching
 from auction.market.services.lifecycle import settings_of
@@ -46,7 +47,10 @@ class HeatChoice(BaseModel):
 
 def auction_json(auction: Auction) -> schemas.Auction:
     model = auction.elevation_model
-    ground = {"elevation_model": model and model.identity(), "warnings": warnings_of(auction)}
+    ground = {
+        "elevation_model": model and model.identity(),
+        "warnings": warnings_of(auction) + clashes.warnings_for(auction),
+    }
     return schemas.Auction(**settings_of(auction) | ground | {"id": auction.pk, "state": str(auction.state)})
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
+from auction.accounts.models import Company
 from auction.accounts.models.keys import Scope
 from auction.airspace import Zone
 from auction.airspace.formats.values import label
@@ -22,7 +23,7 @@ from auction.market import models
 from auction.market.checks import checked_text
 from auction.market.clearing import settlement
 from auction.market.selectors import access, listings
-from auction.market.services import caps, lifecycle, voiding
+from auction.market.services import admission, caps, lifecycle, voiding
 from auction.market.zones import selectors as zone_selectors
 from auction.market.zones import services as zone_services
 
@@ -37,14 +38,28 @@ def _change(
     return once(request, lambda: auction_json(service(request.user, auction_id, **arguments)))
 
 
+def companies_named(request: Call, ids: list[int]) -> list[Company]:
+    companies = listings.companies(request.user, None).in_bulk(ids)
+    for index, company_id in enumerate(ids):
+        if company_id not in companies:
+            raise Refusal("invalid", _("There is no such company."), field=f"companies[{index}]")
+    return list(companies.values())
+
+
+def _with_left_out(request: Call, auction: models.Auction) -> schemas.AuctionAdmitting:
+    return schemas.AuctionAdmitting.model_validate(
+        dict(auction_json(auction))
+        | {
+            "left_out": list(listings.left_out(request.user, auction).values("id", "name")),
+            "hubs_left_out": [hub.pk for hub in listings.hubs_left_out(request.user, auction)],
+        }
+    )
+
+
 @routes.add("POST", "/auctions", Scope.ADMIN, Auction, status=201)
 def create_auction(request: Call, body: NewAuction) -> Any:
     """Draft an auction"""
-    companies = listings.companies(request.user, None).in_bulk(body.companies)
-    for index, company_id in enumerate(body.companies):
-        if company_id not in companies:
-            raise Refusal("invalid", _("There is no such company."), field=f"companies[{index}]")
-    settings = body.settings() | {"companies": companies.values()}
+    settings = body.settings() | {"companies": companies_named(request, body.companies)}
     return once(request, lambda: auction_json(lifecycle.create_auction(request.user, **settings)), status=201)
 
 
@@ -75,10 +90,24 @@ def _cap(cap: NewCap) -> models.Cap:
     return models.Cap(kind=cap.kind, company_id=cap.company, percent=percent, limit=cap.limit, area=area)
 
 
-@routes.add("POST", f"{AUCTION}/open", Scope.ADMIN, Auction)
+@routes.add("POST", f"{AUCTION}/open", Scope.ADMIN, schemas.AuctionAdmitting)
 def open_auction(request: Call, auction_id: int) -> Any:
     """Start taking bids"""
-    return _change(request, auction_id, lifecycle.open_auction)
+    access.auction(request.user, auction_id)
+    return once(request, lambda: _with_left_out(request, lifecycle.open_auction(request.user, auction_id)))
+
+
+@routes.add("POST", f"{AUCTION}/admit", Scope.ADMIN, schemas.AuctionAdmitting)
+def admit_companies(request: Call, auction_id: int, body: schemas.Admission) -> Any:
+    """Admit companies, with their hubs
+
+    Possible until bidding closes.
+    """
+    access.auction(request.user, auction_id)
+    companies = companies_named(request, body.companies)
+    return once(
+        request, lambda: _with_left_out(request, admission.admit(request.user, auction_id, companies))
+    )
 
 
 @routes.add("POST", f"{AUCTION}/pause", Scope.ADMIN, Auction)

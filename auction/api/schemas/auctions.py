@@ -24,7 +24,9 @@ def _setting(name: str, description: str) -> Any:
     return Field(column.get_default(), description=description)
 
 
-class Settings(Input):
+class Rules(Input):
+    """An auction's settings, but for its times."""
+
     name: Name
     time_zone: str = _setting("time_zone", "An IANA name.")
     west: Longitude
@@ -44,12 +46,8 @@ class Settings(Input):
         "geoid_offset_m", "Sea level above the WGS84 ellipsoid. An elevation model brings its own."
     )
     terrain: bool = _setting("terrain", "Measures heights from an elevation model, if one covers the region.")
-    starts_at: Time = Field(description="The first departure.")
-    ends_at: Time = Field(description="The end of departures.")
     overrun_minutes: Whole = _setting("overrun_minutes", "Airspace on sale after `ends_at`, to land in.")
-    closes_at: Time = Field(description="When bidding closes.")
     soft_close_seconds: Whole = _setting("soft_close_seconds", "A late bid keeps bidding open this long.")
-    latest_close: Time | None = _setting("latest_close", "The limit of a soft close.")
     final_search_seconds: Whole | None = _setting(
         "final_search_seconds", "Settles by itself this long after the close. Null waits for proof."
     )
@@ -60,9 +58,17 @@ class Settings(Input):
     quote_quota: Whole = _setting("quote_quota", "Quotes for each company.")
     heat_step: Whole = _setting("heat_step", "Operators see the heatmap rounded down to this many yen.")
     exposure_limit: Whole | None = _setting("exposure_limit", "The most a company's missions may total.")
+    admit_new: bool = _setting("admit_new", "Companies and hubs that are approved later join by themselves.")
 
 
-class NewAuction(Settings):
+class Settings(Rules):
+    starts_at: Time = Field(description="The first departure.")
+    ends_at: Time = Field(description="The end of departures.")
+    closes_at: Time = Field(description="When bidding closes.")
+    latest_close: Time | None = _setting("latest_close", "The limit of a soft close.")
+
+
+class NewRules(Rules):
     companies: list[Id] = Field(max_length=1000, description="Those admitted.")
     preset: Literal["city"] | None = Field(
         None, description="Replaces the defaults. Other fields override it."
@@ -70,8 +76,12 @@ class NewAuction(Settings):
 
     def settings(self) -> dict[str, Any]:
         preset = PRESETS[self.preset] if self.preset else {}
-        given = {name: getattr(self, name) for name in Settings.model_fields}
+        given = {name: value for name, value in self if name in Settings.model_fields}
         return given | {name: value for name, value in preset.items() if name not in self.model_fields_set}
+
+
+class NewAuction(NewRules, Settings):
+    pass
 
 
 class ElevationModel(Output):
@@ -84,7 +94,9 @@ class Auction(Settings):
     id: int
     state: State
     elevation_model: ElevationModel | None = Field(description="Fixed when the auction opens.")
-    warnings: list[str] = Field(description="Settings that are allowed, but probably not meant.")
+    warnings: list[str] = Field(
+        description="Settings that are allowed but probably not meant, and a draft's clashes."
+    )
 
 
 class AuctionPage(Page):
@@ -171,7 +183,10 @@ class Progress(Output):
     revision: int = Field(description="Of the bid book. The result is current when its revision is this.")
     result: ResultState | None
     closes_at: datetime
-    airspace: UUID | None = Field(description="Changes when the no-fly zones do.")
+    airspace: UUID | None = Field(
+        description="Changes when the zones, the pads or the cells sold elsewhere do."
+    )
+    waits_for: list[int] = Field(description="Earlier auctions that must settle before this one can.")
     now: datetime = Field(description="The server's clock.")
 
 

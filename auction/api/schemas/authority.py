@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from auction.api.schemas.auctions import NewCap, ResultState, Zone
+from auction.api.schemas.auctions import Auction, NewCap, ResultState, Zone
 from auction.api.schemas.bidding import BATCH
 from auction.api.schemas.common import WHOLE, Id, Input, Many, Output, Page, Time
 from auction.market.services.caps import MAX_CAPS
@@ -17,6 +17,15 @@ class Company(Output):
 
 class CompanyPage(Page):
     items: list[Company]
+
+
+class AuctionAdmitting(Auction):
+    left_out: list[Company] = Field(description="The companies that are not admitted.")
+    hubs_left_out: list[int] = Field(description="Admitted companies' approved hubs that take no part.")
+
+
+class Admission(Input):
+    companies: Many[Id] = Field(min_length=1, max_length=1000)
 
 
 class Me(Output):

@@ -136,6 +136,9 @@ class Mission(Output):
     stamp: int
     winning_bid: int | None
     winning_value: int | None
+    depends_on: int | None = Field(
+        description="An earlier auction that may yet sell airspace that this win needs."
+    )
     departure: datetime = Field(description="Of the winning flight, or else the first.")
     arrival: datetime
     track: list[list[float]] = Field(description="`[lon, lat]` along that flight, thinned for drawing.")

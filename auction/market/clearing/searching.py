@@ -70,7 +70,8 @@ def _current_search(seen: Auction) -> Search:
         search, _created = Search.objects.get_or_create(auction=auction, defaults={"revision": 0})
         if search.revision != auction.revision:
             search.revision, search.rounds_concluded = auction.revision, 0
-            search.ends_at = search.result = None
+            # A final search that is under way keeps its end, or a run of late changes would put it off for good.
+            search.ends_at, search.result = None if search.result_id else search.ends_at, None
             search.parts.update(turns=0)
             known = set(search.parts.values_list("without", flat=True))
             everyone = [None, *auction.participants.values_list("company", flat=True)]

@@ -37,6 +37,9 @@ def accept_gap(actor: User, auction_id: int, *, gap: int, reason: str) -> Auctio
     reason = checked_reason(reason)
     with locked_auction(auction_id) as auction:
         require_state(auction, Auction.State.CLOSED)
+        if auction.awaited:
+            message = _("“%(name)s” must settle first, as its flights may land in this auction's airspace.")
+            raise Conflict("waiting", message % auction.awaited[0])
         bills = final_bills(auction)
         if bills is None:
             raise Conflict("behind", _("The result of the last bids is not in yet. Try again in a moment."))
@@ -52,12 +55,7 @@ def accept_gap(actor: User, auction_id: int, *, gap: int, reason: str) -> Auctio
 def final_bills(auction: Auction) -> list[Bill] | None:
     """Every company's bill under the result of the last revision, or None while that is not so."""
     result = auction.result
-    if (
-        auction.state != Auction.State.CLOSED
-        or auction.is_overdue
-        or result is None
-        or result.revision != auction.revision
-    ):
+    if not auction.may_settle or auction.is_overdue or result is None or result.revision != auction.revision:
         return None
     bills = list(result.bills.all())
     if len(bills) != auction.participants.count():

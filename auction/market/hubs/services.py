@@ -1,7 +1,5 @@
 """A company proposes a hub and an admin decides, as a hub sets where it may ask prices and see the heatmap."""
 
-from typing import Any
-
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -13,13 +11,12 @@ from auction.airspace import Position
 from auction.core.errors import Conflict, Refusal
 from auction.market.checks import checked_text
 from auction.market.errors import as_refusals
-from auction.market.events import log
-from auction.market.locking import locked_auction, locked_city
-from auction.market.models import Auction, Hub
+from auction.market.locking import locked_city
+from auction.market.models import Hub
 from auction.market.selectors import access
+from auction.market.services import admission
 
 PROPOSALS = throttle.Limit("hub-proposals", tries=50, minutes=60)
-TAKING_BIDS = (Auction.State.OPEN, Auction.State.PAUSED)
 
 
 def propose(actor: User, *, name: str, position: Position, radius_m: int) -> Hub:
@@ -66,23 +63,7 @@ def decide(actor: User, hub_id: int, *, approve: bool, note: str) -> Hub:
         hub.status, hub.decision_note = Hub.Status.APPROVED if approve else Hub.Status.REJECTED, note
         hub.save()
         if approve:
-            _join_running_auctions(actor, hub)
+            admission.welcome_hub(actor, hub)
         for owner in hub.company.users.filter(is_owner=True, is_active=True):
             mail.queue(owner.email, owner.language, "hub_decided", hub=hub, link=mail.link("hubs"))
     return hub
-
-
-def _join_running_auctions(actor: User, hub: Hub) -> None:
-    """Reserved pads are fixed at the opening: a late hub would change what is on sale under standing bids."""
-    running = hub.company.auctions.filter(state__in=TAKING_BIDS, pad_movements=None)
-    for auction_id in running.order_by("pk").values_list("pk", flat=True):
-        with locked_auction(auction_id) as auction:
-            if auction.state in TAKING_BIDS and auction.grid.square_at(hub.position):
-                auction.hubs.add(hub)
-                place: dict[str, Any] = {
-                    "name": hub.name,
-                    "lon": hub.lon,
-                    "lat": hub.lat,
-                    "radius_m": hub.radius_m,
-                }
-                log.record(auction, "hub.joined", actor, bidder=str(hub.company_id), **place)

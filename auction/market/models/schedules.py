@@ -64,18 +64,6 @@ class Schedule(models.Model):
     def next_opening(self) -> datetime:
         return self.next_closing - timedelta(minutes=self.bidding_minutes)
 
-    @property
-    def next_shift(self) -> timedelta:
-        return timedelta(minutes=self.next_round * self.every_minutes)
-
-    @property
-    def next_closing(self) -> datetime:
-        return self.first_close + self.next_shift
-
-    @property
-    def next_opening(self) -> datetime:
-        return self.next_closing - timedelta(minutes=self.bidding_minutes)
-
 
 class Round(models.Model):
     """An auction that a schedule opened."""

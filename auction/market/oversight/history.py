@@ -17,7 +17,7 @@ from auction.market.models.analyses import Analysis
 MAX_LISTED_BODY_LENGTH = 20_000  # one event can hold thousands of bids
 INTERVENTIONS = (
     *("caps.changed", "bid.voided", "cells.closed", "zone.added"),
-    *("auction.paused", "auction.resumed", "auction.cancelled", "gap.accepted"),
+    *("auction.paused", "auction.resumed", "auction.cancelled", "gap.accepted", "company.admitted"),
 )
 Row = dict[str, Any]
 
@@ -78,9 +78,14 @@ def course(viewer: User, auction: Auction, last: int, points: int) -> list[Row]:
 def _published(auction: Auction, numbers: Sequence[int]) -> dict[int, Row]:
     """Each revision's last result. Its `payments` are None unless every company was billed."""
     results = auction.results.filter(revision__in=numbers).values("pk", "revision", "value", "bound", "fees")
-    companies = auction.participants.count()
+    admissions = list(auction.events.filter(action="company.admitted").values_list("revision", flat=True))
+    everyone = auction.participants.count()
+    companies = {number: everyone - sum(number < admitted for admitted in admissions) for number in numbers}
     return {
-        row["revision"]: {**row, "payments": row["paid"] if row["billed"] == companies else None}
+        row["revision"]: {
+            **row,
+            "payments": row["paid"] if row["billed"] >= companies[row["revision"]] else None,
+        }
         | {key: row[key] + row["fees"] for key in ("value", "bound")}
         for row in results.annotate(paid=Sum("bills__amount"), billed=Count("bills")).order_by("pk")
     }

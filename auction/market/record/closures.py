@@ -1,6 +1,9 @@
 """Checking changes to an auction's airspace: zones lifted, and cells held or freed elsewhere."""
 
 from collections.abc import Set
+from typing import Literal
+
+from pydantic import BaseModel
 
 from auction.airspace import Sky, Volume, Zone
 from auction.market.record.geometry import Geometry
@@ -16,6 +19,14 @@ class AirspaceUpdated(Reasoned):
 
 class AirspaceChanged(AirspaceUpdated):
     reopened: list[Whole]
+
+
+class Wait(BaseModel):
+    earlier: str
+
+
+class WaitEnded(Wait):
+    state: Literal["settled", "cancelled"]
 
 
 def check_update(geometry: Geometry, entry: Entry, data: AirspaceUpdated) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from auction.market.events.replay import BookReplay
-from auction.market.record import bookings, closures, schema
+from auction.market.record import admission, bookings, closures, schema
 from auction.market.record.findings import Findings
 from auction.market.record.geometry import UNREADABLE, Geometry, departure_of
 from auction.market.record.revocations import Revocations
@@ -18,7 +18,7 @@ RUNNING = ("open", "paused", "closed")
 BIDDING = ("bid.placed", "bid.raised")
 CHANGING_THE_BOOK = (
     *("auction.opened", *BIDDING, "bid.voided", "caps.changed"),
-    *("cells.closed", "airspace.changed"),
+    *("cells.closed", "airspace.changed", "company.admitted", "pads.changed"),
 )
 
 
@@ -43,6 +43,7 @@ class Replay:
         self.departures: dict[str, datetime | None] = {}  # of every bid placed, by id
         self.held: bookings.Held | None = None
         self.revocations: Revocations | None = None
+        self._awaited: set[str] = set()
         self._previous_action = ""
 
     def apply(self, entry: Entry) -> None:
@@ -132,6 +133,22 @@ class Replay:
     def _airspace_updated(self, entry: Entry, data: closures.AirspaceUpdated) -> None:
         closures.check_update(self.geometry, entry, data)
 
+    def _admitted(self, entry: Entry, data: admission.Admitted) -> None:
+        if data.bidder in self.opening.bidders:
+            self._broke(entry, f"admits company {data.bidder} a second time")
+        self.opening.bidders[data.bidder] = data.name
+
+    def _pads_changed(self, entry: Entry, data: admission.PadsChanged) -> None:
+        admission.check_pads(self.geometry, entry, data, self.replayed.bids.values())
+
+    def _wait_began(self, entry: Entry, data: closures.Wait) -> None:
+        self._awaited.add(data.earlier)
+
+    def _wait_ended(self, entry: Entry, data: closures.WaitEnded) -> None:
+        if data.earlier not in self._awaited:
+            self._broke(entry, "ends a wait that had not begun")
+        self._awaited.discard(data.earlier)
+
     def _zone_added(self, entry: Entry, data: schema.ZoneAdded) -> None:
         self.geometry.add_zones(data.zones)
 
@@ -172,6 +189,8 @@ class Replay:
         )
 
     def _settled(self, entry: Entry, data: schema.Settled) -> None:
+        if self._awaited:
+            self._broke(entry, "comes before the earlier auction that it waits for has settled")
         if self.settlement is None:
             self.settlement, fee = (data, self.replayed.book), self.opening.settings.flight_fee
             self.held = bookings.Held(
@@ -192,6 +211,10 @@ RULES = {
     "cells.closed": Rule(RUNNING, schema.CellsClosed, Replay._cells_closed),
     "airspace.changed": Rule(RUNNING, closures.AirspaceChanged, Replay._airspace_changed),
     "airspace.updated": Rule(("settled",), closures.AirspaceUpdated, Replay._airspace_updated),
+    "wait.began": Rule(("draft", *RUNNING), closures.Wait, Replay._wait_began),
+    "wait.ended": Rule(RUNNING, closures.WaitEnded, Replay._wait_ended),
+    "company.admitted": Rule(("open", "paused"), admission.Admitted, Replay._admitted),
+    "pads.changed": Rule(("open", "paused"), admission.PadsChanged, Replay._pads_changed),
     "hub.joined": Rule(("open", "paused")),
     "auction.extended": Rule(("open",), schema.Closing, Replay._extended),
     "auction.paused": Rule(("open",), schema.Reasoned, leads_to="paused"),

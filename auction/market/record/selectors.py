@@ -22,6 +22,8 @@ EVENTS_OF_VERSION_2 = (
     "flight.handed_back",
     "airspace.changed",
     "airspace.updated",
+    "company.admitted",
+    "pads.changed",
 )
 
 

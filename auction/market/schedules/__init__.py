@@ -1,1 +1,1 @@
-"""Auctions that repeat."""
+"""Auctions that open by themselves: by a calendar, or at a fixed interval."""

@@ -25,7 +25,8 @@ def one(rows: QuerySet[Row], pk: int) -> Row:
 
 
 def auctions(viewer: User) -> QuerySet[Auction]:
-    return _auctions_seen_by(viewer.company_id)
+    """Without the drafts that hold calendars' settings."""
+    return _auctions_seen_by(viewer.company_id).exclude(state=Auction.State.DRAFT, schedules__isnull=False)
 
 
 def _auctions_seen_by(company_id: int | None) -> QuerySet[Auction]:

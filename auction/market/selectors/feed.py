@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -38,6 +39,7 @@ _MISSION_COLUMNS = (
     "booking__priority",
     "free_way__departure",
     "replacement__mission",
+    "auction__awaited",
 )
 _BILL = ("amount", "fees", "result__revision", "proven", "value_without", "others_value")
 _PARTICIPANT = ("company", "company__name", "winnings", "quotes_used", *(f"bill__{field}" for field in _BILL))
@@ -89,6 +91,7 @@ def status(auction: Auction) -> dict[str, Any]:
         "result": result and {"revision": result.revision, "status": result.status, **_gap(auction, result)},
         "closes_at": auction.closes_at,
         "airspace": auction.airspace_id,
+        "waits_for": [wait["id"] for wait in auction.awaited],
         "now": timezone.now(),
     }
 
@@ -165,4 +168,13 @@ def _mission(row: Sequence[Any]) -> dict[str, Any]:
         | {"winning_value": found["winning_bid__value"]}
         | {"booking": {None: None, False: "booked", True: "priority"}[found["booking__priority"]]}
         | {"free_departure": found["free_way__departure"], "booked_as": found["replacement__mission"]}
+        | {"depends_on": _depends_on(found)}
     )
+
+
+def _depends_on(mission: dict[str, Any]) -> int | None:
+    """The last earlier auction that could still sell a cell of this win. Its bids play no part, so none leaks."""
+    departure, awaited = mission["winning_bid__departure"], mission["auction__awaited"]
+    if departure and awaited and departure < datetime.fromisoformat(awaited[-1]["reach"]):
+        return int(awaited[-1]["id"])
+    return None

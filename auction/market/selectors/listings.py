@@ -8,7 +8,7 @@ from auction.accounts.models import Company, User
 from auction.accounts.roles import require_authority
 from auction.core.prepared import prepared
 from auction.market.checks import require_history
-from auction.market.models import Auction, Event, Mission, Participant, Result
+from auction.market.models import Auction, Event, Hub, Mission, Participant, Result
 from auction.market.selectors import access, awards
 
 Standing = Mission.Standing
@@ -69,6 +69,21 @@ def results(viewer: User, auction: Auction) -> QuerySet[Result]:
     require_authority(viewer)
     require_history(auction)
     return auction.results.all()
+
+
+def left_out(viewer: User, auction: Auction) -> QuerySet[Company]:
+    return companies(viewer, None).exclude(auctions=auction)
+
+
+def hubs_left_out(viewer: User, auction: Auction) -> list[Hub]:
+    """Approved hubs in the region whose companies are admitted, but which take no part in an opened auction."""
+    require_authority(viewer)
+    hubs = Hub.objects.filter(status=Hub.Status.APPROVED, company__auctions=auction).exclude(auctions=auction)
+    return [
+        hub
+        for hub in hubs.select_related("company")
+        if auction.airspace_id and auction.grid.square_at(hub.position)
+    ]
 
 
 def billed(viewer: User, auction: Auction) -> QuerySet[Participant]:

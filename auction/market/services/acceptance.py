@@ -1,6 +1,6 @@
 """What every bid and raise goes through: the lock, the deadline, the limits, and a new revision."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
@@ -15,8 +15,9 @@ from auction.market import broker, push
 from auction.market.clearing import tasks
 from auction.market.events import log
 from auction.market.locking import locked_auction
-from auction.market.models import Auction, Mission
+from auction.market.models import Auction, Bid, Mission
 from auction.market.selectors import access
+from auction.market.skies import sky_of
 
 
 def require_bidding(auction: Auction, now: datetime | None = None) -> None:
@@ -27,14 +28,14 @@ def require_bidding(auction: Auction, now: datetime | None = None) -> None:
 
 
 @contextmanager
-def accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]:
+def accepting(actor: User, seen: Auction, bids: Iterable[Bid] = ()) -> Iterator[tuple[Auction, datetime]]:
     """One accepted change to the book, and its time: the moment, under the lock, that the deadline was checked."""
     with locked_auction(seen.pk) as auction:
         now = timezone.now()
         require_bidding(auction, now)
-        if auction.airspace_id != seen.airspace_id:
+        if auction.airspace_id != seen.airspace_id and not _still_on_sale(seen, auction, bids):
             raise Conflict(
-                "airspace_changed", _("The no-fly zones have just changed. Plan the flight again.")
+                "airspace_changed", _("The airspace on sale has just changed. Plan the flight again.")
             )
         auction.revision += 1
         auction.stamp += 1
@@ -45,6 +46,13 @@ def accepting(actor: User, seen: Auction) -> Iterator[tuple[Auction, datetime]]:
         update_each(Auction, ["revision", "stamp", "closes_at"], {auction.pk: moved})
         broker.wake(tasks.clear, auction.pk)
         push.status(auction)
+
+
+def _still_on_sale(seen: Auction, auction: Auction, bids: Iterable[Bid]) -> bool:
+    """Bookings in the auction before change the airspace often, and few bids are touched by one."""
+    before, sky = sky_of(seen), sky_of(auction)
+    is_unsold = all(sky.sold.isdisjoint(bid.cells + bid.pads) for bid in bids)
+    return is_unsold and (before.zones, before.pads) == (sky.zones, sky.pads)
 
 
 def _check_exposure(actor: User, auction: Auction) -> None:

@@ -109,7 +109,7 @@ def _prepare(
 
 def accept_missions(actor: User, seen: Auction, entries: Entries) -> Auction:
     missions = [mission for mission, _bids in entries]
-    with accepting(actor, seen) as (auction, now):
+    with accepting(actor, seen, (bid for _mission, bids in entries for bid in bids)) as (auction, now):
         for mission in missions:
             mission.auction, mission.revision, mission.stamp = auction, auction.revision, auction.stamp
         Mission.objects.bulk_create(missions)
@@ -155,7 +155,7 @@ def accept_bids(actor: User, seen: Auction, entries: Entries, *, as_of: int | No
     """With `as_of`, only if none of the missions has changed since that revision."""
     ids = [mission.pk for mission, _bids in entries]
     chosen = Mission.objects.filter(pk__in=ids)
-    with accepting(actor, seen) as (auction, now):
+    with accepting(actor, seen, (bid for _mission, bids in entries for bid in bids)) as (auction, now):
         if as_of is not None and chosen.filter(revision__gt=as_of).exists():
             raise Conflict(
                 "changed", _("These missions have changed meanwhile. Close this and look at them again.")

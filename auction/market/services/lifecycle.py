@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from auction.accounts.models import Company, User
 from auction.accounts.roles import require_admin
-from auction.airspace import Sky, cells_sold_elsewhere, grids_overlap, reserved_pads
+from auction.airspace import Sky, reserved_pads
 from auction.airspace.pads import pads_as_rows
 from auction.core.errors import Conflict, Refusal
 from auction.market import broker, push
@@ -22,9 +22,11 @@ from auction.market.clearing import tasks
 from auction.market.errors import as_refusals
 from auction.market.events import log
 from auction.market.locking import locked_auction, locked_city
-from auction.market.models import Airspace, Announcement, Auction, Bid, Hub
-from auction.market.models.auctions import MAX_TAIL, SETTLING_GRACE
+from auction.market.models import Airspace, Announcement, Auction, Hub
+from auction.market.models.auctions import SETTLING_GRACE
+from auction.market.selectors.held import held_elsewhere
 from auction.market.selectors.maps import zones_for
+from auction.market.services import waiting
 from auction.market.services.acceptance import require_bidding
 from auction.market.services.caps import book_caps, check_caps
 from auction.market.skies import sky_of
@@ -46,6 +48,7 @@ SETTINGS = (
     *("starts_at", "ends_at", "overrun_minutes", "closes_at", "soft_close_seconds", "latest_close"),
     *("final_search_seconds", "max_gap_percent"),
     *("pad_movements", "pad_columns", "flight_fee", "quote_quota", "heat_step", "exposure_limit"),
+    "admit_new",
 )
 
 
@@ -141,6 +144,7 @@ def open_auction(actor: User | None, auction_id: int) -> Auction:
     require_admin(actor)
     with locked_city(), locked_auction(auction_id) as auction:
         require_state(auction, State.DRAFT)
+        _require_no_pattern(auction)
         if auction.closes_at <= timezone.now():
             raise Conflict(
                 "closing_time_passed", _("The closing time has passed. Set a later one, then open.")
@@ -152,6 +156,7 @@ def open_auction(actor: User | None, auction_id: int) -> Auction:
             approved = Hub.objects.filter(status=Hub.Status.APPROVED, company__auctions=auction)
             auction.hubs.set(hub for hub in approved if auction.grid.square_at(hub.position))
         fit_ground(auction)
+        waiting.take_place(auction, actor)  # first, so that an auction that settles meanwhile is not missed
         auction.airspace = _airspace_on_sale(auction)
         auction.state = State.OPEN
         auction.revision += 1
@@ -159,6 +164,13 @@ def open_auction(actor: User | None, auction_id: int) -> Auction:
         push.update(auction)
         broker.wake(tasks.clear, auction.pk)
     return auction
+
+
+def _require_no_pattern(auction: Auction) -> None:
+    if auction.is_pattern:
+        raise Conflict(
+            "calendar", _("This holds a calendar's settings. Change or stop the calendar instead.")
+        )
 
 
 def _check_drafted_caps(auction: Auction) -> None:
@@ -177,26 +189,8 @@ def _airspace_on_sale(auction: Auction) -> Airspace:
     return Airspace.objects.create(
         zones=zones_for(auction),
         pads=pads_as_rows(pads),
-        sold=sorted(_sold_already(auction)),
+        sold=sorted(held_elsewhere(auction)),
     )
-
-
-def _sold_already(auction: Auction) -> set[int]:
-    """Overlapping auctions run one after the other, and the later sells only what the earlier left."""
-    grid = auction.grid
-    sold: set[int] = set()
-    near = Auction.objects.filter(starts_at__lt=grid.ends, ends_at__gt=grid.starts - MAX_TAIL)
-    for other in near.filter(state__in=[*Auction.RUNNING, State.SETTLED]):
-        if other.grid.ends <= grid.starts or not grids_overlap(grid, other.grid):
-            continue
-        if other.state != State.SETTLED:
-            message = _(
-                "“%(name)s” is selling some of the same airspace. Open this auction once that has settled."
-            )
-            raise Conflict("overlaps", message % {"name": other.name})
-        won = Bid.objects.filter(pk__in=other.missions.values("winning_bid")).values_list("cells", "pads")
-        sold |= cells_sold_elsewhere(grid, other.grid, {cell for cells, pads in won for cell in cells + pads})
-    return sold
 
 
 def _record_opening(auction: Auction, actor: User | None, sky: Sky) -> None:
@@ -279,6 +273,8 @@ def cancel_auction(actor: User | None, auction_id: int, *, reason: str) -> Aucti
     require_admin(actor)
     with locked_auction(auction_id) as auction:
         require_state(auction, State.DRAFT, *Auction.RUNNING)
+        _require_no_pattern(auction)
+        auction.awaited = []
         auction.missions.update(standing="void", loss_reason="", winning_bid=None, stamp=auction.stamp + 1)
         auction.participants.update(bill=None, winnings={})
         if auction.state == State.DRAFT:

@@ -2,25 +2,31 @@
 
 from django import forms
 from django.http import HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
+from auction.accounts.models import Company
 from auction.market.clearing import settlement
 from auction.market.oversight import monitoring
+from auction.market.schedules import clashes
 from auction.market.schedules import selectors as schedule_selectors
-from auction.market.selectors import access
-from auction.market.services import lifecycle, voiding
+from auction.market.selectors import access, listings
+from auction.market.services import admission, lifecycle, voiding
 from auction.market.terrain import warnings_of
 from auction.web.control.caps import CapForm
 from auction.web.control.fields import ReasonForm, posted_reason
 from auction.web.control.setup_form import setting_field
-from auction.web.forms import LocalTimeField, cleaned
+from auction.web.forms import LocalTimeField, RowsField, cleaned
 from auction.web.viewing import Request, for_admins, viewed_auction
 
 
 class ResumeForm(ReasonForm):
     closes_at = LocalTimeField(required=False)
+
+
+class AdmitForm(forms.Form):
+    companies = RowsField(Company.objects.all())
 
 
 class GapForm(ReasonForm):
@@ -48,6 +54,9 @@ def control(request: Request, auction_id: int) -> HttpResponse:
             (setting_field(name).label, value) for name, value in settings.items() if name != "name"
         ],
         "warnings": warnings_of(auction),
+        "clashes": clashes.warnings_for(auction),
+        "left_out": listings.left_out(request.user, auction),
+        "hubs_left_out": listings.hubs_left_out(request.user, auction),
         "schedule": schedule_selectors.running_schedule(request.user, auction),
         "cap_ids": " ".join(str(cap.pk) for cap in caps),
         "cap_forms": [CapForm.showing(auction, cap) for cap in caps],
@@ -61,6 +70,14 @@ def control(request: Request, auction_id: int) -> HttpResponse:
 def open_auction(request: Request, auction_id: int) -> JsonResponse:
     viewed_auction(request, auction_id)
     return JsonResponse({"state": lifecycle.open_auction(request.user, auction_id).state})
+
+
+@require_POST
+@for_admins
+def admit(request: Request, auction_id: int) -> HttpResponse:
+    viewed_auction(request, auction_id)
+    admission.admit(request.user, auction_id, **cleaned(AdmitForm(request.POST)))
+    return redirect("control", auction_id)
 
 
 @require_POST

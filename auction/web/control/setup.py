@@ -5,12 +5,13 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from auction.accounts.models import Company
+from auction.accounts.models import Company, User
 from auction.core.errors import Refusal
 from auction.market.checks import require_state
 from auction.market.models import Auction
@@ -25,25 +26,31 @@ from auction.web.viewing import Request, for_admins, viewed_auction
 FIRST_AUCTION = {"west": 140.8252, "south": 38.2376, "east": 140.9396, "north": 38.2826, **CITY}
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
-@for_admins
-def new_auction(request: Request) -> HttpResponse:
-    """Starts from the latest auction's settings, an hour or two from now, on the city preset.
+def starting_point(admin: User) -> tuple[Auction | None, Auction, dict[str, Any]]:
+    """The latest auction, the one to copy, and a new form's values: its settings and companies, on the city preset.
 
     An auction with pad columns has the preset already, perhaps tuned, so its rules are kept.
     """
-    latest = access.auctions(request.user).exclude(state=Auction.State.CANCELLED).first()
-    model = latest or Auction(**FIRST_AUCTION)
+    latest = access.auctions(admin).exclude(state=Auction.State.CANCELLED).first()
+    model, companies = latest or Auction(**FIRST_AUCTION), Company.objects.all()
+    if latest:
+        companies = companies.filter(Q(auctions=latest) | Q(auctions=None)).distinct()
+    fresh = {"name": "", "companies": companies, "admit_new": True}
+    return latest, model, lifecycle.settings_of(model) | ({} if model.pad_columns else CITY) | fresh
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@for_admins
+def new_auction(request: Request) -> HttpResponse:
+    """For an hour or two from now."""
+    latest, model, initial = starting_point(request.user)
     timezone.activate(model.zone)
     starts = timezone.localtime(timezone.now() + timedelta(hours=2)).replace(
         minute=0, second=0, microsecond=0
     )
     if latest and latest.grid.ends > starts:
         starts = latest.ends_at
-    initial = lifecycle.settings_of(model) | {
-        **({} if model.pad_columns else CITY),
-        "name": "",
-        "companies": latest.companies.all() if latest else Company.objects.all(),
+    initial |= {
         "starts_at": starts,
         "ends_at": starts + timedelta(hours=1),
         "closes_at": starts - timedelta(minutes=15),
@@ -57,6 +64,8 @@ def new_auction(request: Request) -> HttpResponse:
 def edit_draft(request: Request, auction_id: int) -> HttpResponse:
     draft = viewed_auction(request, auction_id)
     require_state(draft, Auction.State.DRAFT)
+    if draft.is_pattern:
+        return redirect("calendar-edit", draft.schedules.get().pk)
     initial = lifecycle.settings_of(draft) | {"companies": draft.companies.all()}
     return _set_up(request, initial, partial(lifecycle.edit_draft, request.user, auction_id), draft, draft)
 

@@ -18,6 +18,7 @@ from auction.web.forms import LocalTimeField, NumberField, RowsField, WholeField
 
 PAPER = {name: getattr(Auction(), name) for name in CITY} | {"overrun_minutes": 10}
 HELP = {
+    "admit_new": _("Even after bidding has opened. Otherwise you admit each company yourself."),
     "time_zone": _("Every time on this page is on this clock."),
     "overrun_minutes": _("A flight that leaves in time may land this much later."),
     "closes_at": _("No later than the first departure."),
@@ -65,7 +66,7 @@ HELP = {
 }
 # A title, whether it starts unfolded, and its rows of fields.
 SECTIONS = [
-    (_("Name and companies"), True, ["name", "companies"]),
+    (_("Name and companies"), True, ["name", "companies", "admit_new"]),
     (_("Region"), True, ["north south", "west east"]),
     (_("Times"), True, ["time_zone", "closes_at", "starts_at ends_at", "overrun_minutes"]),
     (_("Rules"), True, []),
@@ -108,6 +109,8 @@ def setting_field(name: str) -> forms.Field:
 
 class AuctionForm(forms.Form):
     use_required_attribute = False  # a browser cannot point at a field in a folded section
+    settings: tuple[str, ...] = SETTINGS
+    layout = SECTIONS
 
     companies = RowsField(
         Company.objects.all(),
@@ -120,7 +123,7 @@ class AuctionForm(forms.Form):
         """`own` has the rules that the choice “Your own” brings back."""
         super().__init__(*args, **kwargs)
         self.own = own
-        self.fields.update({name: setting_field(name) for name in SETTINGS})
+        self.fields.update({name: setting_field(name) for name in self.settings})
         self.fields["time_zone"].widget = forms.Select(choices=[(name, name) for name in time_zones()])
         self.fields["flight_fee"].required = False
 
@@ -128,8 +131,8 @@ class AuctionForm(forms.Form):
         return self.cleaned_data["flight_fee"] or 0
 
     def sections(self) -> Iterator[dict[str, Any]]:
-        for title, unfolded, rows in SECTIONS:
-            fields = [[self[name] for name in row.split()] for row in rows]
+        for title, unfolded, rows in self.layout:
+            fields = [[self[name] for name in row.split() if name in self.fields] for row in rows]
             faulty = any(field.errors for row in fields for field in row)
             key = fields[0][0].name if fields else "rules"
             yield {"title": title, "open": unfolded or faulty, "rows": fields, "key": key}

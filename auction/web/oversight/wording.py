@@ -19,6 +19,12 @@ ACTIONS = {
     "cells.closed": gettext_lazy("No-fly zone added"),
     "airspace.changed": gettext_lazy("Airspace on sale changed"),
     "airspace.updated": gettext_lazy("Airspace changed after settlement"),
+    "wait.began": gettext_lazy("Waiting for an earlier auction"),
+    "wait.ended": gettext_lazy("Earlier auction over"),
+    "company.admitted": gettext_lazy("Company admitted"),
+    "pads.changed": gettext_lazy("Pad reserved for a new hub"),
+    "calendar.set": gettext_lazy("Calendar saved"),
+    "calendar.stopped": gettext_lazy("Calendar stopped"),
     "hub.joined": gettext_lazy("Hub added"),
     "auction.extended": gettext_lazy("Bidding extended"),
     "auction.paused": gettext_lazy("Bidding paused"),
@@ -60,7 +66,7 @@ def _summary(action: str, data: dict[str, Any], companies: dict[str, str]) -> st
             return ", ".join(zone["name"] for zone in data["zones"])
         case "airspace.changed" | "airspace.updated":
             return _airspace(data)
-        case "hub.joined":
+        case "hub.joined" | "company.admitted" | "wait.began" | "wait.ended":
             return data["name"]
         case "gap.accepted":
             return _("Within ¥%(gap)s of the best") % {"gap": f"{data['gap']:,}"}

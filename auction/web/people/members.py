@@ -12,7 +12,9 @@ from django.views.decorators.http import require_POST, require_safe
 from auction.accounts import directory, invitations, two_step
 from auction.accounts.models import Company, Role
 from auction.accounts.models.admission import Invitation
+from auction.market.locking import locked_city
 from auction.market.selectors.access import one
+from auction.market.services import admission
 from auction.web.people import forms
 from auction.web.people.forms import form_page
 from auction.web.viewing import Request, for_admins, for_everyone
@@ -37,7 +39,11 @@ def people(request: Request) -> HttpResponse:
 @for_admins
 def invite_company(request: Request) -> HttpResponse:
     def invite(data: dict[str, Any]) -> HttpResponse:
-        return _sent(request, invitations.invite_company(request.user, **data))
+        with locked_city():
+            invitation = invitations.invite_company(request.user, **data)
+            assert invitation.company is not None
+            admission.welcome(request.user, invitation.company)
+        return _sent(request, invitation)
 
     return form_page(request, "people/invite.html", forms.CompanyForm, invite, heading=_("Invite a company"))
 

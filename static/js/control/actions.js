@@ -8,11 +8,16 @@ const say = (text) => el("p", {}, text);
 const QUESTIONS = {
   open: ({ feed, clock }) => ({
     title: gettext("Open for bids?"),
-    body: say(
-      fill(gettext("The admitted companies can bid until %(time)s. The settings can no longer be edited."), {
-        time: clock.labelled(feed.auction.closes_at),
-      }),
-    ),
+    body: [
+      say(
+        fill(gettext("The admitted companies can bid until %(time)s. The settings can no longer be edited."), {
+          time: clock.labelled(feed.auction.closes_at),
+        }),
+      ),
+      ...[...document.querySelectorAll("[data-before-opening]")].map((note) =>
+        el("p", { class: "note warning" }, note.textContent),
+      ),
+    ],
     confirm: pgettext("verb", "Open"),
   }),
   close: () => ({

@@ -38,6 +38,7 @@ function drawFigures() {
   const { state, result } = feed.auction;
   for (const element of document.querySelectorAll("[data-states]"))
     element.hidden = !element.dataset.states.split(" ").includes(state);
+  if (byId("waiting")) byId("waiting").hidden = !feed.auction.waits_for.length;
   const { companies, value, tally } = feed.account;
   const cells = sum(companies.map((company) => company.cells_won));
   const flights = count(sum(companies.map(flightsOf)));

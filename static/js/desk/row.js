@@ -32,6 +32,11 @@ export class MissionRow {
     this.badge = el("span");
     this.facts = el("p", { class: "soft small" });
     this.why = el("p", { class: "why small" });
+    this.depends = el(
+      "p",
+      { class: "depends small" },
+      gettext("Depends on the auction before: flights sold there may still take this airspace."),
+    );
     this.remedies = el(
       "div",
       { class: "row small while-open" },
@@ -50,6 +55,7 @@ export class MissionRow {
       this.badge,
       this.facts,
       this.why,
+      this.depends,
       this.remedies,
       this.afterSettlement.element,
       this.details,
@@ -85,6 +91,7 @@ export class MissionRow {
     );
     this.afterSettlement.update(mission);
     this.why.hidden = this.remedies.hidden = mission.standing !== "losing";
+    this.depends.hidden = !mission.depends_on;
     this.tick.checked = this.list.chosen.has(mission.id);
     this.element.classList.toggle("focused", this.#isFocused);
     this.name.setAttribute("aria-expanded", this.#isFocused);

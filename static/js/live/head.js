@@ -33,6 +33,8 @@ function connection(feed) {
     return ["reconnecting", gettext("Reconnecting… What you see may be out of date.")];
   const { state, revision, result } = feed.auction;
   if (state === "draft" || state === "cancelled") return ["live", gettext("No bids are being taken.")];
+  if (state === "closed" && feed.auction.waits_for.length)
+    return ["behind", gettext("Closed · settles after the auction before it")];
   if (feed.resultRevision < revision) {
     return ["behind", gettext("Working out newer bids…")];
   }
