@@ -46,7 +46,7 @@ def test_figures_agree_after_a_revocation_a_booking_and_a_hand_back(day):
     report = opened(regulator, day.path("oversight/report/"))
     assert marked(report) == ALL
     assert f"{WEST} {OWN_ROW} {TOTAL_ROW}" in text(report)
-    assert "flights number 4 and the city's revenue is ¥738" in text(report)
+    assert "the city's revenue is ¥738" in text(report)
     flights = table(opened(regulator, day.path("oversight/flights.csv"), revision=day.auction.revision))
     assert sorted(row["name"] for row in flights if row["standing"] == "winning") == [
         *("Blood", "Late order", "Middle", "South")

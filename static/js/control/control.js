@@ -44,7 +44,7 @@ function drawFigures() {
   const flights = count(sum(companies.map(flightsOf)));
   const selling = result && state !== "cancelled";
   setText(byId("won-count"), tally ? flights : `${flights} / ${count(feed.missions.size)}`);
-  if (tally) setText(byId("won-label"), gettext("Flights"));
+  if (tally) setText(byId("won-label"), pgettext("count", "Flights"));
   setText(byId("total-value"), selling ? price(value, tally || !result.gap) : "–");
   setText(byId("revenue"), selling ? owed(companies, result.revision) : "–");
   showTally(tally);

@@ -23,7 +23,7 @@ export function showAccount({ feed }) {
     byId("after-close").hidden = !settled;
     showTally(tally);
     if (tally) {
-      setText(byId("won-label"), gettext("Flights"));
+      setText(byId("won-label"), pgettext("count", "Flights"));
       setText(byId("bill-label"), gettext("To pay"));
     }
     byId("limits").replaceChildren(...limits(feed));
