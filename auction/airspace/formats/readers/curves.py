@@ -32,7 +32,10 @@ def enclosed(stops: Sequence[Stop], curved: Collection[int], start: Position | N
     legs = _legs(stops, start)
     # What a tangent can reach sideways at each corner. A smooth curve feels a corner one leg further on too.
     sharp = [0.0, *(_sideways_m(*pair) for pair in pairwise(legs)), 0.0]
-    reach = [here + sum(sharp[max(at - 1, 0) : at + 2]) / 4 - here / 4 for at, here in enumerate(sharp)]
+    reach = [
+        here + (before + after) / 4
+        for before, here, after in zip([0, *sharp], sharp, [*sharp[1:], 0], strict=False)
+    ]
     result = list(stops)
     for at, leg in enumerate(legs):
         if leg.stop in curved:

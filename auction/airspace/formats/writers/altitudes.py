@@ -24,11 +24,15 @@ class Altitudes:
         places = [Position(point.lon, point.lat) for point in points]
         self.profiles = {leg: settings.ground.along(*leg) for leg in pairwise(places)}
         self.known = all((lowest == highest).all() for _, lowest, highest in self.profiles.values())
-        self.home_m = settings.ground.at(places[0]).lowest_m if self.known else 0
+        self.ground_m = {
+            place: float(lowest[end]) * self.known
+            for leg, (_, lowest, _) in self.profiles.items()
+            for place, end in zip(leg, (0, -1), strict=True)
+        }
+        self.home_m = self.ground_m[places[0]]
 
     def of(self, point: Waypoint) -> float:
-        ground_m = self.settings.ground.at(Position(point.lon, point.lat)).lowest_m if self.known else 0
-        return point.height_m + ground_m - self.home_m
+        return point.height_m + self.ground_m[Position(point.lon, point.lat)] - self.home_m
 
     def along(self, points: Sequence[Waypoint]) -> list[tuple[Position, float]]:
         """Places with their altitudes, from the first point to the last, joined by straight lines."""
