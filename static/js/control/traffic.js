@@ -4,7 +4,7 @@ import { COLOURS, latLng, tooltip } from "../map/city.js";
 import { hubMark } from "../map/setting.js";
 
 const IN_THE_AIR = { color: COLOURS.winning, weight: 3.5 };
-const TO_LEAVE = { color: COLOURS.winning, weight: 1, opacity: 0.6 };
+const TO_LEAVE = { color: COLOURS.winning, weight: 1.3 };
 const STOPPED = { color: COLOURS.losing, weight: 3.5, dashArray: "1 6", interactive: false };
 
 /** Hubs, and the flights that have not landed. */
@@ -32,8 +32,8 @@ export function callList(calls, when) {
         {},
         `${when(departure)} ${name} `,
         in_the_air && el("span", { class: "badge revoked" }, gettext("In the air")),
-      ),
-    entry = ({ company, phone, emails, flights, count: all }) =>
+      );
+  const entry = ({ company, phone, emails, flights, count: all }) =>
       el(
         "div",
         {},

@@ -67,9 +67,9 @@ function showZones(form, { zones, effects, calls, unused, warnings, fault_count 
     unusedNote(unused),
     ...warnings.map((warning) => el("p", { class: "note warning" }, warning)),
     ...(effects.length ? effects.map(effectOf) : [el("p", { class: "note" }, unaffected)]),
+    callList(calls, when),
   ];
   form.querySelector("[data-review]").replaceChildren(...parts.filter(Boolean));
-  form.querySelector("[data-calls]").replaceChildren(callList(calls, when) ?? "");
   form.querySelector("[data-preview]").hidden = true;
   const add = form.querySelector("[data-add]");
   setText(add, fault_count ? gettext("Put only these in force") : gettext("Put in force"));
@@ -99,7 +99,7 @@ function reviewBeforeAdding(form) {
     edits++;
     reviewed.clearLayers();
     stopped.clearLayers();
-    for (const part of form.querySelectorAll("[data-problem], [data-review], [data-calls]")) part.replaceChildren();
+    for (const part of form.querySelectorAll("[data-problem], [data-review]")) part.replaceChildren();
     form.querySelector("[data-add]").hidden = true;
     form.querySelector("[data-preview]").hidden = false;
   };
