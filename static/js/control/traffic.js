@@ -27,30 +27,30 @@ export const stoppedLines = (map, calls) =>
 export function callList(calls, when) {
   if (!calls.length) return null;
   const flight = ({ name, departure, in_the_air }) =>
-      el(
-        "li",
-        {},
-        `${when(departure)} ${name} `,
-        in_the_air && el("span", { class: "badge revoked" }, gettext("In the air")),
-      );
+    el(
+      "li",
+      {},
+      `${when(departure)} ${name} `,
+      in_the_air && el("span", { class: "badge revoked" }, gettext("In the air")),
+    );
   const entry = ({ company, phone, emails, flights, count: all }) =>
+    el(
+      "div",
+      {},
+      el("strong", {}, company),
       el(
-        "div",
+        "p",
         {},
-        el("strong", {}, company),
-        el(
-          "p",
-          {},
-          phone ? el("a", { href: `tel:${phone.replace(/[^+\d]/g, "")}` }, phone) : gettext("No phone number given"),
-          emails.map((email) => ` · ${email}`),
-        ),
-        el(
-          "ul",
-          {},
-          flights.map(flight),
-          all > flights.length &&
-            el("li", {}, fill(gettext("and %(count)s more"), { count: count(all - flights.length) })),
-        ),
-      );
+        phone ? el("a", { href: `tel:${phone.replace(/[^+\d]/g, "")}` }, phone) : gettext("No phone number given"),
+        emails.map((email) => ` · ${email}`),
+      ),
+      el(
+        "ul",
+        {},
+        flights.map(flight),
+        all > flights.length &&
+          el("li", {}, fill(gettext("and %(count)s more"), { count: count(all - flights.length) })),
+      ),
+    );
   return el("div", { class: "calls stack small" }, el("h2", {}, gettext("Companies to call")), calls.map(entry));
 }
