@@ -12,6 +12,7 @@ from auction.airspace import Position, fly
 from auction.core.errors import Conflict
 from auction.market.clearing import bills, quotes, searching, settlement, tasks, winners
 from auction.market.clearing.replica import remembered
+from auction.market.models import Auction
 from auction.market.models.notices import Briefing
 from auction.market.models.searches import Search
 from auction.market.notices.tasks import write_notices
@@ -100,6 +101,13 @@ def test_it_does_not_settle_before_the_search_has_had_its_time(cast, unproven):
     with pytest.raises(Conflict):
         settlement.accept_gap(cast.admin, cast.auction_id, gap=10**9, reason="Hurry")
     assert finish_searching(cast).state == "settled"
+
+
+def test_an_admin_can_settle_when_the_search_never_comes(cast, unproven):
+    unproven()
+    lifecycle.close_auction(cast.admin, cast.auction_id)
+    Auction.objects.filter(pk=cast.auction_id).update(closes_at=timezone.now() - timedelta(minutes=3))
+    assert settlement.accept_gap(cast.admin, cast.auction_id, gap=10**9, reason="No workers").settled_at
 
 
 def test_beyond_the_stated_gap_it_waits_for_a_person(cast, unproven, tmp_path):

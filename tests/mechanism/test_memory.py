@@ -11,6 +11,7 @@ from auction.mechanism import Book, Memory, heatmap, payments, quote, winners
 from auction.mechanism.engine.relaxation import Relaxation
 
 from .books import (
+    PADS,
     bid,
     capped_book,
     closing,
@@ -79,6 +80,18 @@ def test_a_run_of_changes_under_a_binding_cap_agrees_with_the_textbook_model(see
         assert textbook_optimum(offered) == warm.value + 1
         place = rng.randrange(len(book.bids))
         book = replace(offered, bids=offered.bids[:place] + offered.bids[place + step % 2 :])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_memory_follows_cells_that_close_and_reopen(seed):
+    rng, memory = Random(seed), Memory("highs")
+    book = random_book(rng, bids=45, cells=30)
+    book = replace(book, bids=tuple(replace(b, value=rng.randint(1, 99)) for b in book.bids))
+    for step in range(12):
+        book = changed(book, rng, f"new {step}", ())
+        book = replace(book, closed=frozenset(rng.sample([*range(30), *PADS], rng.randint(0, 3))))
+        warm = winners(book, memory=memory)
+        assert (warm.value, warm.status) == (textbook_optimum(book), "optimal")
 
 
 def test_a_memory_follows_a_book_backwards_and_to_another_auction():

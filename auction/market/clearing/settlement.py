@@ -1,5 +1,6 @@
 """Settlement makes the last result and its bills final. It solves nothing, so it is one short transaction."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
@@ -15,6 +16,8 @@ from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill
 from auction.market.models.searches import Search, SearchPart
 from auction.mechanism.results import widest_gap_percent
+
+SEARCH_GRACE = timedelta(minutes=2)
 
 
 def settle_if_proven(auction_id: int) -> None:
@@ -60,9 +63,16 @@ def final_bills(auction: Auction) -> list[Bill] | None:
     bills = list(result.bills.all())
     if len(bills) != auction.participants.count():
         return None
-    searched = Search.objects.filter(result=result, ends_at__lte=timezone.now())
-    still_searching = auction.needs_final_search and remaining_gap(auction, bills) and not searched.exists()
-    return None if still_searching else bills
+    return None if remaining_gap(auction, bills) and _is_searching(auction) else bills
+
+
+def _is_searching(auction: Auction) -> bool:
+    """A search that is long overdue, as when its workers are down, no longer keeps an admin from settling."""
+    if auction.final_search_seconds is None:
+        return False
+    now, length = timezone.now(), timedelta(seconds=auction.final_search_seconds)
+    searched = Search.objects.filter(result=auction.result_id, ends_at__lte=now)
+    return now < auction.closes_at + length + SEARCH_GRACE and not searched.exists()
 
 
 def remaining_gap(auction: Auction, bills: list[Bill]) -> int:

@@ -19,8 +19,11 @@ from .resources import Resources
 
 _SPARE_COLUMNS = 200
 
-_rules = operator.attrgetter("caps", "closed", "cells_total", "pad_movements")
 _flight = operator.attrgetter("bidder", "mission", "cells", "pads")
+
+
+def _limits(book: Book) -> object:
+    return book.caps, [cap.allowance(book.cells_total) for cap in book.caps], book.pad_movements
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,9 @@ class SetPacking:
         """Move to another revision of the book. False if it is time to start afresh instead."""
         if book is self.book:
             return True
-        if _rules(book) != _rules(self.book) or len(self) > 2 * len(book.bids) + _SPARE_COLUMNS:
+        if _limits(book) != _limits(self.book) or len(self) > 2 * len(book.bids) + _SPARE_COLUMNS:
             return False
-        old, new = self.book.bids, book.bids
+        old, new, was_closed = self.book.bids, book.bids, self.book.closed
         shared = min(len(old), len(new))
         moved = np.flatnonzero(np.frombuffer(bytes(map(operator.is_not, old, new)), np.bool_)).tolist()
         gone = {bid.id: bid for bid in chain((old[place] for place in moved), old[shared:])}
@@ -89,6 +92,13 @@ class SetPacking:
                 added.append(bid)
         for bid_id in gone:
             self.values[self._column_of.pop(bid_id)] = 0
+        if book.closed is not was_closed and (switched := book.closed ^ was_closed):
+            # A bid on a cell that closes or reopens is weighed again, as a new column.
+            for bid in new:
+                is_touched = not (switched.isdisjoint(bid.cells) and switched.isdisjoint(bid.pads))
+                if is_touched and bid.id in self._column_of:
+                    self.values[self._column_of.pop(bid.id)] = 0
+                    added.append(bid)
         if added:
             self._append(added)
         return True
