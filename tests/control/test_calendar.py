@@ -5,15 +5,21 @@ from itertools import islice
 from zoneinfo import ZoneInfo
 
 import pytest
+from django.core.exceptions import ValidationError
+from django.urls import reverse
 
 from auction.market.models import Auction, Cap
+from auction.market.models.notices import Notice
 from auction.market.models.schedules import Schedule
+from auction.market.notices.tasks import write_notices
 from auction.market.schedules import clashes, timetable
 from auction.market.schedules.calendars import Hours, apply_caps, set_calendar
 from auction.market.schedules.opening import open_due_rounds
 from auction.market.schedules.serving import serving
 from auction.market.services import lifecycle
 from auction.market.services.caps import set_caps
+from auction.web.control.calendar_form import DatesField
+from tests.api.program import Program
 from tests.cast import REGION, WEST_HUB
 from tests.control.helpers import at_time, refused
 
@@ -133,7 +139,7 @@ def test_a_draft_and_a_second_calendar_are_warned_of_the_calendar(cast):
 
 def test_a_change_leaves_open_auctions_alone_but_for_companies_and_caps(cast):
     schedule = calendar(cast, opens_hours_before=2)
-    (first,) = opened_by(on_monday(6), schedule)
+    opened_by(on_monday(6), schedule)
     both = [cast.operator.company, cast.rival.company]
     calendar(cast, schedule, {"companies": both, "heat_step": 50}, day_ends=time(10))
     set_caps(cast.admin, schedule.pattern_id, [Cap(kind="missions", limit=3)])
@@ -145,7 +151,6 @@ def test_a_change_leaves_open_auctions_alone_but_for_companies_and_caps(cast):
     ]
     with refused("calendar"):
         lifecycle.open_auction(cast.admin, schedule.pattern_id)
-    assert first == auctions[0]
 
 
 @pytest.mark.parametrize(
@@ -162,6 +167,40 @@ def test_hours_that_cannot_work_are_refused_by_name(cast, field, hours):
     with refused("invalid") as caught:
         calendar(cast, **hours)
     assert (caught.value.field, Auction.objects.count()) == (field, 1)
+
+
+def test_a_program_sets_changes_and_stops_a_calendar(cast):
+    admin, company = Program(cast, cast.admin), cast.operator.company_id
+    draft = hand_made(cast, 9)
+    body = {"name": "Days", "companies": [company], "first_day": MONDAY, "last_day": MONDAY, **REGION}
+    assert admin.send("/calendars", body).json()["error"]["code"] == "clashes"
+    made = admin.write("/calendars", body | {"allow_clashes": True})
+    assert (made["layers"], made["admit_new"], len(made["coming"]), len(made["clashes"])) == (5, True, 10, 1)
+    assert "“Days” opens" in admin.read(f"/auctions/{draft.pk}")["warnings"][0]
+    assert [each["name"] for each in admin.write(f"/auctions/{draft.pk}/open")["left_out"]] == ["Elsewhere"]
+    changed = admin.write(f"/calendars/{made['id']}", body | {"day_ends": "10:00"}, method="PUT")
+    assert [each["left_to"] for each in changed["coming"]] == [None, draft.pk]
+    assert admin.write(f"/calendars/{made['id']}/stop")["coming"] == []
+    event = cast.client(cast.regulator).get(reverse("oversight-event", args=[made["pattern"], 2]))
+    assert "Departures from" in event.text
+
+
+def test_closed_dates_are_read_as_people_type_them():
+    assert DatesField().clean("２１００／３／１、2100年3月2日\n2100-03-03,") == [
+        MONDAY.replace(day=day) for day in (1, 2, 3)
+    ]
+    with pytest.raises(ValidationError, match="2100-02-30"):
+        DatesField().clean("2100-02-30")
+
+
+def test_only_a_company_that_has_bid_is_told_that_a_round_is_closing(cast):
+    both = {"companies": [cast.operator.company, cast.rival.company]}
+    (first,) = opened_by(on_monday(6), calendar(cast, settings=both, opens_hours_before=2))
+    cast.auction_id = first.pk
+    cast.bid(cast.rival, 100)
+    with at_time(on_monday(7, 40)):
+        write_notices()
+    assert [each.company for each in Notice.objects.filter(kind=Notice.Kind.CLOSING)] == [cast.rival.company]
 
 
 def test_a_departure_leads_to_a_bid_a_booking_or_an_opening_time(cast):

@@ -18,7 +18,7 @@ from auction.market.models.searches import Search
 from auction.market.notices.tasks import write_notices
 from auction.market.oversight import monitoring
 from auction.market.selectors import feed, heat
-from auction.market.services import bidding, lifecycle, quoting
+from auction.market.services import admission, bidding, lifecycle, quoting, waiting
 from auction.market.services.bidding import NewMission, Offer
 from auction.market.services.voiding import void_bids
 from tests.api.program import Program
@@ -137,6 +137,33 @@ def test_a_bid_voided_during_the_final_search_starts_it_again(cast, unproven):
     settled = finish_searching(cast)
     assert (settled.state, settled.search.revision) == ("settled", settled.revision)
     assert str(voided) not in settled.events.last().content["data"]["winners"]
+
+
+def test_a_late_change_does_not_put_off_the_end_of_the_final_search(cast, unproven):
+    unproven(final_search_seconds=60)
+    lifecycle.close_auction(cast.admin, cast.auction_id)
+    searching.step(cast.auction_id)
+    ends_at = Search.objects.get().ends_at
+    void_bids(cast.admin, cast.auction_id, [cast.auction.missions.first().first_bid_id], reason="Error")
+    winners.clear(cast.auction_id, time_limit=0)
+    searching.step(cast.auction_id)
+    assert Search.objects.values_list("ends_at", "revision").get() == (ends_at, cast.auction.revision)
+
+
+def test_the_final_search_follows_the_earlier_auction_and_includes_a_latecomer(cast, unproven, tmp_path):
+    starts = cast.auction.starts_at + timedelta(hours=9)
+    earlier = cast.open(starts_at=starts - timedelta(hours=1), ends_at=starts, overrun_minutes=10)
+    unproven(starts_at=starts, ends_at=starts + timedelta(hours=1))
+    searching.step(cast.auction_id)
+    admission.admit(cast.admin, cast.auction_id, [cast.outsider.company])
+    lifecycle.close_auction(cast.admin, cast.auction_id)
+    winners.clear(cast.auction_id, time_limit=0)
+    searching.step(cast.auction_id)
+    assert Search.objects.get().ends_at is None
+    lifecycle.cancel_auction(cast.admin, earlier.pk, reason="Wind")
+    waiting.end_waits(cast.auction_id)
+    assert (finish_searching(cast).state, cast.bill(cast.outsider)) == ("settled", 0)
+    assert Forgery(cast, tmp_path).verify() == []
 
 
 def test_each_kind_of_doctored_evidence_is_named(cast, unproven, tmp_path):

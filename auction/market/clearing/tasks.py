@@ -135,7 +135,7 @@ def refresh_heat(auction_id: int) -> None:
     watched = watched_slots(auction)
     due = heat.due_slots(auction, watched)
     batches = [[slot] for slot in due]
-    if due and heat.is_estimated(auction):
+    if due and (not result.value or heat.is_estimated(auction)):  # a calendar opens many that are empty
         unwatched = [] if watched.issuperset(due) else sorted(set(range(auction.grid.slots)) - watched)
         batches = [slots for slots in (sorted(watched.intersection(due)), unwatched) if slots]
     for place, slots in enumerate(batches):

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from auction.market.models import Announcement, Auction, Mission, Participant
 from auction.market.models.notices import Briefing, Notice
+from auction.market.models.schedules import Round
 from auction.market.notices import zones
 from auction.market.notices.facts import flights, mission_names, named
 from auction.market.notices.services import publish
@@ -101,7 +102,12 @@ def _follow_bidding(briefing: Briefing, now: datetime) -> None:
     closing_soon = now <= closes_at <= now + CLOSING_SOON
     if closing_soon and (warned is None or warned < closes_at - CLOSING_SOON):
         facts = _changes(briefing) | {"closes_at": closes_at.isoformat()}
-        publish(briefing.participant, Notice.Kind.CLOSING, facts)
+        # A calendar closes an auction every hour, which is no news to a company that has not bid in it.
+        by_calendar = Round.objects.filter(
+            auction=briefing.participant.auction_id, schedule__first_day__isnull=False
+        )
+        if _missions(briefing).exists() or not by_calendar.exists():
+            publish(briefing.participant, Notice.Kind.CLOSING, facts)
         briefing.warned_of_close_at, briefing.last_digest_at = closes_at, now
     elif briefing.digest_due_at is None:
         if _missions(briefing).filter(_BY_A_BID, stamp__gt=briefing.stamp).exists():

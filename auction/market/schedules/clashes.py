@@ -86,7 +86,9 @@ def warnings_for(draft: Auction) -> list[str]:
     if draft.state != Auction.State.DRAFT or draft.is_pattern:
         return []
     running = _over(draft, _selling(draft.starts_at, draft.ends_at).filter(state__in=Auction.RUNNING))
-    blocked = _("“%(name)s” is selling departures for %(when)s. This cannot open until that has settled.")
+    blocked = _(
+        "“%(name)s” is selling departures for %(when)s. This cannot open until that has settled or been cancelled."
+    )
     due = _(
         "“%(name)s” opens an auction for %(when)s at %(opens)s. Whichever opens first keeps these departures."
     )

@@ -13,6 +13,7 @@ from auction.accounts.models import Company
 from auction.airspace import Trajectory, Volume, flight_from_dict
 from auction.airspace.shapes import heights_of
 from auction.market.models import Auction, Cap
+from auction.market.models.schedules import Schedule
 
 MAX_LISTED = 20
 NOTHING = "–"
@@ -64,6 +65,12 @@ LABELS = {
     "winners": gettext_lazy("Winning bids"),
     "zone": gettext_lazy("No-fly zone"),
     "zones": gettext_lazy("No-fly zones"),
+    # Of a wait, and of a calendar.
+    "earlier": gettext_lazy("Earlier auction"),
+    "state": gettext_lazy("Outcome"),
+    "auction_minutes": gettext_lazy("Minutes of departures in each auction"),
+    "closes_minutes_before": gettext_lazy("Bidding closes (minutes before)"),
+    "opens_hours_before": gettext_lazy("Bidding opens (hours before)"),
 }
 YEN = {"amount", "bound", "bound_without", "credit", "fee", "gap", "others_value"}
 YEN |= {"value", "value_without", "values"}
@@ -78,7 +85,7 @@ COUNTED = {
 IN_A_PHRASE = {"area", "evidence", "flight", "volume"}
 KEYED_BY = {"bidders": "id", "caps": "id", "payments": "bidder", "values": "bid"}
 HIDDEN = {"act"}  # ties one act's notices together
-_SETTINGS = {field.name: field.verbose_name for field in Auction._meta.fields}
+_SETTINGS = {field.name: field.verbose_name for model in (Schedule, Auction) for field in model._meta.fields}
 
 
 class Table(NamedTuple):
@@ -125,9 +132,11 @@ class EventFields:
                 return "; ".join(f"{label(name)}: {self.text(name, part)}" for name, part in value.items())
         if key in ("bidder", "mission", "replaces"):
             return (self._companies if key == "bidder" else self._missions).get(value, value)
+        if key == "state" and value in Auction.State.values:
+            return str(Auction.State(value).label)
         if key == "kind" and value in Cap.Kind.values:
             return str(Cap.Kind(value).label)
-        is_time = key.endswith(("_at", "_close", "starts", "ends"))
+        is_time = key.endswith(("_at", "_close")) or key in ("starts", "ends")
         return _clock(datetime.fromisoformat(value)) if is_time else value
 
     @cached_property
