@@ -2,10 +2,11 @@
 
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from ipaddress import ip_address
+from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
 from typing import Any
 
 from django.conf import settings
+from django.http import HttpRequest
 
 Scope = dict[str, Any]
 Application = Callable[[Any, Any, Any], Awaitable[None]]
@@ -34,8 +35,25 @@ def as_the_client_sent_it(scope: Scope) -> Scope:
     return scope
 
 
+def address_of(request: HttpRequest) -> str:
+    """What limits are counted by. One IPv6 subscriber has a whole /64 of addresses."""
+    given = request.META.get("REMOTE_ADDR", "")
+    try:
+        address = _parsed(given)
+    except ValueError:
+        return given
+    return str(address if address.version == 4 else IPv6Network((int(address), 64), strict=False))
+
+
+def _parsed(text: str) -> IPv4Address | IPv6Address:
+    """A socket that listens on IPv6 reports an IPv4 client as ::ffff:a.b.c.d."""
+    address = ip_address(text)
+    return getattr(address, "ipv4_mapped", None) or address
+
+
 def _is_trusted(address: str) -> bool:
-    return any(ip_address(address) in network for network in settings.TRUSTED_PROXIES)
+    spellings = ip_address(address), _parsed(address)
+    return any(each in network for each in spellings for network in settings.TRUSTED_PROXIES)
 
 
 def _listed(scope: Scope, header: bytes) -> list[str]:

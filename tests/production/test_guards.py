@@ -71,7 +71,7 @@ def clock(settings, monkeypatch):
     """Stands 3 seconds into a window, in which a user may ask 20 times and a stranger 5."""
     settings.RATE_LIMIT = 20
     clock = SimpleNamespace(now=1003)
-    monkeypatch.setattr(limits, "time", SimpleNamespace(time=lambda: clock.now, monotonic=lambda: clock.now))
+    monkeypatch.setattr(limits, "time", SimpleNamespace(time=lambda: clock.now))
     return clock
 
 
@@ -92,7 +92,8 @@ def test_a_user_past_the_rate_waits_for_the_next_window_and_holds_up_nobody(cast
 
 def test_strangers_are_counted_by_address_and_ipv6_network(cast, clock):
     addresses = ("192.0.2.1", "192.0.2.2", "2001:db8::1", "2001:db8::2")
-    assert [answered(cast.client(), 6, REMOTE_ADDR=address) for address in addresses] == [5, 5, 5, 0]
+    addresses += ("::ffff:192.0.2.3", "::ffff:192.0.2.4", "::ffff:192.0.2.1")
+    assert [answered(cast.client(), 6, REMOTE_ADDR=address) for address in addresses] == [5, 5, 5, 0, 5, 5, 0]
 
 
 def test_nothing_is_limited_while_the_broker_is_down(cast, clock, settings):

@@ -1,14 +1,13 @@
 """Limits on how large and how frequent requests may be."""
 
 import time
-from ipaddress import ip_address, ip_network
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
-from redis import RedisError
 
+from auction.config.proxies import address_of
 from auction.market import broker
 from auction.web.guards.headers import Handler
 from auction.web.viewing import is_from_script
@@ -16,7 +15,6 @@ from auction.web.viewing import is_from_script
 MEGABYTE = 1_000_000
 RATE_WINDOW_SECONDS = 10
 STRANGERS_SHARE = 4  # an address that has not signed in gets a quarter of a user's requests
-OUTAGE_PAUSE_SECONDS = 5
 
 
 def limit_size(get_response: Handler) -> Handler:
@@ -39,34 +37,28 @@ class RateLimit:
 
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
-        self.paused_until = 0.0
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         window, elapsed = divmod(int(time.time()), RATE_WINDOW_SECONDS)
         asker, allowance = _asker(request)
-        if self._count(f"rate:{asker}:{window}") <= allowance:
+        if _count(f"rate:{asker}:{window}") <= allowance:
             return self.get_response(request)
         message = _("There have been too many requests from you. Wait a few seconds and try again.")
         response = _refuse(request, 429, "rate_limited", message)
         response["Retry-After"] = RATE_WINDOW_SECONDS - elapsed
         return response
 
-    def _count(self, key: str) -> int:
-        if time.monotonic() < self.paused_until:
-            return 0
-        try:
-            return broker.tally(key, 1, 2 * RATE_WINDOW_SECONDS)
-        except RedisError:  # or each bid would wait for a broker that hangs
-            self.paused_until = time.monotonic() + OUTAGE_PAUSE_SECONDS
-            return 0
+
+def _count(key: str) -> int:
+    with broker.tolerating_outage():
+        return broker.tally(key, 1, 2 * RATE_WINDOW_SECONDS)
+    return 0
 
 
 def _asker(request: HttpRequest) -> tuple[str, int]:
     if request.user.is_authenticated:
         return f"user:{request.user.pk}", settings.RATE_LIMIT
-    address = request.META.get("REMOTE_ADDR", "")
-    if ":" in address:  # one IPv6 subscriber holds a whole /64
-        address = str(ip_network((ip_address(address.partition("%")[0]), 64), strict=False))
+    address = address_of(request)
     if _is_for_api(request) and "Authorization" in request.headers:
         return f"api:{address}", settings.RATE_LIMIT
     return f"address:{address}", settings.RATE_LIMIT // STRANGERS_SHARE

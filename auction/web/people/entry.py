@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 
 from auction.accounts import invitations, passwords, two_step
 from auction.accounts.models import User
+from auction.config.proxies import address_of
 from auction.core.errors import Refusal
 from auction.web.people import forms, sessions
 from auction.web.people.forms import form_page
@@ -27,7 +28,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 
     def check(data: dict[str, Any]) -> HttpResponse:
         browser = sessions.known_browser(request, data["username"])
-        user = passwords.identify(**data, address=sessions.address_of(request), known_browser=browser)
+        user = passwords.identify(**data, address=address_of(request), known_browser=browser)
         return sessions.begin(request, user, destination)
 
     return form_page(request, "registration/login.html", forms.SignInForm, check, next=destination)
@@ -77,7 +78,7 @@ def accept_invitation(request: HttpRequest, token: str) -> HttpResponse:
 
 def ask_for_reset(request: HttpRequest) -> HttpResponse:
     def send(data: dict[str, Any]) -> HttpResponse:
-        passwords.request_reset(data["email"], address=sessions.address_of(request))
+        passwords.request_reset(data["email"], address=address_of(request))
         messages.info(
             request, _("If that address has an account, a link to choose a new password is on its way.")
         )

@@ -1,6 +1,5 @@
 """From a right password to a session. Until any second step is passed, the visitor stays anonymous."""
 
-import ipaddress
 import secrets
 from datetime import timedelta
 
@@ -19,16 +18,6 @@ HALFWAY = "halfway"
 HALFWAY_FOR = timedelta(minutes=15)
 LANGUAGE_PICKED = "language_picked"
 REMEMBERED_FOR = timedelta(days=365)
-
-
-def address_of(request: HttpRequest) -> str:
-    """One IPv6 subscriber has a whole /64 of addresses."""
-    given = request.META.get("REMOTE_ADDR", "")
-    try:
-        address = ipaddress.IPv6Address(given)
-    except ValueError:
-        return given
-    return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), 64), strict=False))
 
 
 def next_page(request: HttpRequest) -> str:
