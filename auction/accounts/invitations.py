@@ -11,6 +11,7 @@ from django.contrib.auth.base_user import AbstractBaseUser
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -156,9 +157,16 @@ def remove(actor: User, person: User) -> None:
     if person == actor:
         raise Conflict("self", _("You cannot remove yourself. Ask another owner or admin."))
     with transaction.atomic():
-        both = directory.people(actor).filter(pk__in=[actor.pk, person.pk])
-        if len(both.select_related(None).order_by("pk").select_for_update()) < 2:
+        owners = Q(company=person.company_id, is_owner=True)
+        concerned = directory.people(actor).filter(Q(pk__in=[actor.pk, person.pk]) | owners)
+        locked = set(concerned.select_related(None).order_by("pk").select_for_update())
+        if not {actor, person} <= locked:
             raise NotFound
+        if {user for user in locked if user.is_owner and user.company_id == person.company_id} == {person}:
+            message = _(
+                "This is the company's only owner. Invite another, and remove this one once they have joined."
+            )
+            raise Conflict("only_owner", message)
         person.is_active = False
         person.save(update_fields=["is_active"])
         Invitation.objects.filter(invited_by=person).delete()

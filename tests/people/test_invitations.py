@@ -136,6 +136,18 @@ def test_nobody_removes_themselves_or_a_stranger(cast):
     assert not User.objects.filter(is_active=False).exists()
 
 
+def test_a_company_keeps_its_last_owner(cast):
+    def remove(person):
+        return cast.client(cast.admin).post(f"/people/{person.pk}/remove/")
+
+    colleague = make_user("colleague", "operator", cast.operator.company)
+    refused = remove(cast.operator)
+    assert (refused.status_code, "Invite another" in refused.text) == (409, True)
+    second = make_user("second", "operator", cast.operator.company, is_owner=True)
+    people = (cast.operator, second, colleague, cast.regulator)
+    assert [remove(person).status_code for person in people] == [302, 409, 302, 302]
+
+
 def test_someone_removed_can_be_invited_to_a_new_account(cast):
     cast.client().post(invited_link(cast, cast.operator), CHOSEN)
     first = User.objects.get(username="new@example.test")
