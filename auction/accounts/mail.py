@@ -3,11 +3,12 @@
 import logging
 from datetime import timedelta
 from email.utils import format_datetime
+from smtplib import SMTPDataError, SMTPRecipientsRefused
 from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.core.mail import EmailMessage, get_connection
+from django.core.mail import EmailMessage
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -17,7 +18,7 @@ from auction.accounts.models.outbox import Letter
 
 logger = logging.getLogger(__name__)
 
-SERVER_TIMEOUT_SECONDS = 20
+SIGN_IN_REQUIRED = 530
 FIRST_RETRY = timedelta(minutes=2)  # also how long a worker has a letter to itself
 MAX_RETRY_DELAY = timedelta(minutes=30)
 KEPT_FOR = timedelta(days=7)
@@ -65,13 +66,25 @@ def _send(letter: Letter) -> None:
         "Auto-Submitted": "auto-generated",
     }
     try:
-        server = get_connection(timeout=settings.EMAIL_TIMEOUT or SERVER_TIMEOUT_SECONDS)
-        EmailMessage(letter.subject, letter.body, to=[letter.to], headers=headers, connection=server).send()
+        EmailMessage(letter.subject, letter.body, to=[letter.to], headers=headers).send()
     except Exception as error:  # each mail back end has errors of its own
-        if timezone.now() - letter.written_at < KEPT_FOR:
-            logger.warning(
-                "Letter %s was not sent and will be tried again: %s", letter.pk, type(error).__name__
-            )
+        code = _reply_code(error)
+        cause = f"{type(error).__name__} {code or ''}".strip()
+        if not _is_final(error, code) and timezone.now() - letter.written_at < KEPT_FOR:
+            logger.warning("Letter %s was not sent and will be tried again: %s", letter.pk, cause)
             return
-        logger.error("Letter %s was given up: %s", letter.pk, type(error).__name__)
+        logger.error("Letter %s was given up: %s", letter.pk, cause)
     letter.delete()
+
+
+def _reply_code(error: Exception) -> int:
+    if isinstance(error, SMTPRecipientsRefused):
+        return min(code for code, _text in error.recipients.values())
+    return getattr(error, "smtp_code", 0)
+
+
+def _is_final(error: Exception, code: int) -> bool:
+    """A refusal of our sign-in or sender is about no one letter, so mail waits for the settings to be mended."""
+    return (
+        isinstance(error, SMTPRecipientsRefused | SMTPDataError) and code >= 500 and code != SIGN_IN_REQUIRED
+    )

@@ -16,7 +16,7 @@ BRIEFING_TURN_SECONDS = 1
 @broker.task("market.mail")
 def send_mail() -> None:
     # One sender at a time, or a mail server that hangs would hold every worker.
-    with broker.lease("mail", 3 * mail.SERVER_TIMEOUT_SECONDS) as held:
+    with broker.lease("mail", 3 * mail.SENDING_TURN.seconds) as held:
         if held:
             mail.send_due()
 
