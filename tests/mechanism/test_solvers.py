@@ -1,6 +1,10 @@
 """The contract that every solver keeps."""
 
 import math
+import os
+import re
+import subprocess
+import sys
 from itertools import product
 from random import Random
 
@@ -74,3 +78,13 @@ def test_a_target_out_of_reach_is_proven_so(solver):
 def test_an_unknown_solver_is_refused():
     with pytest.raises(SolverError, match="no solver 'cplex'"):
         Memory("cplex")
+
+
+def test_a_licence_that_fails_is_named_when_highs_takes_over(tmp_path):
+    pytest.importorskip("gurobipy")
+    (licence := tmp_path / "gurobi.lic").write_text("TYPE=NODE\nVERSION=1\n")
+    script = "from auction.mechanism.solvers import solver_named; print(solver_named('auto').name)"
+    variables = os.environ | {"GRB_LICENSE_FILE": str(licence)}
+    ended = subprocess.run([sys.executable, "-c", script], env=variables, capture_output=True, text=True)
+    assert ended.stdout == "highs\n"
+    assert re.search("Gurobi's licence failed: .*licen", ended.stderr, re.IGNORECASE)

@@ -1,5 +1,6 @@
 """Gurobi, for those who hold a licence."""
 
+import logging
 import math
 import os
 import threading
@@ -13,6 +14,8 @@ from gurobipy import GRB
 from ..engine.arrays import Floats, Ints, Matrix
 from ..errors import SolverError
 from .base import IntegerProgram, IntegerResult
+
+logger = logging.getLogger(__name__)
 
 _TRIAL_LICENCE_SIZE = 2000
 _local = threading.local()
@@ -48,11 +51,17 @@ def _optimize(model: gp.Model, seconds: float) -> None:
 
 @cache
 def has_full_licence() -> bool:
+    """Logs why not. Having only the pip package's licence is usual, so that is no warning."""
     try:
         with _model() as model:
             model.addMVar(_TRIAL_LICENCE_SIZE + 1, ub=1)
             _optimize(model, math.inf)
-    except SolverError:
+    except SolverError as error:
+        cause = error.__cause__
+        if getattr(cause, "errno", None) == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            logger.info("HiGHS is used, as Gurobi found only its size-limited licence.")
+        else:
+            logger.warning("HiGHS is used until this process restarts, as Gurobi's licence failed: %s", cause)
         return False
     return True
 
