@@ -4,6 +4,7 @@ import gc
 import os
 import tempfile
 
+from auction.config import waits
 from auction.config.launcher import free_port
 
 if os.environ.get("AUCTION_TEST_PROCESS") != os.environ.get("PYTEST_XDIST_WORKER", "main"):
@@ -25,5 +26,6 @@ RATE_LIMIT = 20_000  # a test client is faster than any browser
 # A real file or database, under a name that the service's processes work out alike, so that they share it.
 _database = DATABASES["default"]
 if not _database["ENGINE"].endswith("sqlite3"):
+    waits.IDLE_TRANSACTION = 0  # a test is one transaction, solves and all
     _database["NAME"] = DATA_DIR.name.replace("-", "_")
 _database["TEST"] = {"NAME": _database["NAME"]}

@@ -9,12 +9,11 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.utils.translation import gettext as _
 from ninja.errors import HttpError, ValidationError
 
-from auction.core.errors import NotFound, Refusal, TooMany, Unavailable
+from auction.core.errors import NotFound, Refusal, TooMany, Unavailable, as_unavailable
 
 logger = logging.getLogger(__name__)
 
 HANDLED = (Exception, Http404, HttpError, ValidationError)
-OUTAGE_RETRY_SECONDS = 2
 
 
 def refusal_with(status: int, code: str, message: str) -> Refusal:
@@ -31,7 +30,7 @@ def reply_to(request: HttpRequest, error: Any) -> HttpResponse:
     if isinstance(refusal, TooMany):
         response["Retry-After"] = refusal.retry_after
     elif refusal.status == Unavailable.status:
-        response["Retry-After"] = OUTAGE_RETRY_SECONDS
+        response["Retry-After"] = Unavailable.retry_after
     elif refusal.status == 401:
         response["WWW-Authenticate"] = "Bearer"
     return response
@@ -48,7 +47,7 @@ def _as_refusal(request: HttpRequest, error: Exception) -> Refusal:
         return _invalid(error.errors[0])
     logger.error("%s %s failed", request.method, request.path, exc_info=error)
     if isinstance(error, OperationalError):
-        return Unavailable("unavailable", _("The service is busy. Send the same request again."))
+        return as_unavailable(error)
     return refusal_with(500, "server_error", _("Something went wrong on the server."))
 
 

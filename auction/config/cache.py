@@ -1,7 +1,27 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
+import redis
 from django.core.cache.backends.redis import RedisCache, RedisCacheClient
+
+from auction.config.waits import asking_broker
+
+
+class Client(redis.Redis):
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        with asking_broker():
+            try:
+                yield
+            except redis.TimeoutError:  # after a failover the idle connections are silent too
+                self.connection_pool.disconnect(inuse_connections=False)
+                raise
+
+    def execute_command(self, *args: Any, **options: Any) -> Any:
+        with self.asking():
+            return super().execute_command(*args, **options)
 
 
 class LastingClient(RedisCacheClient):
@@ -9,7 +29,7 @@ class LastingClient(RedisCacheClient):
 
     @cached_property
     def _redis(self) -> Any:
-        return super().get_client(write=True)
+        return Client(connection_pool=super().get_client(write=True).connection_pool)
 
     def get_client(self, key: Any = None, *, write: bool = False) -> Any:
         return self._redis
@@ -27,10 +47,12 @@ class SharedPoolRedisCache(RedisCache):
     def tally(self, key: str, amount: int, seconds: int) -> int:
         """`add` and `incr` in one exchange with the broker, where they would take three."""
         key = self.make_and_validate_key(key)
-        together = self._cache.get_client(write=True).pipeline()
+        client: Any = self._cache.get_client(write=True)
+        together = client.pipeline()
         together.incrby(key, amount)
         together.expire(key, seconds)
-        return together.execute()[0]
+        with client.asking():
+            return together.execute()[0]
 
     @cached_property
     def _cache(self) -> RedisCacheClient:

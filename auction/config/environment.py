@@ -7,10 +7,12 @@ from email.utils import parseaddr
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any, NoReturn
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult, parse_qs, urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
+
+from auction.config import waits
 
 LOOPBACK_NAMES = ["127.0.0.1", "localhost"]
 SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
@@ -92,6 +94,13 @@ def site(name: str, *, https: bool) -> SplitResult:
 
 def broker(name: str) -> str:
     url = _url(name, ("redis", "rediss"), r"(/\d*)?", "redis://:password@host:6379/0")
+    checks = parse_qs(url.query).get("ssl_cert_reqs")
+    if checks not in (None, ["required"], ["optional"], ["none"]):
+        refuse(name, "a URL whose ssl_cert_reqs, if it has one, is required or none")
+    if (
+        url.scheme == "rediss" and not checks
+    ):  # or Celery would give the password to anyone with any certificate
+        url = url._replace(query=f"{url.query}&ssl_cert_reqs=required".lstrip("&"))
     return url.geturl()
 
 
@@ -101,7 +110,8 @@ def database(name: str, sqlite_file: Path) -> dict[str, Any]:
     if not url.scheme:
         # IMMEDIATE is the auction's lock on SQLite; FULL puts a bid on disk before it is acknowledged.
         pragmas = "PRAGMA journal_mode=WAL;PRAGMA synchronous=FULL;"
-        options: dict[str, Any] = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": pragmas}
+        options: dict[str, Any] = {"transaction_mode": "IMMEDIATE", "init_command": pragmas}
+        options["timeout"] = waits.SQLITE_LOCK
         return {"ENGINE": "django.db.backends.sqlite3", "NAME": str(sqlite_file), "OPTIONS": options}
     from psycopg import ProgrammingError  # slow to load, and SQLite needs none of it
     from psycopg.conninfo import make_conninfo

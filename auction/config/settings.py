@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from auction.config import environment
+from auction.config import environment, waits
 
 PACKAGE_DIR = Path(__file__).resolve().parents[1]
 INSTALLED_FROM_WHEEL = (PACKAGE_DIR / "bundled").is_dir()
@@ -112,12 +112,13 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # With no broker (a command run while nothing else is up), changes wait in the database for the sweep.
 CACHES: dict[str, Any] = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
 CHANNEL_LAYERS: dict[str, Any] = {"default": {"BACKEND": "channels.layers.InMemoryChannelLayer"}}
+BROKER_TIMEOUTS: dict[str, Any] = {"socket_timeout": waits.BROKER, "socket_connect_timeout": waits.BROKER}
 if BROKER_URL:
     CACHES["default"] = {
         "BACKEND": "auction.config.cache.SharedPoolRedisCache",
         "LOCATION": BROKER_URL,
         "KEY_PREFIX": "cache",
-        "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1, "max_connections": 1000},
+        "OPTIONS": {**BROKER_TIMEOUTS, "max_connections": 1000},
     }
     CHANNEL_LAYERS["default"] = {
         "BACKEND": "channels_redis.core.RedisChannelLayer",
@@ -126,7 +127,9 @@ if BROKER_URL:
     }
 QUEUES = ("clearing", "prices", "quotes", "heatmap", "background")
 CELERY_BROKER_URL = BROKER_URL or "memory://"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "max_retries": 0}
+# A worker's wait for tasks has no timeout. Only the health check finds that its connection has gone silent.
+CELERY_BROKER_TRANSPORT_OPTIONS = {**BROKER_TIMEOUTS, "max_retries": 0, "health_check_interval": 5}
+CELERY_BROKER_POOL_ACQUIRE_TIMEOUT = waits.BROKER
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_PUBLISH_RETRY = False

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.db import OperationalError
 from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 
@@ -48,6 +49,17 @@ class TooMany(Refusal):
 
 class Unavailable(Refusal):
     status = 503
+    retry_after = 2
+
+
+class LockTimeout(OperationalError):
+    """Not a refusal: a worker that stores refusals as final must try this again."""
+
+
+def as_unavailable(error: OperationalError) -> Unavailable:
+    if isinstance(error, LockTimeout):
+        return Unavailable("unavailable", _("Another change is holding this one up. Send it again."))
+    return Unavailable("unavailable", _("The service is busy. Send the same request again."))
 
 
 @contextmanager

@@ -12,6 +12,8 @@ from django.db import transaction
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
+from auction.config.waits import BrokerSilent, asking_broker
+
 logger = logging.getLogger(__name__)
 
 QUEUED_SECONDS = 3
@@ -23,6 +25,8 @@ _queues: dict[str, str] = {}  # by task name
 def tolerating_outage() -> Iterator[None]:
     try:
         yield
+    except BrokerSilent:  # logged when the silence began
+        pass
     except (RedisError, OperationalError, OSError) as error:
         logger.warning("The broker did not answer: %s", type(error).__name__)
 
@@ -81,7 +85,7 @@ def wake(task: Task, *ids: int) -> None:
 
     def send() -> None:
         if settings.BROKER_URL and first_in(QUEUED_SECONDS, _queued_key(task.name, ids)):
-            with tolerating_outage():
+            with tolerating_outage(), asking_broker():
                 current_app.send_task(task.name, ids, queue=_queues[task.name], expires=TASK_EXPIRY_SECONDS)
 
     transaction.on_commit(send)

@@ -2,27 +2,51 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
 from django.db.models import QuerySet
 
+from auction.config import waits
+from auction.core.errors import LockTimeout
 from auction.core.prepared import columns, instance, prepared
 from auction.market.models import Auction
 
 CITY_LOCK_ID = 0x534B59
+LOCK_TIMEOUT_CODES = ("55P03", "SQLITE_BUSY")
 _sqlite_writer = threading.Lock()
 
 
 @contextmanager
 def write_transaction() -> Iterator[None]:
-    """SQLite's waiters poll, ever more slowly, so one could starve. Within a process they queue to begin."""
-    must_queue = connection.vendor == "sqlite" and not connection.in_atomic_block
-    with ExitStack() as begun:
-        with _sqlite_writer if must_queue else nullcontext():
-            begun.enter_context(transaction.atomic())
+    """Raises LockTimeout, having stored nothing, if it waits too long for any lock."""
+    try:
+        with ExitStack() as begun:
+            with _turn_to_begin():
+                begun.enter_context(transaction.atomic())
+            yield
+    except OperationalError as error:
+        cause = getattr(error.__cause__, "sqlstate", None) or getattr(
+            error.__cause__, "sqlite_errorname", None
+        )
+        if cause in LOCK_TIMEOUT_CODES:
+            raise LockTimeout("Another transaction kept its lock too long.") from error
+        raise
+
+
+@contextmanager
+def _turn_to_begin() -> Iterator[None]:
+    """SQLite's waiters poll, ever more slowly, so one could starve. Within a process they queue."""
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
         yield
+        return
+    if not _sqlite_writer.acquire(timeout=waits.SQLITE_LOCK):
+        raise LockTimeout("The queue for SQLite's lock did not move.")
+    try:
+        yield
+    finally:
+        _sqlite_writer.release()
 
 
 @contextmanager
@@ -45,7 +69,7 @@ def _lock(auction_id: int) -> QuerySet[Any, Any]:
 @contextmanager
 def locked_city() -> Iterator[None]:
     """Keeps an opening auction from missing a new zone, or another auction that is opening."""
-    with transaction.atomic():
+    with write_transaction():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CITY_LOCK_ID])

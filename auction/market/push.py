@@ -11,6 +11,7 @@ from channels.layers import get_channel_layer
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 
+from auction.config.waits import asking_broker
 from auction.market import broker
 from auction.market.models import Auction
 from auction.market.selectors import feed
@@ -77,7 +78,7 @@ def send(group_name: str, message: dict[str, Any]) -> None:
 def send_event(group_name: str, event: dict[str, Any]) -> None:
     layer = get_channel_layer()
     assert layer is not None
-    with broker.tolerating_outage():
+    with broker.tolerating_outage(), asking_broker():
         sending = asyncio.wait_for(layer.group_send(group_name, {**event, "group": group_name}), SEND_SECONDS)
         asyncio.run_coroutine_threadsafe(sending, _sending_loop(os.getpid())).result()
 

@@ -1,7 +1,7 @@
 """The sweep: finds in the database whatever is due or behind, whether or not its task was lost."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 
 from django.db import close_old_connections
@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from auction.accounts import keys, throttle
+from auction.core.errors import LockTimeout
 from auction.market import broker
 from auction.market.accounting import tasks as accounting_tasks
 from auction.market.bookings import tasks as booking_tasks
@@ -33,16 +34,25 @@ HEAT_KEPT_UP_AFTER_SETTLING = timedelta(hours=1)
 
 def close_due_auctions() -> None:
     due = Auction.objects.filter(state=Auction.State.OPEN, closes_at__lte=timezone.now())
-    for auction_id in due.values_list("pk", flat=True):
-        close_if_due(auction_id)
+    _each(close_if_due, due.values_list("pk", flat=True))
     overdue = Auction.objects.filter(state__in=Auction.RUNNING, starts_at__lt=timezone.now() - SETTLING_GRACE)
-    for auction_id in overdue.values_list("pk", flat=True):
-        cancel_if_overdue(auction_id)
+    _each(cancel_if_overdue, overdue.values_list("pk", flat=True))
 
 
 def end_waits() -> None:
-    for auction_id in waiting.due():
-        waiting.end_waits(auction_id)
+    _each(waiting.end_waits, waiting.due())
+
+
+def _each(act: Callable[[int], object], auction_ids: Iterable[int]) -> None:
+    """An auction whose lock is stuck must not keep the others from their turn."""
+    stuck = None
+    for auction_id in auction_ids:
+        try:
+            act(auction_id)
+        except LockTimeout as error:
+            stuck = error
+    if stuck:
+        raise stuck
 
 
 def wake_solvers() -> None:

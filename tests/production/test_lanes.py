@@ -1,4 +1,5 @@
 import asyncio
+import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,7 @@ from django.urls import path
 from django.utils import translation
 
 from auction.web.guards.lanes import Lane
+from tests.cast import eventually
 
 pytestmark = pytest.mark.django_db  # each request begins by tidying the connections
 
@@ -75,3 +77,16 @@ def test_a_slow_sender_holds_up_nobody(crowd):
         return quick, await reply(slow)
 
     assert run(story) == ("quick en", "slow en at last")
+
+
+def test_a_turn_that_does_not_come_is_a_503_but_one_that_has_begun_is_finished(crowd, monkeypatch):
+    async def story():
+        first = await crowd.ask("first")
+        await asyncio.to_thread(eventually, lambda: crowd.answered)
+        late = await reply(await crowd.ask("late"))
+        crowd.gate.set()
+        return await reply(first), json.loads(late)["error"]["code"]
+
+    monkeypatch.setattr("auction.web.guards.lanes.TURN_WAIT_SECONDS", 0.5)
+    assert run(story) == ("first en", "unavailable")
+    assert crowd.answered == ["first"]

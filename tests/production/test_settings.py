@@ -29,6 +29,7 @@ def settings_from(**changes):
         ("AUCTION_DATABASE_URL", "postgresql://auction:hunter2@127.0.0.1/auction?ssl=yes"),
         ("AUCTION_BROKER_URL", "amqp://:hunter2@127.0.0.1"),
         ("AUCTION_BROKER_URL", "redis://:hunter2@[::1/0"),
+        ("AUCTION_BROKER_URL", "rediss://:hunter2@127.0.0.1/0?ssl_cert_reqs=CERT_NONE"),
         ("AUCTION_SMTP_URL", "mail.example.test"),
         ("AUCTION_MAIL_FROM", "nobody"),
         ("AUCTION_TRUSTED_PROXIES", "the proxy"),

@@ -48,8 +48,10 @@ def health(viewer: User, auction: Auction) -> dict[str, Any]:
 def _service() -> dict[str, Any]:
     """`queued` is None when the broker does not answer."""
     if settings.BROKER_URL:
-        patience: dict[str, Any] = {"socket_timeout": 1, "socket_connect_timeout": 1}
-        with broker.tolerating_outage(), Redis.from_url(settings.BROKER_URL, **patience) as client:
+        with (
+            broker.tolerating_outage(),
+            Redis.from_url(settings.BROKER_URL, **settings.BROKER_TIMEOUTS) as client,
+        ):
             lengths = client.pipeline()
             for queue in settings.QUEUES:
                 lengths.llen(queue)

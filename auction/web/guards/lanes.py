@@ -10,16 +10,20 @@ import re
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import Context
+from functools import partial
 from typing import IO, Any
 
 from django.core import signals
 from django.core.exceptions import RequestAborted
 from django.core.handlers.asgi import ASGIHandler
 from django.db import connection
-from django.http import HttpResponseBase
+from django.http import HttpResponseBase, JsonResponse
+
+from auction.core.errors import Unavailable
 
 Application = Callable[[Any, Any, Any], Awaitable[None]]
 
+TURN_WAIT_SECONDS = 30
 AT_ONCE = {
     r"GET /auctions/\d+/heat/.*": 1,
     r"POST /api/v1/auctions/\d+/(missions|bids|raises)": 2,
@@ -45,7 +49,11 @@ class Lane(ASGIHandler):
         turn = self._threads.submit(Context().run, self._answer, scope, body)
         answer, hang_up = asyncio.wrap_future(turn), asyncio.ensure_future(receive())
         try:
-            await asyncio.wait([answer, hang_up], return_when=asyncio.FIRST_COMPLETED)
+            either = partial(asyncio.wait, [answer, hang_up], return_when=asyncio.FIRST_COMPLETED)
+            if not (await either(timeout=TURN_WAIT_SECONDS))[0] and turn.cancel():
+                await self.send_response(_busy(), send)
+                return
+            await either()
             if answer.done():
                 await self.send_response(answer.result(), send)
         finally:
@@ -60,6 +68,16 @@ class Lane(ASGIHandler):
             assert response is not None
             response.close()  # which gives back the database's connection
         return response
+
+
+def _busy() -> JsonResponse:
+    """For those who queue behind requests that are waiting for a lock or a silent database."""
+    error = {
+        "code": "unavailable",
+        "message": "The service is busy. Send the same request again.",
+        "field": None,
+    }
+    return JsonResponse({"error": error}, status=503, headers={"Retry-After": str(Unavailable.retry_after)})
 
 
 def _keep_sqlite_open() -> None:

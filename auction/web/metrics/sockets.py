@@ -19,7 +19,7 @@ KEY_PREFIX = "sockets:"
 
 @cache
 def broker_client() -> Redis:
-    return Redis.from_url(settings.BROKER_URL, socket_timeout=2, socket_connect_timeout=1)
+    return Redis.from_url(settings.BROKER_URL, **settings.BROKER_TIMEOUTS)
 
 
 def counting_sockets(application: Application) -> Application:

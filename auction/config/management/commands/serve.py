@@ -42,7 +42,10 @@ class Command(BaseCommand):
 
 def _pool_connections() -> None:
     """Each request has a thread of its own, so only here is a pool of use; and this process never forks."""
+    from auction.config.postgresql.base import Connection
+
     connection.settings_dict["OPTIONS"]["pool"] = {
+        "connection_class": Connection,
         "min_size": 2,
         "max_size": settings.DATABASE_POOL,
         "timeout": 10,
