@@ -92,6 +92,7 @@ def test_each_role_gets_what_the_table_allows_and_nothing_that_is_anothers(world
         assert world.secrets[side.user.company_id] - seen[role] == set()
     for role in ("admin", "regulator"):
         unseen = everything - seen[role] - {"prices on tile {}/{}".format(*world.sides[0].tile)}
+        unseen -= world.aircraft_secrets  # a company's own business, like its drafts
         assert {str(secret).partition("-")[2] for secret in unseen} == {"draft", "sheet", "key"}
 
 

@@ -138,6 +138,7 @@ class World:
     def __init__(self, cast):
         self.cast, self.sides = cast, sides_of(cast)
         self.secrets = {cast.outsider.company_id: {"Elsewhere"}, None: set()}
+        self.aircraft_secrets = set()
         self.keys, self._belongings, self._bidding = {}, {}, {}
         for user in (cast.admin, cast.regulator):
             self._give_key(user, f"{user.username}-key")
@@ -171,6 +172,7 @@ class World:
         hub = hub_services.propose(owner, name=f"{word}-proposal", position=place, radius_m=500)
         winch_m = 20 + company.pk + 0.4173
         aircraft.describe(owner, autopilot="ardupilot", winch_height_m=winch_m)
+        self.aircraft_secrets.add(str(winch_m))
         self._belongings[owner] |= {"user_id": colleague.pk, "invitation_id": invitation.pk, "hub_id": hub.pk}
         self.secrets[company.pk] = {
             *company.hubs.values_list("name", flat=True),
