@@ -14,6 +14,7 @@ from auction.accounts.models import Company, Role, User
 from auction.core.errors import Refusal
 from auction.market.models import Auction, Cap, Hub, NoFlyZone
 from auction.market.planning import wishes
+from auction.market.presets import CITY
 from auction.market.selectors import access
 from auction.market.services import bidding, caps, lifecycle
 from auction.market.services.bidding import NewMission, Offer
@@ -93,9 +94,10 @@ def load_busy_hour(
     cap_percent: Decimal | None = None,
     operators: Collection[str] = sendai.OPERATORS,
     starts: datetime | None = None,
+    rules: Mapping[str, Any] = CITY,
 ) -> Auction:
     """Open an auction on the city preset, with these operators' wishes. All of it is stored, or none."""
-    settings = busy_hour.settings(starts or _first_departure(open_for))
+    settings = busy_hour.settings(starts or _first_departure(open_for), rules)
     demand = busy_hour.missions(seed) if operators else []
     with transaction.atomic():
         auction, _hubs = _open(busy_hour.DEMAND, settings, open_for, cap_percent)
