@@ -45,7 +45,7 @@ def test_a_preview_shows_what_moves_and_changes_nothing(cast):
     outcome = found["outcome"]
     assert (outcome["before"]["value"], outcome["after"]["value"]) == (700, 660)
     assert (outcome["lost"], outcome["gained"]) == ([missions[0].pk], [missions[3].pk])
-    assert outcome["after"]["companies"][str(cast.rival.company_id)]["missions"] == 1
+    assert [company["flights"] for company in outcome["after"]["companies"]] == [2, 1]
     assert [(point["level"], point["value"]) for point in found["curve"]] == [
         (0, 0),
         (1, 460),

@@ -220,7 +220,7 @@ def test_a_better_allocation_with_no_new_bid_is_shown_but_is_not_news(cast, unpr
 
 
 def test_bidding_an_estimated_quote_wins_though_another_worker_clears(cast, unproven, monkeypatch):
-    unproven()
+    unproven(flight_fee=100)
     search_a_round(cast)
     monkeypatch.setattr("auction.mechanism.engine.memory._MAX_FRACTIONAL", -1)
     for minute in (0, 10, 20):

@@ -165,6 +165,8 @@ API = [
     *write(BIDDERS, "api:quote-mission"),
     *get(AUTHORITY, "api:list-companies api:list-zones api:list-results api:list-payments api:list-events"),
     *write(ADMIN, "api:create-auction", send.auction_body),
+    *write(ADMIN, "api:ask-for-cap-preview", {"max_share_percent": 60}),
+    *get(ADMIN, "api:get-cap-preview"),
     *write(ADMIN, "api:set-caps", {"caps": [], **send.REASON}, method="PUT"),
     *write(ADMIN, "api:open-auction", state="draft"),
     *write(ADMIN, "api:close-auction api:stop-calendar"),

@@ -15,6 +15,7 @@ from auction.api.paging import Paging
 from auction.api.schemas import auctions as schemas
 from auction.api.schemas.authority import Me
 from auction.market.models import Auction, Hub, Mission
+from auction.market.previews.selectors import cap_warnings
 from auction.market.schedules import clashes
 from auction.market.selectors import access, awards, feed, heat, listings, maps
 from auction.market.services import watching
@@ -56,7 +57,7 @@ def auction_json(auction: Auction) -> schemas.Auction:
 
 def caps_json(request: Call, auction: Auction) -> schemas.Caps:
     caps = access.caps(request.user, auction).values("id", "kind", "company", "percent", "limit", "area")
-    return schemas.Caps.model_validate({"caps": list(caps)})
+    return schemas.Caps.model_validate({"caps": list(caps), "warnings": cap_warnings(request.user, auction)})
 
 
 @routes.add("GET", "/me", None, Me)

@@ -18,10 +18,13 @@ from auction.api.routes.auctions import AUCTION, auction_json, caps_json
 from auction.api.routes.oversight import zone_json
 from auction.api.schemas import authority as schemas
 from auction.api.schemas.auctions import Auction, Caps, NewAuction, NewCap
+from auction.api.schemas.previews import CapPreview, NewCapPreview
 from auction.core.errors import Refusal, about
 from auction.market import models
 from auction.market.checks import checked_text
 from auction.market.clearing import settlement
+from auction.market.previews.selectors import cap_preview
+from auction.market.previews.services import ask_for_preview
 from auction.market.selectors import access, listings
 from auction.market.services import admission, caps, lifecycle, voiding
 from auction.market.zones import selectors as zone_selectors
@@ -70,14 +73,41 @@ def set_caps(request: Call, auction_id: int, body: schemas.NewCaps) -> Any:
     Bidders in an open auction are told the reason.
     """
     auction = access.auction(request.user, auction_id)
-    rows = []
-    for index, cap in enumerate(body.caps):
-        with about("caps", index):
-            rows.append(_cap(cap))
-            caps.check_caps(auction, rows[-1:])
+    rows = _caps(auction, body.caps)
     return once(
         request, lambda: caps_json(request, caps.set_caps(request.user, auction_id, rows, reason=body.reason))
     )
+
+
+@routes.add("POST", f"{AUCTION}/cap-previews", Scope.ADMIN, CapPreview, status=201)
+def ask_for_cap_preview(request: Call, auction_id: int, body: NewCapPreview) -> Any:
+    """Ask what other caps would do
+
+    Nothing changes. Fetch it until it is `finished`. It replaces your last preview.
+    """
+    auction = access.auction(request.user, auction_id)
+    rows = _caps(auction, body.caps)
+
+    def ask() -> CapPreview:
+        asked = ask_for_preview(request.user, auction_id, rows, max_share=body.max_share_percent)
+        return CapPreview.model_validate(cap_preview(request.user, auction, asked.pk))
+
+    return once(request, ask, status=201)
+
+
+@routes.read(f"{AUCTION}/cap-previews/{{int:preview_id}}", CapPreview)
+def get_cap_preview(request: Call, auction_id: int, preview_id: int) -> Any:
+    """A preview of caps"""
+    return cap_preview(request.user, access.auction(request.user, auction_id), preview_id)
+
+
+def _caps(auction: models.Auction, given: list[NewCap]) -> list[models.Cap]:
+    rows = []
+    for index, cap in enumerate(given):
+        with about("caps", index):
+            rows.append(_cap(cap))
+            caps.check_caps(auction, rows[-1:])
+    return rows
 
 
 def _cap(cap: NewCap) -> models.Cap:

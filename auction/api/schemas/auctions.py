@@ -165,6 +165,7 @@ class Cap(NewCap):
 
 class Caps(Output):
     caps: list[Cap]
+    warnings: list[str] = Field(description="For admins: caps that are allowed, but probably not meant.")
 
 
 class ResultState(Output):

@@ -12,7 +12,7 @@ class CapPreview(models.Model):
     result = models.ForeignKey("Result", models.CASCADE, related_name="+")
     caps = models.JSONField()  # in the bid book's format
     varied = models.PositiveIntegerField(null=True)  # the index of the cap whose level is plotted
-    # The wish that no company has more than this percentage of the flights. Its cap joins `caps` once found.
+    # The wish that no company has more than this percentage of the flights.
     max_share = models.DecimalField(max_digits=4, decimal_places=1, null=True)
     outcome = models.JSONField(null=True)
     curve = models.JSONField(default=list)  # {"level", "value", "bound"}

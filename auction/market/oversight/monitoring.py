@@ -11,12 +11,11 @@ from django.utils import timezone
 from redis import Redis
 
 from auction.accounts.models import User
-from auction.accounts.roles import require_admin, require_authority
+from auction.accounts.roles import require_authority
 from auction.market import broker
 from auction.market.clearing.settlement import final_bills, remaining_gap
 from auction.market.clearing.tasks import WORKER_SEEN_KEY
 from auction.market.models import Auction
-from auction.market.models.previews import CapPreview
 from auction.market.selectors import access
 
 SOLVES_SUMMARISED = 50
@@ -74,18 +73,6 @@ def _solves(auction: Auction) -> dict[str, Any] | None:
         "median": statistics.median(seconds),
         "longest": max(seconds),
         "unproven": sum(bool(result.gap) for result in latest),
-    }
-
-
-def cap_preview(viewer: User, auction: Auction, preview_id: int) -> dict[str, Any]:
-    require_admin(viewer)
-    preview = access.one(CapPreview.objects.filter(auction=auction).select_related("result"), preview_id)
-    return {
-        "revision": preview.result.revision,
-        "finished": preview.finished,
-        "outcome": preview.outcome,
-        "kind": None if preview.varied is None else preview.caps[preview.varied]["kind"],
-        "curve": preview.curve,
     }
 
 

@@ -29,6 +29,15 @@ class Share:
     afterwards: bool  # no bill was published for this revision
     is_estimate: bool  # a settled bill is what is owed, whatever it rests on
     credit: int
+    fees: int  # for the flights won, and part of the payment
+
+    @property
+    def net_value(self) -> int:
+        return self.value_won - self.fees
+
+    @property
+    def vcg(self) -> int:
+        return self.payment.amount - self.fees
 
     @property
     def due(self) -> int:
@@ -49,9 +58,10 @@ def shares(viewer: User, analysis: Analysis) -> list[Share]:
     for pk, name in auction.companies.values_list("pk", "name"):
         counts = dict(analysis.companies[str(pk)])
         worked_out = counts.pop("payment", {})
+        counts["fees"] = auction.flight_fee * counts["missions_won"]
         payment = Payment(**(bills.get(pk) or worked_out))
-        marks = {"afterwards": pk not in bills, "is_estimate": not (payment.proven or analysis.is_final)}
-        found.append(Share(pk, name, payment=payment, credit=credits.get(pk, 0), **marks, **counts))
+        counts |= {"afterwards": pk not in bills, "is_estimate": not (payment.proven or analysis.is_final)}
+        found.append(Share(pk, name, payment=payment, credit=credits.get(pk, 0), **counts))
     return found
 
 

@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django.db.models import F
 
-from auction import mechanism
-from auction.market.clearing.limits import THOROUGH_EFFORT
 from auction.market.clearing.replica import Replica
 from auction.market.models.previews import CapPreview
-from auction.mechanism import Allocation, Bid, Book, Cap, Memory
+from auction.market.previews import comparing
+from auction.market.previews.trials import Trial
+from auction.mechanism import Cap
 
-OUTCOME_SECONDS = 10
-POINT_SECONDS = 3
 PLOT_STEPS = 6
 MAX_ATTEMPTS = 2
 
@@ -38,74 +37,52 @@ def work_out(preview_id: int) -> None:
 
 def _progress(preview: CapPreview) -> Iterator[dict[str, Any]]:
     replica = Replica(preview.auction_id)
-    book, before = replica.state_of(preview.result)
-    book = replace(book, caps=tuple(Cap.from_dict(cap) for cap in preview.caps))
-    after = mechanism.winners(
-        book,
-        standing=before.winners,
-        memory=replica.memory,
-        time_limit=OUTCOME_SECONDS,
-        effort=THOROUGH_EFFORT,
-    )
-    yield {"outcome": _outcome(book, before, after)}
+    before, fee = Trial(*replica.state_of(preview.result), replica.memory), replica.replayed.fee
+    if not before.proven:  # or what a longer search gains would be put down to the caps
+        before = before.searched(before.book.caps)
+    _ = before.payments  # while the memory still holds this book
+    numbered = {number: Cap.from_dict(cap) for number, cap in enumerate(preview.caps, 1)}
+    answers = []
+    if preview.max_share is None:
+        after = before.under(tuple(numbered.values()))
+    else:
+        # The cap that is found takes the place of any other on each company's missions.
+        numbered = {number: cap for number, cap in numbered.items() if cap.kind != "missions" or cap.bidder}
+        after, answer = comparing.within_share(
+            before, tuple(numbered.values()), Fraction(preview.max_share) / 100
+        )
+        answers = [answer]
+    outcome = comparing.outcome(before, after, numbered, fee)
+    limit = answers[0].get("limit") if answers else None
+    yield {"outcome": outcome | {"findings": answers + outcome["findings"], "limit": limit}}
     if preview.varied is not None:
         curve = []
-        for point in _points(book, preview.varied, after, replica.memory):
+        for point in _points(after, list(numbered.values()), preview.varied, fee):
             curve.append(point)
             yield {"curve": sorted(curve, key=lambda each: each["level"])}
 
 
-def _won(book: Book, allocation: Allocation) -> list[Bid]:
-    return [bid for bid in book.bids if bid.id in allocation.winners]
-
-
-def _outcome(book: Book, before: Allocation, after: Allocation) -> dict[str, Any]:
-    was, now = ({int(bid.mission): bid.id for bid in _won(book, each)} for each in (before, after))
-    return {
-        "before": _totals(book, before),
-        "after": _totals(book, after),
-        "lost": sorted(was.keys() - now.keys()),
-        "gained": sorted(now.keys() - was.keys()),
-        "rerouted": sorted(mission for mission in was.keys() & now.keys() if was[mission] != now[mission]),
-    }
-
-
-def _totals(book: Book, allocation: Allocation) -> dict[str, Any]:
-    companies: dict[str, dict[str, int]] = {}
-    for bid in _won(book, allocation):
-        own = companies.setdefault(bid.bidder, {"missions": 0, "cells": 0})
-        own["missions"] += 1
-        own["cells"] += len(bid.cells)
-    return {"value": allocation.value, "bound": allocation.bound, "companies": companies}
-
-
-def _points(book: Book, index: int, chosen: Allocation, memory: Memory) -> Iterator[dict[str, Any]]:
+def _points(chosen: Trial, others: list[Cap], index: int, fee: int) -> Iterator[dict[str, Any]]:
     """From level 0 up to where the cap stops binding, with the other caps as proposed."""
-    cap, others = book.caps[index], book.caps[:index] + book.caps[index + 1 :]
+    cap, cells_total = others.pop(index), chosen.book.cells_total
 
-    def solve(standing: Allocation, *caps: Cap) -> Allocation:
-        changed = replace(book, caps=(*others, *caps))
-        return mechanism.winners(
-            changed,
-            standing=standing.winners,
-            memory=memory,
-            time_limit=POINT_SECONDS,
-            effort=THOROUGH_EFFORT,
-        )
-
-    def point(level: Cap, found: Allocation) -> dict[str, Any]:
+    def point(level: Cap, trial: Trial) -> dict[str, Any]:
         shown = float(level.percent) if cap.kind == "cell_share" else level.limit
-        return {"level": shown, "value": found.value, "bound": found.bound, "chosen": level is cap}
+        found, fees = trial.allocation, fee * len(trial.won)
+        return {
+            "level": shown,
+            "value": found.value + fees,
+            "bound": found.bound + fees,
+            "chosen": level is cap,
+        }
 
     yield point(cap, chosen)
-    free = solve(chosen)
-    won = _won(book, free)
-    bidders = {bid.bidder for bid in won if cap.applies_to(bid.bidder)}
-    most = max((sum(cap.use(bid.cells) for bid in won if bid.bidder == each) for each in bidders), default=0)
+    free = chosen.under(tuple(others))
+    most = free.most_used(cap)
     steps = {math.ceil(most * step / PLOT_STEPS) for step in range(PLOT_STEPS + 1)}
-    for allowance in sorted(steps - {cap.allowance(book.cells_total)}, reverse=True):
-        level = _allowing(cap, allowance, book.cells_total or 1)
-        yield point(level, free if allowance == most else solve(chosen, level))
+    for allowance in sorted(steps - {cap.allowance(cells_total)}, reverse=True):
+        level = _allowing(cap, allowance, cells_total or 1)
+        yield point(level, free if allowance == most else free.under((*others, level)))
 
 
 def _allowing(cap: Cap, allowance: int, cells_total: int) -> Cap:

@@ -6,7 +6,7 @@ from auction.market import broker
 from auction.market.models.previews import CapPreview
 from auction.market.previews import solving
 
-PREVIEW_LEASE_SECONDS = 90
+PREVIEW_LEASE_SECONDS = 300
 
 
 @broker.task("market.preview")

@@ -14,7 +14,7 @@ from auction.airspace import Volume
 from auction.core.errors import Conflict, Refusal
 from auction.market.errors import as_refusals
 from auction.market.models import Auction, Cap
-from auction.market.oversight import monitoring
+from auction.market.previews import selectors as preview_selectors
 from auction.market.previews import services as preview_services
 from auction.market.selectors import access
 from auction.market.services.caps import MAX_CAPS, check_caps, set_caps
@@ -29,13 +29,24 @@ from auction.web.forms import NumberField, WholeField, cleaned
 from auction.web.viewing import Request, for_admins, viewed_auction
 
 
+class PercentField(NumberField):
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(value and value.strip().rstrip("%％"))
+
+
 class CapForm(VolumeForm):
-    kind = forms.ChoiceField(label=_("Limit on"), choices=Cap.Kind.choices)
+    kind = forms.ChoiceField(label=_("Limit on"), choices=Cap.Kind.choices, initial=Cap.Kind.MISSIONS)
     company: "forms.ModelChoiceField[Company]" = forms.ModelChoiceField(
         label=_("For"), queryset=None, required=False, empty_label=_("Each company")
     )
-    percent = NumberField(
-        label=_("At most (% of the cells on sale)"), required=False, min_value=0, max_value=100
+    percent = PercentField(
+        label=_("At most (% of the cells on sale)"),
+        help_text=_(
+            "This is not a share of flights. Most cells are never sold, so even 1% may limit nobody."
+        ),
+        required=False,
+        min_value=0,
+        max_value=100,
     )
     limit = WholeField(label=_("At most"), required=False, min_value=0)
     area = forms.CharField(
@@ -73,8 +84,9 @@ class CapForm(VolumeForm):
         return cap
 
 
-class PlotForm(forms.Form):
+class PreviewForm(forms.Form):
     varied = forms.IntegerField(required=False)
+    max_share = PercentField(label=_("No company above (% of flights)"), required=False)
 
 
 def _posted_caps(request: Request, auction: Auction) -> list[Cap]:
@@ -101,7 +113,8 @@ def apply_caps(request: Request, auction_id: int) -> JsonResponse:
     if request.POST.get("replacing", "") != _cap_ids(request, auction):
         raise Conflict("caps_changed", gettext("The caps changed after you opened this page. Reload it."))
     set_caps(request.user, auction_id, caps, reason=posted_reason(request))
-    return JsonResponse({"ids": _cap_ids(request, auction)})
+    warnings = preview_selectors.cap_warnings(request.user, auction)
+    return JsonResponse({"ids": _cap_ids(request, auction), "warnings": warnings})
 
 
 @require_POST
@@ -109,7 +122,7 @@ def apply_caps(request: Request, auction_id: int) -> JsonResponse:
 def ask_for_preview(request: Request, auction_id: int) -> JsonResponse:
     caps = _posted_caps(request, viewed_auction(request, auction_id))
     asked = preview_services.ask_for_preview(
-        request.user, auction_id, caps, **cleaned(PlotForm(request.POST))
+        request.user, auction_id, caps, **cleaned(PreviewForm(request.POST))
     )
     return JsonResponse({"id": asked.pk})
 
@@ -117,4 +130,6 @@ def ask_for_preview(request: Request, auction_id: int) -> JsonResponse:
 @require_safe
 @for_admins
 def preview(request: Request, auction_id: int, preview_id: int) -> JsonResponse:
-    return JsonResponse(monitoring.cap_preview(request.user, viewed_auction(request, auction_id), preview_id))
+    return JsonResponse(
+        preview_selectors.cap_preview(request.user, viewed_auction(request, auction_id), preview_id)
+    )

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from auction.accounts.models import Company
 from auction.market.clearing import settlement
 from auction.market.oversight import monitoring
+from auction.market.previews.selectors import cap_warnings
 from auction.market.schedules import clashes
 from auction.market.schedules import selectors as schedule_selectors
 from auction.market.selectors import access, listings
@@ -60,6 +61,7 @@ def control(request: Request, auction_id: int) -> HttpResponse:
         "schedule": schedule_selectors.running_schedule(request.user, auction),
         "cap_ids": " ".join(str(cap.pk) for cap in caps),
         "cap_forms": [CapForm.showing(auction, cap) for cap in caps],
+        "cap_warnings": cap_warnings(request.user, auction),
         "blank_cap_form": CapForm(auction, auto_id="cap-new-%s"),
     }
     return render(request, "control/control.html", context)

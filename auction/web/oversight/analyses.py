@@ -72,7 +72,7 @@ def payment(request: Request, analysis: Analysis, company_id: int) -> HttpRespon
     if share is None:
         raise NotFound
     context |= {"share": share, "chart": charts.two_optima(share)}
-    if share.payment.amount:
+    if share.vcg:
         try:
             counterfactual = counterfactual_of(request.user, analysis, company_id)
         except NotReady:

@@ -169,6 +169,7 @@ def two_optima(share: Share) -> Chart:
     measures = [
         (_("The others' value without this company"), payment.value_without),
         (_("The others' value with it"), payment.others_value),
+        *([(_("Its flight fees"), share.fees)] if share.fees else []),
         (_("Its payment"), payment.amount),
     ]
     return bar_chart(

@@ -43,6 +43,7 @@ def payments(request: Request, analysis: Analysis) -> HttpResponse:
             "credit_yen": part.credit,
             "proven": "yes" if part.payment.proven else "no",
             "worked_out": "afterwards" if part.afterwards else "at the time",
+            "flight_fees_yen": part.fees,
         }
         for part in shares(request.user, analysis)
     ]

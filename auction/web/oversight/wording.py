@@ -46,11 +46,13 @@ def with_titles(auction: Auction, rows: list[dict[str, Any]]) -> list[dict[str, 
     companies = {str(pk): name for pk, name in auction.companies.values_list("pk", "name")}
     for row in rows:
         row["title"] = ACTIONS.get(row["action"], row["action"])
-        row["summary"] = _summary(row["action"], row["data"], companies) if row.get("data") else ""
+        row["summary"] = (
+            _summary(row["action"], row["data"], companies, auction.flight_fee) if row.get("data") else ""
+        )
     return rows
 
 
-def _summary(action: str, data: dict[str, Any], companies: dict[str, str]) -> str:
+def _summary(action: str, data: dict[str, Any], companies: dict[str, str], fee: int) -> str:
     match action:
         case "bid.placed":
             return _bids([bid["value"] for bid in data["bids"]])
@@ -72,7 +74,7 @@ def _summary(action: str, data: dict[str, Any], companies: dict[str, str]) -> st
             return _("Within ¥%(gap)s of the best") % {"gap": f"{data['gap']:,}"}
         case "auction.settled":
             paid = sum(payment["amount"] for payment in data["payments"].values())
-            amounts = {"value": f"{data['value']:,}", "paid": f"{paid:,}"}
+            amounts = {"value": f"{data['value'] + fee * len(data['winners']):,}", "paid": f"{paid:,}"}
             return _("Value ¥%(value)s, payments ¥%(paid)s") % amounts
         case "flight.booked" if "priority" in data:
             return _("“%(name)s”, with priority: %(reason)s") % (data | data["priority"])

@@ -13,7 +13,11 @@ export class CapEditor {
   #applied;
 
   constructor(room) {
-    Object.assign(this, { room, sketch: new OutlineSketch(room.map), preview: new Preview(room) });
+    Object.assign(this, {
+      room,
+      sketch: new OutlineSketch(room.map),
+      preview: new Preview(room, (limit) => this.#limitMissions(limit)),
+    });
     this.#list.addEventListener("submit", (event) => event.preventDefault());
     this.#list.addEventListener("focusin", (event) => this.#choose(event.target.closest(".cap")));
     this.#list.addEventListener("input", () => this.#edited());
@@ -23,6 +27,10 @@ export class CapEditor {
     );
     this.#onClick("add-cap", () => this.#add());
     this.#onClick("preview-caps", () => this.preview.ask(this.#fields(), this.#cards.indexOf(this.#current)));
+    byId("share-form").addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.#attempt("find-cap", () => this.preview.ask(this.#fields(), -1, byId("max-share").value));
+    });
     this.#onClick("apply-caps", () => this.#apply());
     room.map.on("click", ({ latlng }) => this.#areaBox && OutlineSketch.type(this.#areaBox, latlng));
     room.events.addEventListener("tab", () => this.sketch.show(this.#areaBox));
@@ -45,16 +53,29 @@ export class CapEditor {
   }
 
   #onClick(id, work) {
-    byId(id).addEventListener("click", () =>
-      whileBusy(byId(id), async () => {
-        setText(byId("caps-problem"), "");
-        try {
-          await work();
-        } catch (refusal) {
-          setText(byId("caps-problem"), refusal.message);
-        }
-      }),
-    );
+    byId(id).addEventListener("click", () => this.#attempt(id, work));
+  }
+
+  #attempt(id, work) {
+    return whileBusy(byId(id), async () => {
+      setText(byId("caps-problem"), "");
+      try {
+        await work();
+      } catch (refusal) {
+        setText(byId("caps-problem"), refusal.message);
+      }
+    });
+  }
+
+  /** Puts in the cap that a preview found, in place of any other on each company's missions. */
+  #limitMissions(limit) {
+    for (const card of this.#cards) {
+      if (card.elements.kind.value === "missions" && !card.elements.company.value) card.remove();
+    }
+    this.#add();
+    this.#cards.at(-1).elements.limit.value = limit;
+    this.#draw();
+    byId("apply-caps").focus();
   }
 
   #add() {
@@ -114,6 +135,7 @@ export class CapEditor {
           });
     if (!reply) return;
     byId("caps").dataset.ids = reply.ids;
+    setText(byId("caps-warnings"), reply.warnings.join(" "));
     this.#applied = caps.join();
     this.#edited();
     toast(gettext("The caps are applied."));
