@@ -6,7 +6,7 @@ from auction.api.schemas.common import Output
 class Tally(Output):
     """Flights and money after settlement. Every page and invoice shows these figures."""
 
-    missions: int = Field(description="Bid for.")
+    missions: int = Field(description="Bid for, and not voided.")
     won: int = Field(description="At settlement, whatever became of them.")
     booked: int = Field(description="After settlement, priority flights included.")
     priority: int

@@ -14,6 +14,7 @@ from auction.market.notices import zones
 from auction.market.notices.facts import flights, mission_names, named
 from auction.market.notices.services import publish
 from auction.market.selectors.access import addressed_to
+from auction.market.selectors.tallies import tallies
 
 GATHERING = timedelta(minutes=1)
 BETWEEN_DIGESTS = timedelta(minutes=15)
@@ -141,10 +142,9 @@ def _changes(briefing: Briefing) -> dict[str, Any]:
 
 
 def _tell_result(briefing: Briefing) -> None:
-    missions = _missions(briefing)
-    # Read afresh: the participant was loaded before the auction was seen to be settled.
-    bill = Participant.objects.values_list("bill__amount", flat=True).get(pk=briefing.participant_id)
-    if total := missions.count():
-        won = missions.exclude(winning_bid=None).count()
-        publish(briefing.participant, Notice.Kind.RESULT, {"won": won, "missions": total, "bill": bill})
+    participant = briefing.participant
+    tally = tallies(participant.auction, participant.company_id)[participant.company_id]
+    if tally.missions:
+        facts = {"won": tally.won, "missions": tally.missions, "bill": tally.bill}
+        publish(participant, Notice.Kind.RESULT, facts)
     briefing.told_result = True

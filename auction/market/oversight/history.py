@@ -49,9 +49,9 @@ def described(numbers: Sequence[int], among: QuerySet[Event], *, whole: bool = F
 def interventions(viewer: User, analysis: Analysis, most: int) -> tuple[list[Row], int]:
     """The first `most` things that the authority had done by a revision, and how many there are."""
     so_far = events(viewer, analysis.auction).filter(revision__lte=analysis.revision)
-    # A close is the authority's doing only if it has an actor: the clock's has none.
-    closes = [event.pk for event in so_far.filter(action="auction.closed") if event.content["actor"]]
-    found = so_far.filter(Q(action__in=INTERVENTIONS) | Q(pk__in=closes))
+    # These are the authority's doing only if they have an actor: the clock's and the sweep's have none.
+    by_hand = Q(action__in=("auction.closed", "airspace.changed", "airspace.updated"))
+    found = so_far.filter(Q(action__in=INTERVENTIONS) | by_hand & ~Q(body__contains='"actor":null'))
     numbers = list(found.values_list("number", flat=True)[:most])
     return described(numbers, found, whole=True), found.count()
 

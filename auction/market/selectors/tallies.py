@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
+from typing import Any
 
 from django.db.models import Count, Q, Sum
 
@@ -13,7 +14,7 @@ Standing = Mission.Standing
 
 @dataclass(frozen=True)
 class Tally:
-    missions: int = 0  # bid for
+    missions: int = 0  # bid for, and not voided
     won: int = 0  # at settlement, whatever became of them
     booked: int = 0  # priority flights included
     priority: int = 0
@@ -48,8 +49,8 @@ def tallies(auction: Auction, company_id: int | None = None) -> dict[int, Tally]
     if auction.state != Auction.State.SETTLED:
         return {}
     missions = missions_seen_by(auction.pk, company_id).order_by()
-    counts = missions.values("company").annotate(
-        missions=Count("pk", filter=Q(booking=None)),
+    counts: Iterable[Any] = missions.values("company").annotate(
+        missions=Count("pk", filter=Q(booking=None) & ~Q(standing=Standing.VOID)),
         won=Count("winning_bid", filter=Q(booking=None)),
         booked=Count("booking"),
         priority=Count("booking", filter=Q(booking__priority=True)),
@@ -58,7 +59,7 @@ def tallies(auction: Auction, company_id: int | None = None) -> dict[int, Tally]
         booking_fees=Sum("booking__fee", default=0),
         credits=Sum("revocation__credit", default=0),
     )
-    counted = {row["company"]: {name: row[name] for name in row.keys() - {"company"}} for row in counts}  # type: ignore[literal-required]
+    counted = {row.pop("company"): row for row in counts}
     admitted = auction.participants.filter(Q() if company_id is None else Q(company=company_id))
     found = {}
     for pk, bill, winnings in admitted.values_list("company", "bill__amount", "winnings"):
