@@ -47,6 +47,9 @@ def test_figures_agree_after_a_revocation_a_booking_and_a_hand_back(day):
     assert marked(report) == ALL
     assert f"{WEST} {OWN_ROW} {TOTAL_ROW}" in text(report)
     assert "the city's revenue is ¥738" in text(report)
+    payments = table(opened(regulator, day.path("oversight/payments.csv")))
+    assert [int(row["to_pay_yen"]) for row in payments] == [RIVALS["to_pay"], OWN["to_pay"]]
+    assert "Revenue ¥738" in text(opened(regulator, day.path("oversight/figures/")))
     flights = table(opened(regulator, day.path("oversight/flights.csv"), revision=day.auction.revision))
     assert sorted(row["name"] for row in flights if row["standing"] == "winning") == [
         *("Blood", "Late order", "Middle", "South")

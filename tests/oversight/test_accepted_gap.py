@@ -10,6 +10,7 @@ from auction.market.selectors import feed
 from auction.market.services import bidding, lifecycle
 from auction.market.services.bidding import NewMission, Offer
 from tests.cast import MIDDLE
+from tests.oversight.conftest import opened
 from tests.oversight.forging import Forgery
 
 
@@ -32,10 +33,16 @@ def test_a_solve_out_of_time_settles_on_an_accepted_gap_and_its_record_is_sound(
     shown = feed.update(cast.auction, cast.operator.company_id)
     assert (shown["auction"]["state"], shown["auction"]["result"]["status"]) == ("closed", "unproven")
     assert not shown["account"]["bill"]["proven"]
+    regulator = cast.client(cast.regulator)
+    assert "≈" in opened(regulator, cast.path("oversight/payments/")).text
     assert cast.auction.result.value <= 102 + 104 < cast.auction.result.bound
 
     gap = monitoring.health(cast.admin, cast.auction)["gap_to_accept"]
     assert settlement.accept_gap(cast.admin, cast.auction_id, gap=gap, reason="Flights are due").settled_at
+
+    for page in ("payments/", "report/", f"payments/{cast.operator.company_id}/"):
+        words = opened(regulator, cast.path(f"oversight/{page}")).text
+        assert "best found, within" in words and "≈" not in words and "estimate" not in words
 
     record = Forgery(cast, tmp_path)
     assert record.verify() == []

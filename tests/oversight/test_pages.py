@@ -184,7 +184,8 @@ def test_the_report_and_exports_show_revocations_beside_the_original_result(cont
     see("report/")
     declare_zone(contest, NORTH, "Rescue")
     page = text(see("report/"))
-    assert f"{WEST} ¥700 ¥175 ¥525 2 ¥1,200 ¥900 ¥200" in page
+    assert f"{WEST} ¥700 2 ¥1,200 ¥900 ¥200" in page
+    assert f"{WEST} 2 0 0 1 1 ¥700 ¥0 −¥175 ¥525" in page
     assert re.search(f"North {WEST} Rescue .* ¥300 ¥175", page)
     assert "Rescue admin Smoke" in page
     assert "Credit" not in text(see("report/", revision=5))

@@ -1,9 +1,10 @@
 """Each company's part in an analysed revision, and what the parts add up to."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 
 from auction.accounts.models import User
 from auction.accounts.roles import require_authority
@@ -12,6 +13,7 @@ from auction.market.models.analyses import Analysis
 from auction.market.models.revocations import Revocation
 from auction.market.selectors.tallies import Tally, tallies
 from auction.mechanism import Payment
+from auction.mechanism.results import widest_gap_percent
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Share:
     payment: Payment
     afterwards: bool  # no bill was published for this revision
     is_estimate: bool  # a settled bill is what is owed, whatever it rests on
-    credit: int
+    tally: Tally | None  # in the final revision
     fees: int  # for the flights won, and part of the payment
 
     @property
@@ -40,8 +42,10 @@ class Share:
         return self.payment.amount - self.fees
 
     @property
-    def due(self) -> int:
-        return self.payment.amount - self.credit
+    def gap_percent(self) -> float:
+        """Of the search without the company, rounded up to a tenth."""
+        optimum = (self.payment.value_without, self.payment.bound_without)
+        return math.ceil(10 * widest_gap_percent([optimum])) / 10
 
 
 def shares(viewer: User, analysis: Analysis) -> list[Share]:
@@ -50,10 +54,7 @@ def shares(viewer: User, analysis: Analysis) -> list[Share]:
     auction, figures = analysis.auction, [field.name for field in fields(Payment)]
     published = Bill.objects.filter(result=analysis.result_id or 0).values("company", *figures)
     bills = {bill.pop("company"): bill for bill in published}
-    credited = (
-        revocations(viewer, analysis).order_by().values_list("mission__company").annotate(Sum("credit"))
-    )
-    credits = dict(credited)
+    counted = tallies(auction) if analysis.is_final else {}
     found = []
     for pk, name in auction.companies.values_list("pk", "name"):
         counts = dict(analysis.companies[str(pk)])
@@ -61,13 +62,13 @@ def shares(viewer: User, analysis: Analysis) -> list[Share]:
         counts["fees"] = auction.flight_fee * counts["missions_won"]
         payment = Payment(**(bills.get(pk) or worked_out))
         counts |= {"afterwards": pk not in bills, "is_estimate": not (payment.proven or analysis.is_final)}
-        found.append(Share(pk, name, payment=payment, credit=credits.get(pk, 0), **counts))
+        found.append(Share(pk, name, payment=payment, tally=counted.get(pk), **counts))
     return found
 
 
 def totals(parts: list[Share]) -> dict[str, int]:
     summed = ("missions", "missions_won", "value_won", "cells_won", "first_come_missions", "first_come_value")
-    return {name: sum(getattr(part, name) for part in parts) for name in (*summed, "credit", "due")} | {
+    return {name: sum(getattr(part, name) for part in parts) for name in summed} | {
         "payments": sum(part.payment.amount for part in parts)
     }
 

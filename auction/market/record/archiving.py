@@ -90,7 +90,7 @@ def _delete_book(auction: Auction) -> None:
         auction.heat_slots.all(),
         Bill.objects.filter(result__auction=auction).exclude(result=auction.result_id),
         auction.results.exclude(pk=auction.result_id or 0),
-        Bid.objects.filter(mission__auction=auction).exclude(pk__in=shown),
+        Bid.objects.filter(mission__auction=auction, booked=False).exclude(pk__in=shown),
         auction.events.filter(action__in=("bid.placed", "bid.raised")),
     ):
         ids = list(rows.values_list("pk", flat=True))

@@ -40,9 +40,11 @@ def payments(request: Request, analysis: Analysis) -> HttpResponse:
             "optimum_without_yen": part.payment.value_without,
             "others_value_yen": part.payment.others_value,
             "payment_yen": part.payment.amount,
-            "credit_yen": part.credit,
+            "credit_yen": part.tally.credits if part.tally else 0,
             "proven": "yes" if part.payment.proven else "no",
             "worked_out": "afterwards" if part.afterwards else "at the time",
+            "booking_fees_yen": part.tally.booking_fees if part.tally else 0,
+            "to_pay_yen": part.tally.to_pay if part.tally else part.payment.amount,
             "flight_fees_yen": part.fees,
         }
         for part in shares(request.user, analysis)

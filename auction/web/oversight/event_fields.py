@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.utils import timezone
+from django.utils.dateparse import parse_datetime
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -58,6 +59,7 @@ LABELS = {
     "replaces": gettext_lazy("In place of"),
     "settings": gettext_lazy("Settings"),
     "sold": gettext_lazy("Cells held in other auctions"),
+    "state": gettext_lazy("State"),
     "value": gettext_lazy("Value"),
     "value_without": gettext_lazy("The others' value without it"),
     "values": gettext_lazy("New values"),
@@ -84,7 +86,8 @@ COUNTED = {
 }  # lists of numbers that tell a reader nothing
 IN_A_PHRASE = {"area", "evidence", "flight", "volume"}
 KEYED_BY = {"bidders": "id", "caps": "id", "payments": "bidder", "values": "bid"}
-HIDDEN = {"act"}  # ties one act's notices together
+CHOICES = {"kind": dict(Cap.Kind.choices), "state": dict(Auction.State.choices)}
+HIDDEN = {"act", "earlier"}  # identifiers that only programs need
 _SETTINGS = {field.name: field.verbose_name for model in (Schedule, Auction) for field in model._meta.fields}
 
 
@@ -130,14 +133,17 @@ class EventFields:
                 return _phrase(key, value)
             case dict():
                 return "; ".join(f"{label(name)}: {self.text(name, part)}" for name, part in value.items())
+        return self._words(key, value)
+
+    def _words(self, key: str, text: str) -> str:
         if key in ("bidder", "mission", "replaces"):
-            return (self._companies if key == "bidder" else self._missions).get(value, value)
-        if key == "state" and value in Auction.State.values:
-            return str(Auction.State(value).label)
-        if key == "kind" and value in Cap.Kind.values:
-            return str(Cap.Kind(value).label)
-        is_time = key.endswith(("_at", "_close")) or key in ("starts", "ends")
-        return _clock(datetime.fromisoformat(value)) if is_time else value
+            return (self._companies if key == "bidder" else self._missions).get(text, text)
+        if key in CHOICES:
+            return str(CHOICES[key].get(text, text))
+        if key == "auction":
+            return Auction.objects.filter(uid=text).values_list("name", flat=True).first() or text
+        moment = parse_datetime(text) if key.endswith(("_at", "_close")) else None
+        return _clock(moment) if moment else text
 
     @cached_property
     def _companies(self) -> dict[str, str]:

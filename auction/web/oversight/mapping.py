@@ -9,7 +9,6 @@ from django.views.decorators.gzip import gzip_page
 from auction.core.errors import Refusal
 from auction.market.models import Auction
 from auction.market.oversight.shares import shares
-from auction.market.selectors.tallies import tallies
 from auction.web.forms import cleaned
 from auction.web.oversight.asking import asked_analysis, asked_filter, asked_holdings, overseeing
 from auction.web.viewing import Request
@@ -23,14 +22,13 @@ class SlotQuery(forms.Form):
 def allocation(request: Request, auction: Auction) -> HttpResponse:
     analysis = asked_analysis(request, auction)
     parts = shares(request.user, analysis) if analysis else []
-    counted = tallies(auction) if analysis and analysis.is_final else {}
     start = {
         "revision": analysis and analysis.revision,
         "companies": list(auction.companies.values("id", "name")),
         "accounts": [
             {"id": part.id, "missions_won": part.missions_won, "value_won": part.value_won}
             | {"bill": {"amount": part.payment.amount, "proven": part.payment.proven}}
-            | {"tally": counted[part.id].figures() if counted else None}
+            | {"tally": part.tally and part.tally.figures()}
             for part in parts
         ],
     }
