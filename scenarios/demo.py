@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -9,6 +10,7 @@ from django.utils import timezone
 
 from auction.accounts.models import Role, User
 from auction.config.storage import write_private
+from auction.core.errors import Refusal
 from auction.market.models import Auction
 from auction.market.sweep import close_due_auctions
 from scenarios import busy_hour, generator, loading, sendai
@@ -40,20 +42,22 @@ def sign_ins() -> dict[str, str]:
     }
 
 
-def open_auction(
-    open_for: timedelta, *, with_missions: bool, scenario: str = busy_hour.NAME, simulated: bool = True
-) -> Auction:
-    """The auction that is still taking bids, or else a new one. Simulated operators bid their own wishes."""
+def open_auction(open_for: timedelta, *, with_missions: bool, scenario: str = busy_hour.NAME) -> Auction:
+    """The auction that is still taking bids, or else a new one. The busy hour opens empty, to be up sooner."""
     close_due_auctions()
     if running := Auction.objects.filter(state__in=[Auction.State.OPEN, Auction.State.PAUSED]).first():
         return running
     seed = Auction.objects.count() + 1
     if scenario != busy_hour.NAME:
         return loading.load(generator.TABLE_1[scenario], seed, open_for=open_for, with_missions=with_missions)
-    ready = [
-        letter for letter in sendai.OPERATORS if with_missions and not (simulated and letter in SIMULATED)
-    ]
-    return loading.load_busy_hour(seed, open_for=open_for, operators=ready)
+    return loading.load_busy_hour(seed, open_for=open_for, operators=())
+
+
+def bid_busy_hour(auction: Auction, *, simulated: bool) -> None:
+    """For the operators that no simulation plays. An admin may close the auction meanwhile."""
+    unplayed = [letter for letter in sendai.OPERATORS if not (simulated and letter in SIMULATED)]
+    with suppress(Refusal):
+        loading.place_busy_hour(auction, auction.pk, unplayed)
 
 
 def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated: bool) -> str:
@@ -62,11 +66,10 @@ def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated:
     }
     closes = timezone.localtime(auction.closes_at, auction.zone)
     mail_folder = getattr(settings, "EMAIL_FILE_PATH", None)
-    more = ", with more coming in" if simulated else ""
     lines = [
         "",
         f"The auction is at {url}/",
-        f"{auction.name}: {auction.missions.count():,} missions{more}; bidding closes at {closes:%H:%M %Z}.",
+        f"{auction.name}: bidding closes at {closes:%H:%M %Z}.",
         "",
         *(
             f"  {name:<11} {password:<20} {notes.get(name, '')}".rstrip()

@@ -98,16 +98,19 @@ def load_busy_hour(
 ) -> Auction:
     """Open an auction on the city preset, with these operators' wishes. All of it is stored, or none."""
     settings = busy_hour.settings(starts or _first_departure(open_for), rules)
-    demand = busy_hour.missions(seed) if operators else []
     with transaction.atomic():
         auction, _hubs = _open(busy_hour.DEMAND, settings, open_for, cap_percent)
-        users = study_operators()
-        for letter in operators:
-            own = [mission for mission in demand if mission.hub.operator == letter]
-            for start in range(0, len(own), WISHES_PER_BATCH):
-                place_wishes(users[letter], auction, own[start : start + WISHES_PER_BATCH])
+        place_busy_hour(auction, seed, operators)
     auction.refresh_from_db()
     return auction
+
+
+def place_busy_hour(auction: Auction, seed: int, operators: Collection[str]) -> None:
+    demand, users = busy_hour.missions(seed) if operators else [], study_operators()
+    for letter in operators:
+        own = [mission for mission in demand if mission.hub.operator == letter]
+        for start in range(0, len(own), WISHES_PER_BATCH):
+            place_wishes(users[letter], auction, own[start : start + WISHES_PER_BATCH])
 
 
 def place_wishes(user: User, auction: Auction, missions: Iterable[busy_hour.Mission]) -> None:

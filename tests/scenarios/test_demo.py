@@ -26,6 +26,7 @@ def test_the_simulated_operators_bid_the_busy_hour_once_even_across_a_restart(db
     ]
     monkeypatch.setattr(sendai, "hubs", lambda _model: hubs)
     auction = demo.open_auction(timedelta(hours=1), with_missions=True)
+    demo.bid_busy_hour(auction, simulated=True)
     assert {name: getattr(auction, name) for name in CITY} == CITY
     assert {mission.company.name for mission in auction.missions.all()} == {"Operator C"}
 

@@ -65,7 +65,6 @@ class Command(BaseCommand):
             timedelta(minutes=options["minutes"]),
             with_missions=not options["no_missions"],
             scenario=options["scenario"] or busy_hour.NAME,
-            simulated=simulated,
         )
         if options["scenario"] and auction.pk in earlier:
             self._say(
@@ -83,6 +82,8 @@ class Command(BaseCommand):
                     launcher.Program("simulation", launcher.manage("simulate", *demo.SIMULATED), 6)
                 )
             self._say(demo.welcome(url, auction, passwords, simulated=simulated))
+            if auction.pad_columns and auction.pk not in earlier and not options["no_missions"]:
+                demo.bid_busy_hour(auction, simulated=simulated)
             while True:
                 time.sleep(2)
                 for program in supervisor.restart_ended():
