@@ -115,6 +115,11 @@ def test_a_move_is_both_or_neither_and_costs_nothing(cast):
     )
     assert west.read("awards") == before | {"items": [moved]}
     east.write("bookings", order(east))
+    assert [each["moves"] for each in Program(cast, cast.regulator).read("/handing-back")["items"]] == [
+        2,
+        0,
+        0,
+    ]
 
 
 def test_bookings_count_against_caps_and_pads(cast):

@@ -6,7 +6,7 @@ from django.db.models import Count, Q, QuerySet
 
 from auction.accounts.models import Company, User
 from auction.accounts.roles import require_authority
-from auction.market.models import Auction, Bid, Mission
+from auction.market.models import Auction, Event, Mission
 from auction.market.models.bookings import Booking, Clearance
 
 
@@ -17,11 +17,11 @@ class Conduct:
     id: int
     name: str
     cleared: bool
+    moves: int
     flights: int = 0  # won or booked
     booked: int = 0
     priority: int = 0
     handed_back: int = 0
-    moves: int = 0
 
     @property
     def handed_back_percent(self) -> float:
@@ -54,11 +54,11 @@ def conduct(viewer: User, auctions: QuerySet[Auction]) -> list[Conduct]:
         )
     )
     counts = {company: figures for company, *figures in counted}
-    ways = Bid.objects.filter(mission__in=flights, booked=True).order_by().values_list("mission__company")
-    taken = dict(ways.annotate(Count("pk")))
-    found = []
-    for pk, name in Company.objects.order_by("name").values_list("pk", "name"):
-        held, booked, priority, handed_back = counts.get(pk, (0, 0, 0, 0))
-        moves = taken.get(pk, 0) - booked
-        found.append(Conduct(pk, name, cleared.get(pk, False), held, booked, priority, handed_back, moves))
-    return found
+    moved = (
+        Event.objects.filter(auction__in=auctions, action="flight.moved").order_by().values_list("company")
+    )
+    moves = dict(moved.annotate(Count("pk")))
+    return [
+        Conduct(pk, name, cleared.get(pk, False), moves.get(pk, 0), *counts.get(pk, ()))
+        for pk, name in Company.objects.order_by("name").values_list("pk", "name")
+    ]

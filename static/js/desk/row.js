@@ -107,7 +107,11 @@ export class MissionRow {
       const { bids } = await get(`${url}desk/missions/${mission.id}`);
       if (this.#detailsOf !== mission.stamp) return;
       const state = (bid) =>
-        bid.void_reason ? `${gettext("Voided")}: ${bid.void_reason}` : bid.id === mission.winning_bid ? "✓" : "";
+        bid.void_reason
+          ? `${gettext("Voided")}: ${bid.void_reason}`
+          : bid.id === mission.winning_bid && mission.standing === "winning"
+            ? "✓"
+            : "";
       const route = routeNamer(bids);
       const rows = bids.map((bid) =>
         el(
