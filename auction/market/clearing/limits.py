@@ -7,7 +7,7 @@ LIVE_SECONDS = 2
 LIVE_SECONDS_BEFORE_A_FINAL_SEARCH = 0.3
 LIVE_EFFORT = 40_000
 PROOF_SECONDS = 60
-# For a question that somebody waits for, such as a preview or a past revision.
+# For a question that somebody waits for, such as a past revision.
 THOROUGH_EFFORT = 2_000_000
 
 
