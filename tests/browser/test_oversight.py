@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from auction.market.services import raising
 from tests.browsing import PHONE, assert_accessible, map_point
-from tests.cast import MIDDLE, NORTH, SOUTH, eventually
+from tests.cast import IN_A_ZONE, MIDDLE, NORTH, SOUTH, eventually
 
 WEST, EAST = "Westwind Couriers", "Eastlight Freight"
 
@@ -81,6 +81,9 @@ def test_the_past_and_the_report_open_on_a_phone(live, visit):
     page.keyboard.press("Enter")
     expect(page.locator("#holders")).to_contain_text(EAST)
     assert_accessible(page)
+    page.get_by_label("Place", exact=True).fill(f"{IN_A_ZONE.lat}, {IN_A_ZONE.lon}")
+    page.keyboard.press("Enter")
+    expect(page.locator("#holders .help")).to_contain_text("closed to flights throughout")
 
     page.get_by_role("link", name="Report").click()
     expect(page.locator("#revision-note")).to_contain_text("after change 3 of 5")

@@ -56,7 +56,7 @@ def zones_for(auction: Auction) -> list[dict[str, Any]]:
 def _with_kinds(zones: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """An airspace knows a zone only by its name and volume."""
     emergencies = NoFlyZone.objects.filter(emergency=True, name__in={zone["name"] for zone in zones})
-    rows = list(emergencies.order_by("-pk").values("name", "volume", "emergency", "weather"))
+    rows: list[Any] = list(emergencies.order_by("-pk").values("name", "volume", "emergency", "weather"))
     standing = {"emergency": False, "weather": False}
     return [next((row for row in rows if zone.items() <= row.items()), zone | standing) for zone in zones]
 

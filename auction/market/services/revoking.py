@@ -43,7 +43,7 @@ def revoke(
             | {"credit": each.credit}
             for each in revocations
         ]
-        facts = {"bidder": str(company_id), "flights": flights, "reason": reason}
+        facts: dict[str, Any] = {"bidder": str(company_id), "flights": flights, "reason": reason}
         log.record(auction, "flights.revoked", actor, **facts, **cause)
     made = [each for revocations in by_company.values() for each in revocations]
     revoked = [each.mission for each in made]
