@@ -12,8 +12,8 @@ from random import Random
 
 import numpy as np
 
+from .arrays import TOLERANCE, Floats, Ints, Mask, entries, row_numbers
 from .book import Book
-from .engine.arrays import TOLERANCE, Floats, Ints, Mask, entries, row_numbers
 from .engine.deadline import Deadline
 from .engine.memory import Memory, engine_for
 from .engine.packing import SetPacking

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from .arrays import Ints, Mask
 from .book import Book, Path
 from .checker import check
-from .engine.arrays import Ints, Mask
 from .engine.crossover import crossover
 from .engine.deadline import Deadline
 from .engine.exact import ExactSearch

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .arrays import Mask
 from .book import Book
 from .checker import check, proven_bound
 from .clearing import Bills
-from .engine.arrays import Mask
 from .engine.crossover import crossover
 from .engine.deadline import Deadline
 from .engine.memory import Engine, Memory, engine_for

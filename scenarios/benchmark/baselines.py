@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from auction.mechanism import Book
-from auction.mechanism.engine.arrays import Ints, Matrix
+from auction.mechanism.arrays import Ints, Matrix
 
 
 @dataclass(frozen=True)

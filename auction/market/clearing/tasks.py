@@ -3,6 +3,7 @@
 import time
 from datetime import timedelta
 
+from celery.signals import worker_init
 from django.core.cache import cache
 from django.utils import timezone
 
@@ -22,6 +23,12 @@ RETRY_PROOF_SECONDS = 300
 MAX_SEARCH_LANES = 8
 WORKER_SEEN_KEY = "worker-seen"
 WORKER_SEEN_SECONDS = 15
+
+
+@worker_init.connect
+def load_search(**_: object) -> None:
+    """Compiled or read from the cache before the worker takes tasks, not while a bid waits."""
+    import auction.mechanism.engine.anytime  # noqa: F401
 
 
 @broker.task("market.clear", queue="clearing")

@@ -8,8 +8,8 @@ but only after a pass over the whole program.
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..arrays import TOLERANCE, Floats, Ints, Matrix, components, row_numbers, some_rows
 from ..solvers import Solver
-from .arrays import TOLERANCE, Floats, Ints, Matrix, components, row_numbers, some_rows
 
 _MAX_SHARE = 0.1
 

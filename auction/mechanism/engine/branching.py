@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..arrays import TOLERANCE, Mask
 from ..solvers import IntegerProgram, IntegerResult, Solver
-from .arrays import TOLERANCE, Mask
 from .certificate import Certificate
 from .deadline import Deadline
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats, Ints, Matrix
+from ..arrays import Floats, Ints, Matrix
 
 _MAX_FRACTION_BITS = 30
 

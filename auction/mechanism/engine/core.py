@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from ..arrays import Ints, Mask, Matrix, matrix, padded, rows_of_ones, some_rows, stacked
 from ..solvers import IntegerProgram
-from .arrays import Ints, Mask, Matrix, matrix, padded, rows_of_ones, some_rows, stacked
 from .branching import branch_and_bound
 from .certificate import Certificate
 from .deadline import Deadline

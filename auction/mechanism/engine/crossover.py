@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from .arrays import Ints, Mask, entries, row_numbers, some_rows
+from ..arrays import Ints, Mask, entries, row_numbers, some_rows
 from .packing import SetPacking
 
 _CAPACITY_BITS = 30  # SciPy's flows are 32-bit

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .arrays import Mask, pieces, row_numbers
+from ..arrays import Mask, pieces, row_numbers
 from .certificate import Certificate
 from .core import solve_core
 from .crossover import crossover

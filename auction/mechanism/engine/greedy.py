@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import TOLERANCE, Floats, Ints, Mask, entries, offsets, row_numbers
+from ..arrays import TOLERANCE, Floats, Ints, Mask, entries, offsets, row_numbers
 from .packing import SetPacking
 
 _BATCH = 512

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..arrays import Ints, Mask, padded
 from ..book import Book, Path
 from ..results import Quote
 from ..solvers import Solver, solver_named
-from .arrays import Ints, Mask, padded
 from .deadline import Deadline
 from .exact import ExactSearch, Intractable
 from .greedy import feasible_part

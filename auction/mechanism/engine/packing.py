@@ -13,8 +13,8 @@ from itertools import chain, count, repeat
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked
 from ..book import Bid, Book
-from .arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked
 from .resources import Resources
 
 _SPARE_COLUMNS = 200

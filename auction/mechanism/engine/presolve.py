@@ -10,7 +10,7 @@ Each step keeps at least one best allocation among those that reach the target:
 
 import numpy as np
 
-from .arrays import Ints, Mask, Matrix, entries, matrix, offsets, row_numbers
+from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, row_numbers
 from .certificate import Certificate
 from .relaxation import Relaxation
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import TOLERANCE, Floats, Ints, Mask, best_in_each_row, entries
+from ..arrays import TOLERANCE, Floats, Ints, Mask, best_in_each_row, entries
 from .packing import SetPacking
 
 _FEW_COLUMNS = 200

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import (
+from ..arrays import (
     TOLERANCE,
     Floats,
     Ints,

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..arrays import TOLERANCE, Floats, Ints, Matrix, entries, matrix, offsets, padded, row_numbers, stacked
 from ..solvers import Solver
-from .arrays import TOLERANCE, Floats, Ints, Matrix, entries, matrix, offsets, padded, row_numbers, stacked
 from .blocks import resolve_blocks
 from .certificate import Certificate
 from .deadline import Deadline

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats, Ints, Mask, Matrix, matrix, offsets, padded
 from ..book import Bid, Book, Path
 from ..results import PRICE_UNITS_PER_YEN, DualPrices
-from .arrays import Floats, Ints, Mask, Matrix, matrix, offsets, padded
 
 _MAX_TABLE_PER_ENTRY = 32
 

@@ -11,7 +11,7 @@ import gurobipy as gp
 import numpy as np
 from gurobipy import GRB
 
-from ..engine.arrays import Floats, Ints, Matrix
+from ..arrays import Floats, Ints, Matrix
 from ..errors import SolverError
 from .base import IntegerProgram, IntegerResult
 

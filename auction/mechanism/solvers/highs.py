@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..engine.arrays import Floats, Ints, Mask, Matrix
+from ..arrays import Floats, Ints, Mask, Matrix
 from ..errors import SolverError
 from .base import IntegerProgram, IntegerResult
 

@@ -39,8 +39,6 @@ class Command(BaseCommand):
         # Celery writes "Warm shutdown" past the logging, and has no setting against it.
         vars(worker)["safe_say"] = lambda *_: None
         app.loader.import_default_modules()
-        import auction.mechanism.engine.anytime  # noqa: F401 (compiled or loaded now, not while a bid waits)
-
         gc.freeze()  # full collections then skip the code, and the pool's processes go on sharing its memory
         app.start(
             [

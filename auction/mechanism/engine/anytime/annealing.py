@@ -5,13 +5,15 @@ alternative that is free, or else one that a single winner blocks, whose mission
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints, Mask
+from ...arrays import Ints, Mask
 from ..deadline import Deadline
-from .native import arrays, native
+from .native import arrays, native, unsigned
 from .reduction import Reduction
 
 _COLD = 0.003  # temperatures are shares of the median value
@@ -25,17 +27,18 @@ class Annealer:
     def __init__(self, reduction: Reduction, capacity: Ints, values: Ints) -> None:
         claims, draws, knapsacks = reduction.claims, reduction.draws, reduction.knapsacks
         self._values = values
-        self._problem: Any = (
-            *(part.view(np.uint32) for part in (claims.indptr, claims.indices, draws.indptr, draws.indices)),
-            *(part.view(np.uint32) for part in (reduction.missions, reduction.alternatives)),
+        problem: Any = (
+            *map(unsigned, (claims.indptr, claims.indices, draws.indptr, draws.indices)),
+            *map(unsigned, (reduction.missions, reduction.alternatives)),
             *(reduction.mission_starts, knapsacks.indptr, knapsacks.indices),
             *(draws.data, capacity[reduction.knapsack_rows], values, claims.shape[1]),
         )
+        self._anneal: Callable[..., Mask] = partial(_anneal, *problem)
         self._by_value, self._missions = reduction.by_value, reduction.missions
 
     def descend(self, start: Mask) -> Mask:
         """Dearest first, take each column that fits and betters its mission. From nothing, that is greedy by value."""
-        return _anneal(*self._problem, start, self._by_value, self._by_value, 0, 1.0, 1.0, 0)
+        return self._anneal(start, self._by_value, self._by_value, 0, 1.0, 1.0, 0)
 
     def run(
         self,
@@ -58,8 +61,8 @@ class Annealer:
                 moved[candidates] = True
                 candidates = np.flatnonzero(moved)
             descent = self._by_value if step == steps - 1 else self._by_value[:0]
-            cooling: Any = moves // steps, *levels[step : step + 2], seed
-            chosen = _anneal(*self._problem, chosen, candidates.astype(np.int32), descent, *cooling)
+            cooling = moves // steps, *levels[step : step + 2], seed
+            chosen = self._anneal(chosen, candidates.astype(np.int32), descent, *cooling)
         return chosen, True
 
 

@@ -6,7 +6,7 @@ value given up, plus what it costs the winners in its way to move in turn, less 
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, entries, row_numbers
+from ...arrays import Floats, Ints, Mask, entries, row_numbers
 from .reduction import Reduction
 
 _DEPTH = 3

@@ -5,14 +5,13 @@ method). As the temperature falls they approach the LP's duals. Any prices give 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Matrix, padded, some_rows
+from ...arrays import Floats, Ints, Matrix, padded, some_rows
 from ..certificate import Certificate
 from ..deadline import Deadline
-from .native import arrays, native
+from .native import arrays, native, unsigned
 from .reduction import Reduction
 
 _FIRST_TEMPERATURE, _COOLING = 0.5, 0.6  # a share of the median value, and a power of the sweeps so far
@@ -50,13 +49,17 @@ class Lagrangian:
             primal = np.exp(np.maximum(self._reduced_costs(values) / temperature, -_MAX_EXPONENT)) * (
                 values > 0
             )
-            problem: Any = (
-                users.indptr.view(np.uint32),
-                users.indices.view(np.uint32),
+            _scale(
+                unsigned(users.indptr),
+                unsigned(users.indices),
                 users.data,
                 packing.limits,
+                rows,
+                self.duals,
+                primal,
+                temperature,
+                step,
             )
-            _scale(*problem, rows, self.duals, primal, temperature, step)
             if deadline.passed:
                 break
         self._reduced_costs(values)

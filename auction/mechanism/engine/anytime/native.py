@@ -30,3 +30,8 @@ def native(signature: str) -> Callable[[Kernel], Kernel]:
 def arrays(*types: str) -> str:
     """The part of a signature for these contiguous arrays."""
     return ", ".join(f"{name}[::1]" for name in types)
+
+
+def unsigned(indices: Any) -> Any:
+    """The same 32-bit indices, which Numba then need not test for being negative."""
+    return indices.view("u4")

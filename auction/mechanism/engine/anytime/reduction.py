@@ -5,7 +5,7 @@ A cell's row is redundant if only one mission wants it, or if another row holds 
 
 import numpy as np
 
-from ..arrays import Ints, Mask, Matrix, entries, offsets, padded, some_rows
+from ...arrays import Ints, Mask, Matrix, entries, offsets, padded, some_rows
 from ..packing import SetPacking
 from .native import arrays, native
 

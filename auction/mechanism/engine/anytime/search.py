@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, padded
+from ...arrays import Floats, Ints, Mask, padded
 from ..crossover import crossover
 from ..deadline import Deadline
 from ..greedy import feasible_part

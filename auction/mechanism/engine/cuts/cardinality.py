@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import TOLERANCE, Mask, rows_of_ones
+from ...arrays import TOLERANCE, Mask, rows_of_ones
 from ..deadline import Deadline
 from ..relaxation import Relaxation
 from .clique import add_clique_cuts

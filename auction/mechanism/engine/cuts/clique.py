@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Ints, Matrix, row_numbers, rows_of_ones
+from ...arrays import Ints, Matrix, row_numbers, rows_of_ones
 from ..certificate import Certificate
 from ..relaxation import Relaxation
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
+from ...arrays import TOLERANCE, Floats, Ints, Matrix, row_numbers, rows_of_ones
 from ..relaxation import LARGE_LIMIT, Relaxation
 
 _MAX_LOSS = 0.9
