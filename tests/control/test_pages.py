@@ -25,7 +25,7 @@ def submit(cast, path="/auctions/new/", **changes):
 def test_a_name_is_all_that_the_next_auction_needs(cast):
     submit(cast, name="Next")
     draft = Auction.objects.get(name="Next")
-    assert (draft.starts_at, draft.companies.count()) == (cast.auction.ends_at, 2)
+    assert (draft.starts_at, draft.companies.count()) == (cast.auction.ends_at, 3)  # with the new one
     assert {name: getattr(draft, name) for name in CITY} == CITY
     assert cast.client(cast.admin).post(reverse("control-open", args=[draft.pk])).json() == {"state": "open"}
 
@@ -86,5 +86,7 @@ def test_every_route_but_the_zones_on_view_refuses_everyone_but_admins(cast):
     paths = ["/" + re.sub(r"<[^>]+>", str(cast.auction_id), pattern) for pattern in patterns]
     for user, status in ((None, 302), (cast.operator, 403), (cast.regulator, 403)):
         client = cast.client(user)
-        for path in set(paths) - ({"/zones/", "/zones/outlines"} if user == cast.regulator else set()):
+        for path in set(paths) - (
+            {"/zones/", "/zones/outlines", "/zones/traffic"} if user == cast.regulator else set()
+        ):
             assert {client.get(path).status_code, client.post(path).status_code} - {405} == {status}, path

@@ -174,7 +174,7 @@ API = [
     *get(AUTHORITY, "api:list-calendars api:get-calendar"),
     *write(ADMIN, "api:create-calendar", send.calendar_body),
     *write(ADMIN, "api:change-calendar", send.calendar_body, method="PUT"),
-    *write(ADMIN, "api:apply-calendar-caps", send.REASON),
+    *ask(ADMIN, "api:apply-calendar-caps", send.REASON),
     *write(ADMIN, "api:pause-auction api:cancel-auction api:lift-zone", send.REASON),
     *write(ADMIN, "api:resume-auction", send.REASON, "paused"),
     *write(ADMIN, "api:accept-gap", {"gap": 5, **send.REASON}, "closed"),
