@@ -20,7 +20,9 @@ class SheetImport(models.Model):
     PLACING = (State.BIDDING, State.STOPPING)
     BUSY = (State.CHECKING, *PLACING)
 
-    auction = models.ForeignKey(Auction, models.CASCADE, related_name="+")
+    # A sheet is for one auction, or else for a day, whose rows each find their own.
+    auction = models.ForeignKey(Auction, models.CASCADE, null=True, related_name="+")
+    day = models.DateField(null=True)
     company = models.ForeignKey(Company, models.CASCADE, related_name="+")
     # Who uploaded it, and then who confirmed it: the bids are placed in that user's name.
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
@@ -39,7 +41,8 @@ class SheetImport(models.Model):
     @property
     def has_lapsed(self) -> bool:
         """It was never confirmed, and now cannot be."""
-        auction = self.auction
+        if (auction := self.auction) is None:
+            return False
         is_open = auction.state == Auction.State.OPEN and timezone.now() < auction.closes_at
         return self.state == self.State.CHECKED and not is_open and auction.state != Auction.State.PAUSED
 
@@ -51,6 +54,8 @@ class SheetRow(models.Model):
         REPEAT = "repeat", _("Bid before")
         READY = "ready", _("Ready to bid")
         BID = "bid", _("Bid placed")
+        BOOKED = "booked", _("Booked")
+        LATER = "later", _("Not open yet")
         NOT_BID = "not_bid", _("Not bid")
 
     sheet = models.ForeignKey(SheetImport, models.CASCADE, related_name="rows")
@@ -64,6 +69,8 @@ class SheetRow(models.Model):
     warning = models.TextField(blank=True)
     offers = models.JSONField(default=list)  # [flight, value]
     planned_in = models.UUIDField(null=True)  # the Airspace that the offers go round
+    auction = models.ForeignKey(Auction, models.CASCADE, null=True, related_name="+")  # in a day's sheet
+    booking_fee = models.PositiveIntegerField(null=True)  # only if the row is to be booked, not bid
 
     class Meta:
         ordering = ["number"]
