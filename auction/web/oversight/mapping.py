@@ -26,9 +26,13 @@ def allocation(request: Request, auction: Auction) -> HttpResponse:
         "revision": analysis and analysis.revision,
         "companies": list(auction.companies.values("id", "name")),
         "accounts": [
-            {"id": part.id, "missions_won": part.missions_won, "value_won": part.value_won}
-            | {"bill": {"amount": part.payment.amount, "proven": part.payment.proven}}
-            | {"tally": part.tally and part.tally.figures()}
+            {
+                "id": part.id,
+                "missions_won": part.missions_won,
+                "value_won": part.value_won,
+                "bill": {"amount": part.payment.amount, "proven": part.payment.proven},
+                "tally": part.tally.figures() if part.tally else None,
+            }
             for part in parts
         ],
     }
