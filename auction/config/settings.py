@@ -127,8 +127,13 @@ if BROKER_URL:
     }
 QUEUES = ("clearing", "prices", "quotes", "heatmap", "background")
 CELERY_BROKER_URL = BROKER_URL or "memory://"
-# A worker's wait for tasks has no timeout. Only the health check finds that its connection has gone silent.
-CELERY_BROKER_TRANSPORT_OPTIONS = {**BROKER_TIMEOUTS, "max_retries": 0, "health_check_interval": 5}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    **BROKER_TIMEOUTS,
+    "max_retries": 0,
+    "health_check_interval": 5,  # all that tells a waiting worker that its connection has gone silent
+    # One acknowledgement that timed out would stop a worker fetching for good. The sweep finds lost tasks.
+    "ack_emulation": False,
+}
 CELERY_BROKER_POOL_ACQUIRE_TIMEOUT = waits.BROKER
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -136,6 +141,7 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "background"
 CELERY_TASK_TIME_LIMIT = 900
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True  # cancels none of ours; ends a warning
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_IMPORTS = ["auction.market.sweep"]  # which brings in every task

@@ -10,6 +10,7 @@ from celery import Celery
 from django.core.cache import cache
 from django.db import OperationalError, connection
 from django.utils import timezone
+from kombu import Connection
 
 from auction.config import waits
 from auction.config.postgresql import base
@@ -43,6 +44,18 @@ def test_a_task_is_not_sent_for_ever_to_a_silent_broker(transactional_db, empty_
     assert caplog.messages == ["The broker did not answer: OperationalError"]
     with pytest.raises(waits.BrokerSilent):
         cache.get("anything")
+
+
+def test_a_worker_can_fetch_again_after_acknowledging_to_a_silent_broker(broker_relay, settings):
+    with Connection(broker_relay.url, transport_options=settings.CELERY_BROKER_TRANSPORT_OPTIONS) as link:
+        queue = link.SimpleQueue("silence")
+        queue.consumer.qos(prefetch_count=1)
+        queue.put("task")
+        message = queue.get_nowait()
+        assert not queue.channel.qos.can_consume()
+        broker_relay.go_silent()
+        message.ack()
+        assert queue.channel.qos.can_consume()
 
 
 def test_a_silent_broker_is_waited_for_once_and_then_asked_afresh(cast, broker_relay, settings, caplog):
