@@ -15,15 +15,19 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from auction.accounts.models import User
 from auction.config.launcher import LOOPBACK
 from auction.market.models import Auction, Bid
+from auction.market.presets import CITY
 from auction.market.selectors import access
-from auction.market.services import bidding, lifecycle
-from scenarios import busy_hour, generator, loading
+from scenarios import busy_hour, loading
 from tools.trials.bidders import Caller
-from tools.trials.faults import Scene
+from tools.trials.faults import kill_worker_in_final_search
+from tools.trials.relay import Relay
+from tools.trials.scene import Scene
 from tools.trials.stack import Stack
 from tools.trials.witnesses import Follower, SteadyBidder, expect, wait_until
 
-OPENING_MISSIONS = 300
+RULES = CITY | {"final_search_seconds": 10, "flight_fee": 50}
+OPENING_MISSIONS = 40
+CROWDED_MISSIONS = 300
 
 
 @contextmanager
@@ -41,52 +45,51 @@ def optional_browser() -> Iterator[Browser | None]:
         yield playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
 
 
-def play(stack: Stack, browser: Browser | None, fault: Callable[[Scene], None]) -> str:
-    auction, callers = _open_auction()
+def play(
+    stack: Stack, relays: dict[str, Relay], browser: Browser | None, fault: Callable[[Scene], None]
+) -> str:
+    auction, callers = _open_auction(crowded=fault is kill_worker_in_final_search)
     opening_revision = auction.revision
     bidder = SteadyBidder(auction, stack.ports, callers)
     followers = [Follower(auction, stack.ports[index % 2], caller) for index, caller in enumerate(callers)]
-    page = _desk(browser, auction, stack.ports[0], callers[-1]) if browser else None
+    page = _desk(browser, auction, stack.ports[0], callers[0]) if browser else None
+    scene = Scene(stack, relays, auction, bidder, followers)
     try:
         bidder.start()
         bidder.wait_for_more(10)
-        fault(Scene(stack, auction, bidder, followers))
-        if Auction.objects.filter(pk=auction.pk, state="open").exists() and not bidder.refusals:
+        fault(scene)
+        if scene.is_in("open") and not bidder.refusals:
             bidder.wait_for_more(10)
-            lifecycle.close_auction(None, auction.pk)
+        scene.settle()
         bidder.join()
-        wait_until(Auction.objects.filter(pk=auction.pk, state="settled").exists, "the auction settles")
         auction.refresh_from_db()
         _check_bids(auction, bidder, opening_revision)
-        _check_record(stack, auction, bidder)
+        _check_record(scene)
         for follower in followers:
             _check_follower(auction, follower)
         if page:
-            _check_desk(auction, page, callers[-1].user)
+            _check_desk(auction, page, callers[0].user)
     finally:
         bidder.stopped = True
         for follower in followers:
             follower.stopped = True
         if page:
             page.context.close()
-    return f"{len(bidder.receipts)} bids acknowledged, {bidder.retries} tries repeated"
+    tries = f"{bidder.retries} tries repeated, slowest reply {bidder.slowest:.1f} s"
+    return f"{len(bidder.receipts)} bids acknowledged, {tries}"
 
 
-def _open_auction() -> tuple[Auction, list[Caller]]:
-    spec = busy_hour.DEMAND
-    auction = loading.load(spec, seed=1, open_for=timedelta(hours=1), with_missions=False)
+def _open_auction(*, crowded: bool) -> tuple[Auction, list[Caller]]:
+    auction = loading.load_busy_hour(1, open_for=timedelta(hours=1), operators=(), rules=RULES)
     User.objects.update(email="")
-    missions = generator.build(spec, 1, auction.starts_at).missions[:OPENING_MISSIONS]
-    operators = loading.study_operators()
-    for letter, user in operators.items():
-        own = [
-            replace(loading.new_mission(mission, 0), hub_id=None)
-            for mission in missions
-            if mission.operator == letter
-        ]
-        bidding.place_missions(user, auction.pk, own)
+    missions = busy_hour.missions(1)[: CROWDED_MISSIONS if crowded else OPENING_MISSIONS]
+    # All leave within five minutes, so that even a few compete.
+    missions = [replace(mission, after_start=mission.after_start / 12) for mission in missions]
+    operators = loading.study_operators().values()
+    for user in operators:
+        loading.place_wishes(user, auction, missions)
     auction.refresh_from_db()
-    return auction, [Caller(user) for user in operators.values()]
+    return auction, [Caller(user) for user in operators]
 
 
 def _desk(browser: Browser, auction: Auction, port: int, caller: Caller) -> Page:
@@ -101,6 +104,7 @@ def _desk(browser: Browser, auction: Auction, port: int, caller: Caller) -> Page
 
 def _check_bids(auction: Auction, bidder: SteadyBidder, opening_revision: int) -> None:
     expect(set(bidder.refusals) <= {"closed"}, f"only the close refuses a bid (refusals: {bidder.refusals})")
+    expect(not bidder.crashes, "no bid gets a 500")
     events = auction.events.filter(action__startswith="bid.", revision__gt=opening_revision)
     acknowledged = sorted((reply["revision"], reply["receipt"]) for reply in bidder.receipts)
     expect(
@@ -120,11 +124,11 @@ def _check_bids(auction: Auction, bidder: SteadyBidder, opening_revision: int) -
     expect(auction.events.filter(action="auction.settled").count() == 1, "there is one settlement")
 
 
-def _check_record(stack: Stack, auction: Auction, bidder: SteadyBidder) -> None:
-    file = str(stack.folder / f"record-{auction.pk}")
-    call_command("export_record", str(auction.pk), file, stdout=io.StringIO())
-    receipts = [f"--receipt={reply['receipt']}" for reply in bidder.receipts]
-    call_command("verify_record", file, *receipts, stdout=io.StringIO())
+def _check_record(scene: Scene) -> None:
+    file = str(scene.stack.folder / f"record-{scene.auction.pk}")
+    call_command("export_record", str(scene.auction.pk), file, stdout=io.StringIO())
+    receipts = [*(reply["receipt"] for reply in scene.bidder.receipts), *scene.late_receipts]
+    call_command("verify_record", file, *(f"--receipt={each}" for each in receipts), stdout=io.StringIO())
 
 
 def _check_follower(auction: Auction, follower: Follower) -> None:
@@ -134,17 +138,14 @@ def _check_follower(auction: Auction, follower: Follower) -> None:
         row[0]: row[1:]
         for row in access.missions(user, auction).values_list("pk", "standing", "value", "winning_bid")
     }
-    expect(follower.missions == truth, "each client has every mission right")
+    wait_until(lambda: follower.missions == truth, "each client has every mission right")
     expect(follower.account["bill"]["amount"] == _bill(auction, user), "each client has the right bill")
 
 
 def _check_desk(auction: Auction, page: Page, user: User) -> None:
     missions = access.missions(user, auction)
-    truth = [
-        "Settled",
-        f"{missions.filter(standing='winning').count()} / {missions.count()}",
-        f"¥{_bill(auction, user):,}",
-    ]
+    to_pay = _bill(auction, user) + auction.flight_fee * missions.exclude(booking=None).count()
+    truth = ["Settled", str(missions.filter(standing="winning").count()), f"¥{to_pay:,}"]
     shown = page.locator("#auction-state, #won-count, #bill-amount").all_inner_texts
     wait_until(lambda: shown() == truth, "the desk in a browser shows the true result")
     expect(page.evaluate("window.neverReloaded"), "the desk was not reloaded")

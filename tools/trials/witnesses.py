@@ -43,7 +43,8 @@ class SteadyBidder:
         self.auction, self.ports = auction, list(ports)
         self.receipts: list[dict[str, Any]] = []
         self.refusals: list[str] = []
-        self.retries = 0
+        self.retries = self.unavailable = self.crashes = 0
+        self.slowest = 0.0  # seconds to any reply
         self.stopped = False
         self._moves, self._lock, self._turns = (
             moves(auction, callers, seed=auction.pk),
@@ -61,6 +62,9 @@ class SteadyBidder:
     def wait_for_more(self, bids: int) -> None:
         wanted = len(self.receipts) + bids
         wait_until(lambda: len(self.receipts) >= wanted, f"{bids} more bids are accepted")
+
+    def wait_for_503(self) -> None:
+        wait_until(lambda: self.unavailable, "a bid is told to try again")
 
     def join(self) -> None:
         wait_until(lambda: not any(thread.is_alive() for thread in self._threads), "every bid gets an answer")
@@ -80,8 +84,11 @@ class SteadyBidder:
         deadline = time.monotonic() + PATIENCE_SECONDS
         while time.monotonic() < deadline and not self.stopped:
             with suppress(*NETWORK_ERRORS):
-                ports = self.ports
+                ports, sent = self.ports, time.monotonic()
                 status, reply = move.send(ports[next(self._turns) % len(ports)])
+                self.slowest = max(self.slowest, time.monotonic() - sent)
+                self.unavailable += status == 503
+                self.crashes += status == 500
                 if status < 500 and status != 429:
                     return reply
             self.retries += 1
