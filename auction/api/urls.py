@@ -11,7 +11,7 @@ from auction.api import errors
 from auction.api.access import router
 from auction.api.bodies import LimitedParser
 from auction.api.reference import DescribedAPI, Reference
-from auction.api.routes import accounting, auctions, bidding, bookings, calendars, control, oversight
+from auction.api.routes import accounting, auctions, bidding, bookings, calendars, control, days, oversight
 from auction.core.errors import NotFound
 
 api = DescribedAPI(
@@ -22,7 +22,7 @@ api = DescribedAPI(
     openapi_extra={
         "tags": [
             {"name": group.routes.tag}
-            for group in (auctions, bidding, bookings, accounting, oversight, control, calendars)
+            for group in (auctions, bidding, bookings, days, accounting, oversight, control, calendars)
         ]
     },
     parser=LimitedParser(),

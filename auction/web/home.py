@@ -14,7 +14,9 @@ AUCTIONS_PER_PAGE = 25
 @require_safe
 @for_everyone
 def home(request: Request) -> HttpResponse:
-    """Straight to the map when there is just one auction to look at."""
+    """An operator's day. The authority goes straight to the map when there is just one auction to look at."""
+    if request.user.is_operator:
+        return redirect("day")
     visible = access.auctions(request.user)
     likely = list(visible.filter(state__in=Auction.RUNNING)[:2]) or list(visible[:2])
     return redirect("auction", likely[0].pk) if len(likely) == 1 else redirect("auctions")

@@ -9,6 +9,7 @@ urlpatterns = [
     path("words.js", JavaScriptCatalog.as_view(packages=["auction.web"]), name="words"),
     path("auctions/", home.auctions, name="auctions"),
     path("auctions/<int:auction_id>/", home.auction, name="auction"),
+    path("", include("auction.web.day.urls")),
     path("", include("auction.web.live.urls")),
     path("auctions/<int:auction_id>/desk/", include("auction.web.desk.urls")),
     path("", include("auction.web.people.urls")),

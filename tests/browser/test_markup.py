@@ -164,6 +164,7 @@ def test_names_stay_text_in_the_pages_that_the_server_draws(settled):
             "sheets/": "auction",
             f"sheets/{cast.sheet.pk}/": "mission hub",
             "downloads/": "auction mission",
+            f"/day/?day={cast.auction.starts_at.astimezone(cast.auction.zone).date()}": "mission hub",
         },
         cast.admin: {
             "/auctions/new/": "company",

@@ -17,7 +17,7 @@ HUBS_OF_A = ("140.890806", "140.927062")
 
 
 def sign_in(page, demo, name):
-    page.goto("/")
+    page.goto("/auctions/1/")
     page.locator("[name=username]").fill(name)
     page.locator("[name=password]").fill(re.search(rf"^  {name} +(\S+)", demo.said(), re.MULTILINE)[1])
     page.keyboard.press("Enter")

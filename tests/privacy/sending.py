@@ -53,6 +53,18 @@ def month_of_company(things):
     return month(things) | company(things)
 
 
+def day(things):
+    return {"day": _departure(things).astimezone(things["auction"].zone).date()}
+
+
+def order(things):
+    return day(things) | {"departure": _clock(things), "hub": things["base_id"]}
+
+
+def departure(things):
+    return {"departure": _departure(things).isoformat(), "hub": things["base_id"]}
+
+
 def place(things):
     return {"place": "{0.lat}, {0.lon}".format(things["alone"]), "slot": things["slot"]}
 

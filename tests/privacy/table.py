@@ -195,6 +195,26 @@ BOOKINGS = [
     *write(ADMIN, "api:set-clearance", {"cleared": True, **send.REASON}, method="PUT"),
 ]
 
-TABLE = [*ENTRANCE, *PEOPLE, *AN_AUCTION, *THE_DESK, *BOOKINGS, *CONTROL, *ACCOUNTING, *OVERSIGHT, *API]
+THE_DAY = [
+    *get(OPERATORS, "day day-sheets day-sheet-template api:list-day-flights", send.day, RUNNING_OR_OVER),
+    *get(OPERATORS, "day-order", send.order),
+    *get(BIDDERS, "api:get-serving", send.departure),
+    *write(OPERATORS, "day-sheets", send.sheet_form),
+    *get(BIDDERS, "day-sheet day-sheet-progress day-sheet-report"),
+    *write(BIDDERS, "day-sheet-confirm day-sheet-withdraw", {"doubts_checked": "on"}),
+]
+
+TABLE = [
+    *ENTRANCE,
+    *PEOPLE,
+    *AN_AUCTION,
+    *THE_DESK,
+    *THE_DAY,
+    *BOOKINGS,
+    *CONTROL,
+    *ACCOUNTING,
+    *OVERSIGHT,
+    *API,
+]
 SOCKETS = {"ws/auctions/<int:auction_id>/": INSIDERS, "": NOBODY}
 THE_SAME_FOR_ALL = {"map-script"}  # so a shared cache may keep it

@@ -20,7 +20,7 @@ from tests.privacy.world import World
 # Worked out for the reader, or noting what was read: neither is a change to an auction.
 BY_PRODUCTS = {"market_analysis", "market_counterfactual", "market_notice_unread_by"}
 PRIVATE_IDS = {"company_id", "base_id", "mission_id", "lost_id", "bid_id", "draft_id", "sheet_id"}
-PRIVATE_IDS |= {"key_id", "user_id", "invitation_id", "hub_id"}
+PRIVATE_IDS |= {"key_id", "user_id", "invitation_id", "hub_id", "day_sheet_id"}
 NO_SUCH_ID = 987_654
 # What differs between any two replies: tokens, hashes, times and lengths.
 NOISE = re.compile(r"\w{64}|\d{4}-\d\d-\d\dT[\d:.]+|^(Expires|Content-Length): .*", re.MULTILINE)

@@ -134,6 +134,7 @@ class Walker:
 def address_of(route, things):
     names = {"token": "invitation_token"} if route == "invitation" else {}
     names |= {"mission_id": "lost_id"} if route in ("desk-book-again", "api:book-mission") else {}
+    names |= {"sheet_id": "day_sheet_id"} if route.startswith("day-") else {}
     return reverse(route, kwargs={blank: things[names.get(blank, blank)] for blank in blanks_of(route)})
 
 

@@ -211,7 +211,9 @@ class World:
         hub = user.company.hubs.get(status=Hub.Status.APPROVED)
         rows = [row(cast, f"{side.word}-sheet", MIDDLE, minute=50, hub=hub.name)]
         sheet = sheet_services.upload(user, auction.pk, as_csv(rows))
-        while advance(sheet.pk):
+        day = auction.starts_at.astimezone(auction.zone).date()
+        day_sheet = sheet_services.upload_for_day(user, day, as_csv(rows))
+        while advance(sheet.pk) or advance(day_sheet.pk):
             pass
         assert SheetImport.objects.get(pk=sheet.pk).state == "checked"
         losing = auction.missions.filter(name=f"{side.word}-loser").first()
@@ -226,6 +228,7 @@ class World:
             "bid_id": losing.first_bid_id,
             "draft_id": drafts.save_draft(user, auction, {"name": f"{side.word}-draft"}).pk,
             "sheet_id": sheet.pk,
+            "day_sheet_id": day_sheet.pk,
             "x": side.tile[0],
             "y": side.tile[1],
             "alone": Position(*(round(degrees, 5) for degrees in side.alone)),  # replies may repeat it

@@ -46,12 +46,15 @@ class Demo:
         return self.console.read_text()
 
     def home(self, name="operator-c"):
-        """The page that the printed password leads to."""
+        """The desk of the newest auction, by the printed password."""
         session = direct_session()
         session.get(f"{self.url}/sign-in/")
         password = re.search(rf"^  {name} +(\S+)", self.said(), re.MULTILINE)[1]
         form = {"username": name, "password": password, "csrfmiddlewaretoken": session.cookies["csrftoken"]}
-        return session.post(f"{self.url}/sign-in/", form)
+        assert session.post(f"{self.url}/sign-in/", form).url.endswith("/day/")
+        return session.get(
+            self.url + re.search(r"/auctions/\d+/", session.get(f"{self.url}/auctions/").text)[0]
+        )
 
 
 @contextmanager

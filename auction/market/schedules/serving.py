@@ -1,10 +1,10 @@
 """Where a company goes with a flight: which auction serves its departure, and what can be done there now."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from auction.airspace import Position
@@ -34,30 +34,42 @@ class Serving(NamedTuple):
 
 def serving(company_id: int, departure: datetime, origin: Position | None = None) -> Serving | None:
     """None if the time has passed, or no auction that admits the company covers it (and the origin, if given)."""
-    now = timezone.now()
-    if departure < now:
+    if departure + timetable.MINUTE <= timezone.now():  # the minute that has begun means “now”
         return None
+    found = between(company_id, departure, departure + timedelta.resolution, origin)
+    return min(found, key=lambda each: (list(Way).index(each.way), each.closes_at), default=None)
+
+
+def between(
+    company_id: int, starts: datetime, ends: datetime, origin: Position | None = None
+) -> list[Serving]:
+    """All that serve some departure from `starts` until `ends`, in order."""
+    now = timezone.now()
 
     def covers(auction: Auction) -> bool:
         return origin is None or auction.grid.square_at(origin) is not None
 
+    if starts >= ends:
+        return []
     auctions = Auction.objects.filter(
-        companies=company_id, state__in=clashes.OPENED, starts_at__lte=departure, ends_at__gt=departure
+        companies=company_id, state__in=clashes.OPENED, starts_at__lt=ends, ends_at__gt=starts
     )
     found = [
         Serving(_way(auction, now), auction.starts_at, auction.ends_at, auction.closes_at, auction)
         for auction in filter(covers, auctions)
     ]
-    admits = Q(pattern__companies=company_id) | Q(newcomers=company_id)
-    for schedule in Schedule.objects.filter(admits, stopped_at=None).select_related("pattern").distinct():
+    for schedule in schedules_admitting(company_id):
         found += [
             Serving(Way.OPENS, times.starts_at, times.ends_at, times.closes_at, opens_at=times.opens_at)
-            for times in clashes.unopened(schedule, departure, departure + timetable.MINUTE)
-            if times.starts_at <= departure
-            and covers(schedule.pattern)
-            and not clashes.left_to(schedule, times)
+            for times in clashes.unopened(schedule, starts, ends)
+            if covers(schedule.pattern) and not clashes.left_to(schedule, times)
         ]
-    return min(found, key=lambda each: (list(Way).index(each.way), each.closes_at), default=None)
+    return sorted(found, key=lambda each: each.starts_at)
+
+
+def schedules_admitting(company_id: int) -> QuerySet[Schedule]:
+    admits = Q(pattern__companies=company_id) | Q(newcomers=company_id)
+    return Schedule.objects.filter(admits, stopped_at=None).select_related("pattern").distinct()
 
 
 def _way(auction: Auction, now: datetime) -> Way:

@@ -32,9 +32,10 @@ EXAMPLE_YEN = 1000
 MAX_HUBS_NAMED = 5
 
 
-def hubs_by_label(viewer: User, auction: Auction) -> dict[str, Hub]:
+def hubs_by_label(viewer: User, auction: Auction | None) -> dict[str, Hub]:
     """What to write in the sheet for each hub: its name, with its number where two share one."""
-    hubs = list(access.hubs(viewer, auction))
+    found = access.hubs(viewer, auction)
+    hubs = list(found if auction else found.filter(status=Hub.Status.APPROVED))
     count = Counter(name_key(hub.name) for hub in hubs)
     return {hub.name if count[name_key(hub.name)] == 1 else f"{hub.name[:85]} #{hub.pk}": hub for hub in hubs}
 
@@ -42,7 +43,7 @@ def hubs_by_label(viewer: User, auction: Auction) -> dict[str, Hub]:
 class RowReader:
     """Each refusal's `field` is the key of the column that it is about."""
 
-    def __init__(self, viewer: User, auction: Auction) -> None:
+    def __init__(self, viewer: User, auction: Auction | None) -> None:
         self._hubs = hubs_by_label(viewer, auction)
         self._labels = defaultdict(list)
         for label, hub in self._hubs.items():

@@ -14,12 +14,28 @@ from auction.market.models import Auction, Hub, Mission
 from auction.market.models.auctions import MAX_YEN
 from auction.market.planning import gazetteer
 from auction.market.planning.typed_text import parse_position, plain
-from auction.market.planning.wishes import Wish
+from auction.market.planning.wishes import Wish, check_times
 from auction.market.selectors import access
-from auction.web.forms import LocalTimeField, NumberField, RowsField, WholeField, YenField, cleaned, parsed
+from auction.web.forms import (
+    DayField,
+    LocalTimeField,
+    NumberField,
+    RowsField,
+    WholeField,
+    YenField,
+    cleaned,
+    parsed,
+)
 
 MAX_TURNS = 100
 MAX_CHOSEN = 200
+
+
+class ClockField(forms.TimeField):
+    widget = forms.TimeInput(format="%H:%M", attrs={"type": "time"})
+
+    def to_python(self, value: Any) -> time | None:
+        return super().to_python(plain(value) if isinstance(value, str) else value)
 
 
 class DepartureField(forms.Field):
@@ -32,7 +48,7 @@ class DepartureField(forms.Field):
         if auction.ends_at - auction.starts_at > timedelta(days=1):
             self.widget = LocalTimeField().widget
         else:
-            self.widget = forms.TimeInput(format="%H:%M", attrs={"type": "time"})
+            self.widget = ClockField().widget
 
     def to_python(self, value: Any) -> datetime | None:
         clock = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", plain(value or ""))
@@ -56,6 +72,7 @@ class MissionForm(forms.Form):
     hub: "forms.ModelChoiceField[Hub]" = forms.ModelChoiceField(
         label=_("From hub"), queryset=None, required=False, empty_label=_("Nearest hub")
     )
+    day = DayField(label=_("Date"), required=False)
     departure = DepartureField(label=_("Leave at"))
     latest_departure = DepartureField(label=_("Or as late as"), required=False)
     value = YenField(
@@ -86,14 +103,27 @@ class MissionForm(forms.Form):
     def __init__(self, user: User, auction: Auction, data: Any = None) -> None:
         self.aircraft = aircraft_of(user.company_id)
         speed = f"{self.aircraft.speed_mps:g}"
-        soonest = max(auction.starts_at, timezone.now() + timedelta(minutes=1))
-        super().__init__(data, initial={"departure": soonest.astimezone(auction.zone), "speed_mps": speed})
+        soonest = max(auction.starts_at, timezone.now() + timedelta(minutes=1)).astimezone(auction.zone)
+        super().__init__(data, initial={"day": soonest.date(), "departure": soonest, "speed_mps": speed})
         self.auction, self.hubs = auction, access.hubs(user, auction)
         for field in self.fields.values():
             if isinstance(field, DepartureField):
-                field.use(auction)
+                field.widget = ClockField().widget
+                field.auction = auction
             elif isinstance(field, forms.ModelChoiceField):
                 field.queryset = self.hubs
+
+    def clean_departure(self) -> datetime:
+        day, departure = self.cleaned_data.get("day"), self.cleaned_data["departure"]
+        return datetime.combine(day or departure, departure.timetz())
+
+    def clean_latest_departure(self) -> datetime | None:
+        """On the departure's date, or just past its midnight."""
+        first, latest = self.cleaned_data.get("departure"), self.cleaned_data["latest_departure"]
+        if first and latest and self.cleaned_data.get("day"):
+            latest = datetime.combine(first, latest.timetz())
+            latest += timedelta(days=first - latest > timedelta(hours=12))
+        return latest
 
     def clean_via(self) -> tuple[Position, ...]:
         lines = [line for line in self.cleaned_data["via"].splitlines() if line.strip()]
@@ -111,6 +141,8 @@ class MissionForm(forms.Form):
         return self.cleaned_data["hub"]
 
     def wish(self) -> Wish:
+        if not self.is_valid() and (departure := self.cleaned_data.get("departure")):
+            check_times(self.auction, departure, None)  # first, as another auction may ask for other things
         data = cleaned(self)
         destination = gazetteer.locate(data["destination"])
         grid = self.auction.grid

@@ -2,6 +2,7 @@ import { ask } from "../lib/dialog.js";
 import { byId, el, throttled, toast, whileBusy } from "../lib/dom.js";
 import { count, fill, yen } from "../lib/format.js";
 import { get, post } from "../lib/http.js";
+import { suggestPlaces } from "../lib/places.js";
 import { BidKey, bindingNote, typoCheck } from "./binding.js";
 import { showHeld, takesBookings } from "./booking.js";
 import { Drafts } from "./drafts.js";
@@ -45,10 +46,21 @@ export class Composer {
     this.form.addEventListener("input", ({ target }) =>
       NOT_GEOMETRY.includes(target.name) ? this.#revalue() : this.#outdate(),
     );
-    this.fields.destination.addEventListener(
-      "input",
-      throttled(200, () => this.#suggestPlaces()),
-    );
+    suggestPlaces(this.fields.destination);
+  }
+
+  /** Go on with what was typed on the day's page, or at another auction's desk. */
+  carryOn(typed) {
+    for (const [name, text] of typed) {
+      const field = this.fields.namedItem(name);
+      if (field?.type === "checkbox") field.checked = true;
+      else if (field) field.value = text;
+    }
+    this.fields.hub.selectedIndex = Math.max(0, this.fields.hub.selectedIndex); // it may not be in this auction
+    this.desk.showTab("new");
+    this.sketch.draw();
+    const next = takesBookings(this.desk.feed) ? byId("book-flight") : this.fields.value;
+    (this.fields.destination.value ? next : this.fields.destination).focus();
   }
 
   mapClicked(latlng) {
@@ -77,9 +89,10 @@ export class Composer {
     if (reviewed) this.options.revalue(flights, reviewed.values);
   });
 
-  async #suggestPlaces() {
-    const { places } = await get("/places", { q: this.fields.destination.value }).catch(() => ({ places: [] }));
-    byId("places").replaceChildren(...places.map((name) => el("option", { value: name })));
+  /** A departure that another auction serves is taken to that one's desk. */
+  async #orElsewhere(refusal) {
+    if (refusal.code !== "outside_window") throw refusal;
+    location.assign((await get("/day/order", new FormData(this.form))).url);
   }
 
   async #plan() {
@@ -157,7 +170,7 @@ export class Composer {
     for (const field of this.fields)
       ["aria-invalid", "aria-errormessage"].forEach((name) => field.removeAttribute(name));
     try {
-      await work();
+      await work().catch((refusal) => this.#orElsewhere(refusal));
     } catch (refusal) {
       if (!refusal.code) throw refusal;
       const field = this.fields[refusal.field];

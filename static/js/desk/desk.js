@@ -40,4 +40,13 @@ function showWhetherOpen() {
 }
 feed.on("change", showWhetherOpen);
 setInterval(showWhetherOpen, 1000);
+
+function followLink() {
+  const query = new URLSearchParams(location.search);
+  history.replaceState(null, "", location.pathname); // a reload must not offer the same order again
+  const mission = feed.missions.get(Number(query.get("mission")));
+  if (mission) desk.list.reveal(mission);
+  else if (query.has("departure")) composer.carryOn(query);
+}
+feed.addEventListener("change", followLink, { once: true });
 feed.start();

@@ -22,7 +22,12 @@ export class Drafts {
   }
 
   #open({ id, fields }) {
-    for (const [name, text] of Object.entries({ ...fields, draft: id })) this.form.elements[name].value = text;
+    // A draft may hold its times with their date.
+    const [day] = fields.departure?.match(/^.+(?=T)/) ?? [fields.day || this.form.elements.day.defaultValue];
+    for (const [name, text] of Object.entries({ ...fields, day, draft: id })) {
+      const field = this.form.elements[name];
+      field.value = field.type === "time" ? text.split("T").at(-1) : text;
+    }
     this.onOpen();
     this.form.elements.destination.focus();
   }

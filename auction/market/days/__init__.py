@@ -1,0 +1,1 @@
+"""A company's day, across auctions: its flights, and where a new one goes."""
