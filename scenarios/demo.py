@@ -1,7 +1,8 @@
-"""What the demo starts with: sign-ins for every role, and an open auction over Sendai."""
+"""What the demo starts with: sign-ins for every role, and a day of auctions over Sendai."""
 
 import json
 import secrets
+import time
 from contextlib import suppress
 from datetime import timedelta
 
@@ -13,10 +14,11 @@ from auction.config.storage import write_private
 from auction.core.errors import Refusal
 from auction.market.models import Auction
 from auction.market.sweep import close_due_auctions
-from scenarios import busy_hour, generator, loading, sendai
+from scenarios import busy_hour, generator, loading, quiet_hours, sendai
 
 SIMULATED = ("A", "B")
 NEWCOMER = "operator-c"
+SETTLING_SECONDS = 120
 
 
 def sign_ins() -> dict[str, str]:
@@ -43,9 +45,9 @@ def sign_ins() -> dict[str, str]:
 
 
 def open_auction(open_for: timedelta, *, with_missions: bool, scenario: str = busy_hour.NAME) -> Auction:
-    """The auction that is still taking bids, or else a new one. The busy hour opens empty, to be up sooner."""
+    """The first auction that is still taking bids, or else a new one. The busy hour opens empty, to be up sooner."""
     close_due_auctions()
-    if running := Auction.objects.filter(state__in=[Auction.State.OPEN, Auction.State.PAUSED]).first():
+    if running := Auction.objects.filter(state__in=[Auction.State.OPEN, Auction.State.PAUSED]).last():
         return running
     seed = Auction.objects.count() + 1
     if scenario != busy_hour.NAME:
@@ -53,9 +55,20 @@ def open_auction(open_for: timedelta, *, with_missions: bool, scenario: str = bu
     return loading.load_busy_hour(seed, open_for=open_for, operators=())
 
 
+def surround(busy: Auction) -> None:
+    """The rest of the day. It needs the workers, which settle the earlier auction."""
+    with suppress(Refusal):  # the last run's auction may still be settling those departures
+        earlier, deadline = quiet_hours.open_around(busy), time.monotonic() + SETTLING_SECONDS
+        while earlier.state == Auction.State.CLOSED and time.monotonic() < deadline:
+            time.sleep(0.3)
+            earlier.refresh_from_db()
+        quiet_hours.act(earlier)
+
+
 def bid_busy_hour(auction: Auction, *, simulated: bool) -> None:
     """For the operators that no simulation plays. An admin may close the auction meanwhile."""
     unplayed = [letter for letter in sendai.OPERATORS if not (simulated and letter in SIMULATED)]
+    auction.refresh_from_db()
     with suppress(Refusal):
         loading.place_busy_hour(auction, auction.pk, unplayed)
 
@@ -77,6 +90,6 @@ def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated:
         ),
         "",
         *([f"Mail is not sent, but written to {mail_folder}."] if mail_folder else []),
-        f"Sign in as {NEWCOMER} and click the map. Ctrl-C stops everything; data stays in {settings.DATA_DIR}.",
+        f"Sign in as {NEWCOMER} and order a flight. Ctrl-C stops everything; data stays in {settings.DATA_DIR}.",
     ]
     return "\n".join(lines)

@@ -142,7 +142,7 @@ def _open(
     auction = lifecycle.create_auction(
         None,
         companies=[user.company for user in users.values() if user.company],
-        name=_unused_name(f"Sendai, Model {spec.model}"),
+        name=unused_name(f"Sendai, Model {spec.model}"),
         time_zone=sendai.TIME_ZONE,
         closes_at=timezone.now() + open_for,
         **settings,
@@ -164,7 +164,7 @@ def _stored_hub(hub: sendai.Hub, owner: User) -> Hub:
     return found or Hub.objects.create(**place, radius_m=round(hub.radius_m), status=Hub.Status.APPROVED)
 
 
-def _unused_name(stem: str) -> str:
+def unused_name(stem: str) -> str:
     taken = set(Auction.objects.values_list("name", flat=True))
     names = chain([stem], (f"{stem} ({number})" for number in count(2)))
     return next(name for name in names if name not in taken)

@@ -3,9 +3,11 @@ from datetime import timedelta
 from random import Random
 from statistics import median
 
+from auction.market.clearing import tasks
+from auction.market.days.selectors import flights
 from auction.market.presets import CITY
 from auction.market.services import lifecycle
-from scenarios import demo, loading, sendai, simulation
+from scenarios import demo, loading, quiet_hours, sendai, simulation
 from tests.production.commands import manage
 
 SEND = "from django.core.mail import send_mail; send_mail('Outbid', 'Raise it', None, ['c@example.invalid'])"
@@ -36,6 +38,31 @@ def test_the_simulated_operators_bid_the_busy_hour_once_even_across_a_restart(db
         counts.append(auction.missions.filter(company=user.company).count())
     assert counts == [10, 12, 12]
     assert 400 < median(mission.value for mission in auction.missions.all()) < 600
+
+
+def test_the_demos_day_has_every_outcome_and_a_restart_carries_on_with_the_busy_hour(db, empty_cache):
+    busy = demo.open_auction(timedelta(hours=1), with_missions=True)
+    earlier, user = quiet_hours.open_around(busy), loading.study_operators()["C"]
+    tasks.clear(earlier.pk)
+    for company in earlier.companies.all():
+        tasks.bill(earlier.pk, company.pk)
+    earlier.refresh_from_db()
+    quiet_hours.act(earlier)
+
+    days = {moment.astimezone(busy.zone).date() for moment in (earlier.starts_at, busy.ends_at)}
+    seen = [flight for day in days for flight in flights(user, day)]
+    assert {flight.name: flight.outcome for flight in seen if flight.auction == earlier} == {
+        "Late order": "booked",
+        "Pharmacy run": "won",
+        "Lunch boxes": "lost",
+        "Spare parts": "revoked",
+        "Documents": "handed_back",
+        "Groceries": "revoked",
+        "Flowers": "won",
+    }
+    assert [flight.outcome for flight in seen if flight.auction != earlier] == ["pending"] * 6
+    assert earlier.events.filter(action="flight.moved").count() == 1
+    assert demo.open_auction(timedelta(hours=1), with_missions=True) == busy
 
 
 def test_without_a_mail_server_mail_goes_to_the_data_folder_and_not_the_console(tmp_path):

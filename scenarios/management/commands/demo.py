@@ -77,12 +77,14 @@ class Command(BaseCommand):
         ):
             supervisor.start(*launcher.service_programs(port))
             supervisor.wait_until_healthy(url)
-            if simulated:
-                supervisor.start(
-                    launcher.Program("simulation", launcher.manage("simulate", *demo.SIMULATED), 6)
-                )
             self._say(demo.welcome(url, auction, passwords, simulated=simulated))
-            if auction.pad_columns and auction.pk not in earlier and not options["no_missions"]:
+            is_new_day = auction.pad_columns and auction.pk not in earlier and not options["no_missions"]
+            if is_new_day:
+                demo.surround(auction)
+            if simulated:
+                simulation = launcher.manage("simulate", "--one-busy-hour", *demo.SIMULATED)
+                supervisor.start(launcher.Program("simulation", simulation, 6))
+            if is_new_day:
                 demo.bid_busy_hour(auction, simulated=simulated)
             while True:
                 time.sleep(2)

@@ -23,6 +23,9 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("operators", nargs="+", choices=sorted(COMPANY_NAMES))
         parser.add_argument("--rate", type=float, default=0.5, help="turns a second (default 0.5)")
+        parser.add_argument(
+            "--one-busy-hour", action="store_true", help="of the auctions with pad columns, only the earliest"
+        )
 
     def handle(self, *args: Any, operators: list[str], rate: float, **options: Any) -> None:
         if not 0 < rate <= 100:
@@ -39,7 +42,10 @@ class Command(BaseCommand):
             time.sleep(rng.uniform(0.5, 1.5) / rate)
             player = rng.choice(players)
             try:
-                for auction in access.auctions(player.user).filter(state=Auction.State.OPEN):
-                    player.act(auction)
+                running = access.auctions(player.user).filter(state__in=Auction.RUNNING)
+                busy = running.filter(pad_columns=True).last()
+                for auction in running.filter(state=Auction.State.OPEN):
+                    if not (options["one_busy_hour"] and auction.pad_columns) or auction == busy:
+                        player.act(auction)
             except DatabaseError as error:
                 logger.warning("A simulated operator lost a turn: %s", type(error).__name__)
