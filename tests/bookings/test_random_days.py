@@ -71,7 +71,8 @@ class Morning:
 
     def attempt(self, act):
         try:
-            self.done[act.__name__] += bool(act())
+            act()
+            self.done[act.__name__] += 1
         except Refusal as refusal:
             self.done[refusal.code] += 1
 
@@ -79,7 +80,9 @@ class Morning:
         return Auction.objects.filter(pk__in=self.ids, state__in=states).order_by("starts_at")
 
     def one_of(self, rows):
-        return self.rng.choice(rows) if (rows := list(rows)) else None
+        if not rows:
+            raise Refusal("nothing_to_do", "")
+        return self.rng.choice(list(rows))
 
     def place(self):
         return Position(
@@ -94,8 +97,6 @@ class Morning:
     def wished(self, state, user=None):
         user = user or self.one_of(self.users.values())
         auction = self.one_of(self.auctions(state).filter(ends_at__gt=self.now))
-        if auction is None:
-            raise Refusal("nothing_to_do", "")
         first, last = self.times(auction)
         return (
             user,
@@ -111,47 +112,42 @@ class Morning:
 
     def bid(self):
         user, auction, wish = self.wished("open")
-        return place_missions(user, auction.pk, [NewMission("Parcel", wishes.plan(user, auction, wish)[:3])])
+        place_missions(user, auction.pk, [NewMission("Parcel", wishes.plan(user, auction, wish)[:3])])
 
     def book(self):
         user, auction, wish = self.wished("settled")
-        return services.book(user, services.ways_for(user, auction, wish), name="Late")
+        services.book(user, services.ways_for(user, auction, wish), name="Late")
 
     def priority(self):
         user, auction, wish = self.wished("settled", self.cast.operator)
         ways = services.ways_for(user, auction, wish, urgent=True)
-        return services.book(user, ways, name="Blood", priority_reason=BLOOD)
+        services.book(user, ways, name="Blood", priority_reason=BLOOD)
 
     def move(self):
-        if mission := self.to_leave():
-            user, auction = self.users[mission.company_id], mission.auction
-            return services.move(
-                user, services.ways_at(user, auction, mission.pk, *self.times(auction)), mission.pk
-            )
+        mission = self.to_leave()
+        user, auction = self.users[mission.company_id], mission.auction
+        services.move(user, services.ways_at(user, auction, mission.pk, *self.times(auction)), mission.pk)
 
     def hand_back(self):
-        if mission := self.to_leave():
-            return services.hand_back(self.users[mission.company_id], mission.auction_id, mission.pk)
+        mission = self.to_leave()
+        services.hand_back(self.users[mission.company_id], mission.auction_id, mission.pk)
 
     def again(self):
         for auction in self.auctions("settled"):
             offering.refresh_offers(auction.pk)
-        if offer := self.one_of(FreeWay.objects.order_by("mission")):
-            mission, user = offer.mission, self.users[offer.mission.company_id]
-            booked = services.book_again(
-                user, services.ways_again(user, mission.auction, mission.pk), mission.pk
-            )
-            assert booked.winning_bid.flight == offer.flight
-            return booked
+        offer = self.one_of(FreeWay.objects.order_by("mission"))
+        mission, user = offer.mission, self.users[offer.mission.company_id]
+        booked = services.book_again(user, services.ways_again(user, mission.auction, mission.pk), mission.pk)
+        assert booked.winning_bid.flight == offer.flight
 
     def zone(self):
         starts = self.now + timedelta(minutes=self.rng.randrange(12))
         volume = Volume(Point(self.place()).buffer(0.0003), starts=starts, ends=starts + timedelta(minutes=2))
-        return add_zones(self.cast.admin, [Zone("Fire", volume)], reason="Smoke", emergency=True)
+        add_zones(self.cast.admin, [Zone("Fire", volume)], reason="Smoke", emergency=True)
 
     def lift(self):
-        if zone := self.one_of(NoFlyZone.objects.filter(name="Fire", lifted_at=None)):
-            return lift_zone(self.cast.admin, zone.pk, reason="It is out")
+        zone = self.one_of(NoFlyZone.objects.filter(name="Fire", lifted_at=None))
+        lift_zone(self.cast.admin, zone.pk, reason="It is out")
 
 
 def near_misses(auction, missions):
