@@ -159,4 +159,5 @@ def refresh_heat(auction_id: int) -> None:
 
 @broker.task("market.heartbeat", queue="clearing")
 def heartbeat() -> None:
-    cache.set(WORKER_SEEN_KEY, True, WORKER_SEEN_SECONDS)
+    with broker.tolerating_outage():
+        cache.set(WORKER_SEEN_KEY, True, WORKER_SEEN_SECONDS)
