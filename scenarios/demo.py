@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from auction.accounts.models import Role, User
 from auction.config.storage import write_private
-from auction.core.errors import Refusal
+from auction.core.errors import LockTimeout, Refusal
 from auction.market.models import Auction
 from auction.market.sweep import close_due_auctions
 from scenarios import busy_hour, generator, loading, quiet_hours, sendai
@@ -19,6 +19,7 @@ from scenarios import busy_hour, generator, loading, quiet_hours, sendai
 SIMULATED = ("A", "B")
 NEWCOMER = "operator-c"
 SETTLING_SECONDS = 120
+TRIES = 5
 
 
 def sign_ins() -> dict[str, str]:
@@ -57,7 +58,7 @@ def open_auction(open_for: timedelta, *, with_missions: bool, scenario: str = bu
 
 def surround(busy: Auction) -> None:
     """The rest of the day. It needs the workers, which settle the earlier auction."""
-    with suppress(Refusal):  # the last run's auction may still be settling those departures
+    with suppress(Refusal, LockTimeout):  # the last run's auction may still be settling those departures
         earlier, deadline = quiet_hours.open_around(busy), time.monotonic() + SETTLING_SECONDS
         while earlier.state == Auction.State.CLOSED and time.monotonic() < deadline:
             time.sleep(0.3)
@@ -68,9 +69,11 @@ def surround(busy: Auction) -> None:
 def bid_busy_hour(auction: Auction, *, simulated: bool) -> None:
     """For the operators that no simulation plays. An admin may close the auction meanwhile."""
     unplayed = [letter for letter in sendai.OPERATORS if not (simulated and letter in SIMULATED)]
-    auction.refresh_from_db()
-    with suppress(Refusal):
-        loading.place_busy_hour(auction, auction.pk, unplayed)
+    for _try in range(TRIES):
+        with suppress(LockTimeout):  # a busy machine must not end the demo, and nothing is bid twice
+            with suppress(Refusal):
+                loading.place_busy_hour(Auction.objects.get(pk=auction.pk), auction.pk, unplayed)
+            return
 
 
 def welcome(url: str, auction: Auction, passwords: dict[str, str], *, simulated: bool) -> str:

@@ -121,7 +121,6 @@ def _page(
     rows = (flights.filter(outcome=shown) if shown else flights).values(
         *("id", "name", "auction", "standing", "departure", "arrival", "outcome"),
         hub_name=F("hub__name"),
-        closes_at=F("auction__closes_at"),
         state=F("auction__state"),
         priority=F("booking__priority"),
         free_departure=F("free_way__departure"),

@@ -59,8 +59,9 @@ export class Composer {
     this.fields.hub.selectedIndex = Math.max(0, this.fields.hub.selectedIndex); // it may not be in this auction
     this.desk.showTab("new");
     this.sketch.draw();
-    const next = takesBookings(this.desk.feed) ? byId("book-flight") : this.fields.value;
-    (this.fields.destination.value ? next : this.fields.destination).focus();
+    // Not a booking's button or fields: a second Enter would bind.
+    if (!this.fields.destination.value) this.fields.destination.focus();
+    else (takesBookings(this.desk.feed) ? byId("tab-new") : this.fields.value).focus();
   }
 
   mapClicked(latlng) {
