@@ -41,10 +41,10 @@ def winners(
         if not found.proven:
             before, bonus = _honour_quotes(packing, before, engine.quotes | dict(quotes or {}))
             values = values + bonus
-            rival = greedy_by_value(packing) if deadline.seconds <= 0 else before
+            rival = greedy_by_value(packing) if deadline.is_hurried else before
             start = crossover(packing, packing.limits, values, rival, found.incumbent)
             found = Solution(start, int(packing.values @ start), found.bound)
-            if deadline.seconds > 0:
+            if not deadline.is_hurried:
                 found = engine.anytime.best(None, found, deadline, None, bonus)
         chosen = crossover(packing, packing.limits, values, before, found.incumbent)
         engine.quotes.clear()
@@ -127,7 +127,7 @@ class Bills:
         found = Solution(self.won & ~own, allocation.value - self.own_values[bidder], allocation.bound)
         if self._worth_proving(deadline):
             found = engine.prove(bidder, self.won, deadline, allocation.bound)
-        if not found.proven and deadline.seconds > 0:
+        if not found.proven and not deadline.is_hurried:
             found = engine.anytime.best(bidder, found, deadline, own)
         luck = 0
         if allocation.status != "optimal":
@@ -183,7 +183,7 @@ def quote(
             search = ExactSearch(relaxation, chosen, allocation.bound)
             search.run(deadline)
             chosen, proven = search.incumbent, proven and search.proven
-        if values @ chosen < best_value and not proven and deadline.seconds > 0:
+        if values @ chosen < best_value and not proven and not deadline.is_hurried:
             brief = Deadline(deadline.remaining, effort or _QUOTE_EFFORT)
             chosen = engine.anytime.improved(capacity, values, chosen, won & ~chosen, brief)
             # As in a bill, a gain that does not need the path is not the path's.

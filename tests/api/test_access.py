@@ -16,10 +16,22 @@ from tests.api.program import Program, refusal
 from tests.cast import PASSWORD, SOUTH
 
 FOR_THE_AUTHORITY = {"list_companies", "list_zones", "list_results", "list_payments", "list_events"}
+FOR_THE_AUTHORITY |= {
+    "get_statistics",
+    "get_record",
+    "list_archive",
+    "list_clearances",
+    "list_priority_flights",
+}
+FOR_THE_AUTHORITY |= {"list_handing_back", "list_calendars"}
+FOR_OPERATORS = {"get_aircraft", "get_serving", "list_day_flights"}
+# These name things that the cast does not have; tests/privacy asks for real ones.
+OF_OTHER_THINGS = {"get_cap_preview", "get_calendar"}
 
 
 def operations(cast, mission_id=1):
     ids = {"auction_id": cast.auction_id, "mission_id": mission_id, "zone_id": 1}
+    ids |= {"company_id": cast.rival.company_id, "preview_id": 1, "calendar_id": 1}
     for path, methods in Client().get("/api/v1/openapi.json").json()["paths"].items():
         for method, operation in methods.items():
             yield method.upper(), path.removeprefix("/api/v1").format(**ids), operation
@@ -71,12 +83,15 @@ def test_no_route_tells_an_operator_anything_of_a_rival_or_the_total(cast, opera
     private = ["Secret cargo", "Eastlight", "Eastgate", "east-owner", "7654321", "16654322", "value_without"]
     private += [theirs.bids.get().receipt, str(SOUTH.lat)]
     seen = {operator: "", regulator: ""}
+    starts = cast.auction.starts_at.astimezone(cast.auction.zone)
+    query = {"slot": 0, "month": f"{starts:%Y-%m}", "departure": starts.isoformat()}
+    query |= dict.fromkeys(("first", "last", "day"), starts.date())
     for method, path, operation in operations(cast, own.pk):
-        for api in seen if method == "GET" else ():
-            reply = api.get(path, slot=0)
-            refused = api is operator and operation["operationId"] in FOR_THE_AUTHORITY
+        for api in seen if method == "GET" and operation["operationId"] not in OF_OTHER_THINGS else ():
+            reply = api.get(path, **query)
+            refused = operation["operationId"] in (FOR_THE_AUTHORITY if api is operator else FOR_OPERATORS)
             assert reply.status_code == (403 if refused else 200), path
-            seen[api] += reply.content.decode()
+            seen[api] += reply.getvalue().decode(errors="replace")
     assert [word for word in private if word not in seen[regulator]] == []
     assert [word for word in private if re.search(rf"\b{word}\b", seen[operator])] == []
 

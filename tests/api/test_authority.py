@@ -110,7 +110,12 @@ def test_a_zone_stops_bids_at_once_and_can_be_lifted(admin, operator):
     [zone] = admin.write("/zones", {"zones": [{"name": "Crane", "area": square(NORTH)}], "reason": "Works"})[
         "zones"
     ]
-    assert operator.read("airspace")["zones"][-1] == {"name": "Crane", "area": zone["area"]}
+    assert operator.read("airspace")["zones"][-1] == {
+        "name": "Crane",
+        "area": zone["area"],
+        "emergency": False,
+        "weather": False,
+    }
     assert operator.send("missions", {"missions": [operator.mission(to=NORTH)]}).status_code == 422
     assert admin.write(f"/zones/{zone['id']}/lift", {"reason": "Done"})["lifted_at"]
     assert admin.read("/zones", after=zone["id"] - 1)["items"][0]["lifted_at"]

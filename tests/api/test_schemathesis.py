@@ -104,4 +104,4 @@ def test_a_good_request_with_one_odd_value_gets_no_500(cast, operator, admin, mo
             with transaction.atomic():
                 reply = api.send(path, each, method=method)
                 transaction.set_rollback(True)
-            assert reply.status_code < (300 if each is body else 500), each
+            assert reply.status_code < (300 if each is body else 500), (each, reply.content)

@@ -3,12 +3,15 @@
 from datetime import datetime, timedelta
 from unittest.mock import patch
 
+import pytest
+
 from auction.accounts.throttle import Limit
 from auction.market.bookings import services, tasks
 from auction.market.models import Cap
 from auction.market.models.notices import Notice
 from auction.market.notices.wording import worded
 from auction.market.services import caps
+from auction.market.services.revoking import revoke
 from tests.api.program import Program, refusal
 from tests.bookings.helpers import at
 from tests.cast import MIDDLE, NORTH, SOUTH
@@ -145,6 +148,17 @@ def test_a_zone_revokes_a_booking_and_returns_its_fee(cast):
     [award] = east.read("awards")["items"]
     assert (award["revoked"], award["credit"]) == (True, 70)
     assert refusal(east.send("bookings", order(east, SOUTH, 20)))[1] == "no_fly_zone"
+
+
+@pytest.mark.parametrize(("seconds_after_departure", "still_held"), [(-60, False), (5, True)])
+def test_a_flight_revoked_in_the_air_keeps_its_way(cast, seconds_after_departure, still_held):
+    cast.open(slot_seconds=600)
+    mission = cast.bid(cast.operator, 500)
+    cast.settle()
+    with at(cast.auction.starts_at + timedelta(seconds=seconds_after_departure)):
+        revoke(cast.admin, cast.auction, [cast.auction.missions.get(pk=mission.pk)], reason="Test")
+    _west, east = programs(cast)
+    assert east.send("bookings", order(east, minute=1)).status_code == (409 if still_held else 201)
 
 
 def test_a_booking_across_the_hour_leaves_the_next_auctions_winners_and_closes_what_it_takes(cast):

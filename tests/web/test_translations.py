@@ -16,7 +16,7 @@ from tools import translations
 from tools.translations import CATALOGUES, DOMAINS, KEYWORDS, ROOT
 
 JAPANESE = re.compile("[ぁ-ヿ一-鿿]")
-WORDLESS = {"%(part)s of %(whole)s", "%(floor)s–%(ceiling)s m"}
+WORDLESS = {"“%(name)s”: %(fault)s", "%(part)s of %(whole)s", "%(floor)s–%(ceiling)s m"}
 
 each_domain = pytest.mark.parametrize("domain", DOMAINS)
 extracted = cache(translations.updated)

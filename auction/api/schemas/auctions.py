@@ -81,7 +81,9 @@ class NewRules(Rules):
 
 
 class NewAuction(NewRules, Settings):
-    pass
+    # So that a program can copy an auction's settings by leaving out only its id and state.
+    elevation_model: Any = Field(None, description="Ignored.")
+    warnings: Any = Field(None, description="Ignored.")
 
 
 class ElevationModel(Output):

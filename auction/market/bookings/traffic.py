@@ -11,7 +11,7 @@ from auction.airspace import Claim
 from auction.airspace.overlap import cell_mapper
 from auction.market.models import Auction
 from auction.market.models.bookings import ABOUT_TO_LEAVE
-from auction.market.selectors.held import auctions_over, held_bids
+from auction.market.selectors.held import auctions_over, occupying_bids
 
 Span = tuple[datetime, datetime]
 
@@ -86,7 +86,7 @@ _THE_PAD_ITSELF = Holder(firm=True, value=0, mission_id=0, auction_id=0)
 
 def _holders(auction: Auction, span: Span, moving: int | None) -> dict[int, list[Holder]]:
     first, last = _widened(span, auction)
-    flying = held_bids(auction).filter(departure__lt=last, arrival__gt=first).order_by()
+    flying = occupying_bids(auction).filter(departure__lt=last, arrival__gt=first).order_by()
     rows = flying.values_list("mission", "value", "departure", "mission__booking__priority", "cells", "pads")
     soon = timezone.now() + ABOUT_TO_LEAVE
     found = defaultdict(list)

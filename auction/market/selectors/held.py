@@ -1,9 +1,9 @@
 """The one account of held airspace: awards, bookings and priority flights, across auctions.
 
-What was handed back or revoked holds nothing. Nothing here may be shown to a company as it is.
+What was handed back, or revoked before it left, holds nothing. Nothing here may be shown to a company as it is.
 """
 
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 
 from auction.airspace import Grid
 from auction.airspace.overlap import cells_sold_elsewhere, grids_overlap
@@ -27,13 +27,20 @@ def held_bids(auction: Auction) -> QuerySet[Bid]:
     return Bid.objects.filter(pk__in=holding.values("winning_bid"))
 
 
+def occupying_bids(auction: Auction) -> QuerySet[Bid]:
+    """Those, and flights that were revoked after they left: an aircraft in the air still needs its way."""
+    in_the_air = Q(revocation__at__gte=F("winning_bid__departure"))
+    missions = auction.missions.filter(Q(standing=Mission.Standing.WINNING) | in_the_air)
+    return Bid.objects.filter(pk__in=missions.values("winning_bid"))
+
+
 def held_elsewhere(auction: Auction) -> set[int]:
     """The cells of this auction's grid that flights of other settled auctions hold, pads included."""
     grid = auction.grid
     held: set[int] = set()
     for other in auctions_over(grid):
         if other.pk != auction.pk and other.state == Auction.State.SETTLED:
-            rows = held_bids(other).values_list("cells", "pads")
+            rows = occupying_bids(other).values_list("cells", "pads")
             held |= cells_sold_elsewhere(
                 grid, other.grid, {cell for cells, pads in rows for cell in cells + pads}
             )

@@ -37,5 +37,10 @@ class Deadline:
         """With no limit of either kind, only a proof ends the search."""
         return self.seconds == math.inf and self.effort is None
 
+    @property
+    def is_hurried(self) -> bool:
+        """Too short for local search, whose first round always runs."""
+        return self.seconds < 0.001
+
     def share(self, fraction: float) -> "Deadline":
         return Deadline(self.remaining * fraction, self.effort)
