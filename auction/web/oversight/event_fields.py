@@ -72,7 +72,6 @@ LABELS = {
     "zones": gettext_lazy("No-fly zones"),
     # Of a wait, and of a calendar.
     "earlier": gettext_lazy("Earlier auction"),
-    "state": gettext_lazy("Outcome"),
     "auction_minutes": gettext_lazy("Minutes of departures in each auction"),
     "closes_minutes_before": gettext_lazy("Bidding closes (minutes before)"),
     "opens_hours_before": gettext_lazy("Bidding opens (hours before)"),

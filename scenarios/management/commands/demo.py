@@ -11,6 +11,7 @@ from django.core.management.base import BaseCommand, CommandError
 from auction.config import launcher
 from auction.config.storage import prepare_storage
 from auction.core.errors import Refusal
+from auction.market.clearing.tasks import load_search
 from auction.market.models import Auction
 from scenarios import busy_hour, demo
 
@@ -70,6 +71,7 @@ class Command(BaseCommand):
             self._say(
                 f"--scenario is not used, as “{auction.name}” is still open. Close it to start another."
             )
+        load_search()  # once, or on a first start each worker would compile it
         self._say("Starting the web server and the workers…")
         with (
             launcher.private_broker() as broker_url,
