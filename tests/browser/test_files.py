@@ -71,7 +71,7 @@ def test_on_a_phone_a_line_is_chosen_and_the_take_off_is_tapped(live, visit):
     page.touchscreen.tap(*map_point(page, NORTH_EAST))
     page.get_by_label("When does the flight take off?").fill(clock(live))
     page.get_by_label("after the last point").select_option("retrace")
-    page.get_by_label("How fast").fill("10")
+    page.get_by_label("How fast does it fly").fill("10")
     expect(page.locator("#facts")).to_contain_text("up to 60 m")
     press(page, "See the price")
     expect(page.locator("#quote")).to_contain_text("only for flights from your own hubs")

@@ -59,7 +59,7 @@ def auctions(viewer: User, day: date) -> QuerySet[Auction]:
     return access.auctions(viewer).filter(starts_at__lt=ends, ends_at__gt=starts)
 
 
-def flights(viewer: User, day: date) -> QuerySet[Mission, Any]:
+def flights(viewer: User, day: date) -> QuerySet[Any]:
     """In order of `departure`: that of the flight held or winning, or else of the first one asked for."""
     starts, ends = limits(viewer, day)
     own = Mission.objects.filter(company=company_of(viewer), auction__in=auctions(viewer, day))
