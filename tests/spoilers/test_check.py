@@ -1,11 +1,13 @@
 from datetime import timedelta
 
 import pytest
+from django.db.models import F
 from shapely import LineString
 
 from auction.airspace import Position, Volume, VolumeFlight, fly
 from auction.core.errors import Forbidden
 from auction.market import broker
+from auction.market.events.replay import BookReplay
 from auction.market.selectors import heat
 from auction.market.services import bidding, voiding
 from auction.market.services.bidding import NewMission, Offer
@@ -148,6 +150,26 @@ def test_a_long_check_goes_on_where_it_stopped_and_ends_despite_new_bids(cast):
     assert progress == [12, 25, 37, 50, 62, 75, 87]
     assert (found.behind, found.flagged[0]["added"]) == (True, 600)
     assert not checked(cast).behind
+
+
+def test_an_unproven_auction_is_checked_on_its_published_winners_and_its_log_is_not_read_at_each_turn(
+    cast, monkeypatch
+):
+    rival_flies(cast)
+    cast.catch_up()
+    bid_under_quotes(cast)
+    cast.catch_up().results.update(bound=F("value") + 10)
+    applied, apply = [], BookReplay.apply
+    monkeypatch.setattr(BookReplay, "apply", lambda *event: applied.append(event[1]) or apply(*event))
+
+    turns = 1
+    while not spoiler_tasks.take_turn(cast.auction_id, seconds=0):
+        turns += 1
+
+    found = report(cast.regulator, cast.auction)
+    assert (turns, applied.count("auction.opened")) == (8, 2)
+    assert not found.proven
+    assert [(each["name"], each["added"]) for each in found.flagged] == [("Westwind Couriers", 600)]
 
 
 def test_the_sweep_asks_for_a_settled_auction_until_it_is_checked(cast, monkeypatch):

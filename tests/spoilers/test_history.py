@@ -41,6 +41,32 @@ def test_a_quote_that_did_not_lead_to_the_bid_is_no_evidence(quoted):
     assert attempt(99, 501, [quoted]).quoted is None
 
 
+def test_a_mission_presses_only_the_flights_that_one_of_its_alternatives_could_outbid():
+    won = [Bid(f"won{n}", "rival", f"m{n}", 100, frozenset({n})) for n in range(12)]
+    ways = [Bid(f"way{n}", "suspect", "m", 99, frozenset({n, n // 2})) for n in range(12)]
+    moves = [Move(bid.id, bid.value, 1, 0) for bid in won + ways]
+    history = History(Book((*won, *ways)), frozenset(bid.id for bid in won), moves, [])
+
+    (found,) = history.attempts({("way0", 1): 101})
+
+    assert (found.crossed, len(found.pressed)) == (2, 1)
+
+
+@pytest.mark.parametrize(("elsewhere", "on_rivals"), [(1000, 300), (100_000, 0)])
+def test_under_a_gap_a_rise_counts_only_if_it_is_beyond_the_search_s_noise(elsewhere, on_rivals):
+    won = [Bid(f"won{n}", "rival", f"m{n}", 150, frozenset({n})) for n in range(3)]
+    won.append(Bid("far", "third", "m", elsewhere, frozenset({9})))
+    lost = [Bid(f"lost{n}", "suspect", f"m{n}", 100, frozenset({n})) for n in range(3)]
+    book, winners = Book((*won, *lost)), frozenset(bid.id for bid in won)
+    history = History(book, winners, [Move(bid.id, bid.value, 1, 0) for bid in book.bids], [])
+    attempts = history.attempts({(bid.id, 1): 151 for bid in lost})
+    billed = {"rival": 305, "third": 0, "suspect": 0}
+    bills = Bills(book, Allocation(winners, 450 + elsewhere, 2 * elsewhere), "highs", billed, effort=9000)
+
+    assert [(bill.amount, bill.without) for bill in bills.of_rivals(attempts)] == [(305, 5), (0, 0)]
+    assert bills.added(attempts).on_rivals == on_rivals
+
+
 def flagged(extra_bids, extra_prices, extra_winners):
     """Three bids ¥1 under three of a rival's winners, and whatever else the suspect has bid."""
     bids = [Bid(f"won{n}", "rival", f"m{n}", 100, frozenset({n})) for n in range(3)]

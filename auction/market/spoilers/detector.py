@@ -60,7 +60,7 @@ class Reading:
 
     @property
     def pressed(self) -> int:
-        return len({bid for attempt in self.short for bid in attempt.crossed})
+        return len({bid for attempt in self.short for bid in attempt.pressed})
 
     @property
     def score(self) -> float:

@@ -1,10 +1,10 @@
 """An auction's bids and quotes, boiled down to how each contested mission stood against its price."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
 from auction.mechanism import Bid, Book
@@ -30,7 +30,7 @@ class Quoted(NamedTuple):
     at: float
 
 
-# By bid and revision: the least value that would have won just before that move. None if none would.
+# By bid and revision: the least value that would have won just before that move. None if none is known.
 Prices = Mapping[tuple[str, int], int | None]
 
 
@@ -42,7 +42,8 @@ class Attempt:
     moves: Sequence[Move]
     price: int
     quoted: Quoted | None
-    crossed: frozenset[str]  # rivals' winning bids that the mission's losing bids share a cell with
+    crossed: int  # the most winning bids of rivals that one of a losing mission's bids shares a cell with
+    pressed: frozenset[str]  # those of them that it is high enough to bear on
 
     @property
     def reach(self) -> float:
@@ -74,22 +75,29 @@ class History:
             missions[bid.bidder, bid.mission].append(bid)
         found = []
         for mission, bids in missions.items():
-            met = {holders[cell] for bid in bids for cell in bid.cells if cell in holders}
-            crossed = frozenset(bid.id for bid in met if bid.bidder != mission[0] and mission not in flying)
-            if tried := [attempt for bid in bids if (attempt := self._attempt(bid, prices, crossed))]:
+            crossed = {
+                bid: {
+                    holders[cell] for cell in bid.cells & holders.keys() if holders[cell].bidder != bid.bidder
+                }
+                for bid in (() if mission in flying else bids)
+            }
+            # Only one alternative could fly, and a wish has a dozen.
+            most = max(map(len, crossed.values()), default=0)
+            pressed = max(starmap(_pressed, crossed.items()), key=len, default=frozenset[str]())
+            if tried := [attempt for bid in bids if (attempt := self._attempt(bid, prices, most, pressed))]:
                 found.append(max(tried, key=lambda attempt: attempt.reach))
         # Free airspace says nothing about a bidder, and would be a free way to look honest.
         return [attempt for attempt in found if attempt.price > 1]
 
-    def _attempt(self, bid: Bid, prices: Prices, crossed: frozenset[str]) -> Attempt | None:
+    def _attempt(self, bid: Bid, prices: Prices, crossed: int, pressed: frozenset[str]) -> Attempt | None:
         moves = self._moves_of[bid.id]
         price, quoted = prices.get((bid.id, moves[-1].revision)), self._fresh_quote(bid, moves)
         if price is None:
-            return None
+            return quoted and Attempt(bid, moves, quoted.price, quoted, crossed, pressed)
         # The price may have moved since the quote; a bid under the quote is judged by the nearer of the two.
         if quoted and bid.value < quoted.price and not bid.value < price < quoted.price:
             price = quoted.price
-        return Attempt(bid, moves, price, quoted, crossed)
+        return Attempt(bid, moves, price, quoted, crossed, pressed)
 
     def _fresh_quote(self, bid: Bid, moves: Sequence[Move]) -> Quoted | None:
         last, since = moves[-1], moves[-2].revision if len(moves) > 1 else 0
@@ -119,3 +127,10 @@ class History:
         for quoted in self.quotes:
             quotes[quoted.bidder, quoted.cells].append(quoted)
         return quotes
+
+
+def _pressed(bid: Bid, crossed: Collection[Bid]) -> frozenset[str]:
+    """As many of the flights, cheapest first, as the bid could outbid. Most of those that it crosses can go round."""
+    ordered = sorted(crossed, key=lambda each: (each.value, each.id))
+    spent = accumulate((each.value for each in ordered), initial=0)
+    return frozenset(each.id for each, before in zip(ordered, spent, strict=False) if before < bid.value)
