@@ -1,6 +1,7 @@
-"""A few minutes of one part of Sendai: small enough to auction thousands of times, as crowded as the whole."""
+"""Twenty minutes of one part of Sendai on the city preset: small enough to auction hundreds of times."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache, cached_property
@@ -8,15 +9,17 @@ from random import Random
 
 import numpy as np
 
-from auction.airspace import AirspaceError, Grid, Sky, fly
-from scenarios import generator, sendai
+from auction.airspace import Claim, Grid, Position, Sky, reserved_pads
+from auction.core.errors import Refusal
+from auction.market import models
+from auction.market.planning import wishes
+from scenarios import busy_hour, generator, sendai
 from scenarios.sendai import Hub
 
-SLOTS = 3
-HUBS_EACH = 3
-MISSIONS = 80
-TYPICAL_VALUE = 100
-VALUE_SPREAD = 0.5  # of the logarithm
+MINUTES = 20
+HUBS_EACH = 2
+MISSIONS = 150
+AFTERTHOUGHTS = 10
 
 
 @dataclass(frozen=True)
@@ -25,76 +28,72 @@ class Need:
 
     company: str
     name: str
-    ways: tuple[tuple[frozenset[int], int], ...]
+    ways: tuple[tuple[Claim, int], ...]
 
     @property
     def value(self) -> int:
-        return max(value for _cells, value in self.ways)
+        return max(value for _claim, value in self.ways)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class District:
     seed: int
+    sky: Sky
     hubs: dict[str, list[Hub]]
     needs: list[Need]  # in order of arrival
+    afterthoughts: list[Need]  # that come up after settlement
 
     @cached_property
     def service_areas(self) -> dict[str, frozenset[int]]:
-        grid, areas = sky().grid, {}
+        grid, areas = self.sky.grid, {}
         for company, hubs in self.hubs.items():
             squares = np.any([grid.squares_within(hub.position, hub.radius_m) for hub in hubs], axis=0)
-            areas[company] = frozenset(grid.cells_over(squares, range(1), range(SLOTS)))
+            areas[company] = frozenset(grid.cells_over(squares, range(grid.layers), range(grid.slots)))
         return areas
 
 
 @cache
-def sky() -> Sky:
-    grid = Grid.covering(
-        *sendai.REGION,
-        cell_m=150,
-        layers=1,
-        layer_m=generator.CEILING_M,
-        starts=generator.DEFAULT_START,
-        slots=SLOTS,
-        slot_seconds=generator.SLOT_SECONDS,
-    )
-    return Sky(grid, sendai.zones())
+def auction() -> models.Auction:
+    starts = generator.DEFAULT_START
+    return models.Auction(**busy_hour.settings(starts) | {"ends_at": starts + timedelta(minutes=MINUTES)})
 
 
 def draw(seed: int, companies: Iterable[str]) -> District:
-    """Model 2's hubs nearest to a random one, dealt out among the companies, with private values."""
-    rng, names = Random(seed), list(companies)
-    hubs = [replace(hub, position=sky().nearest_open(hub.position)) for hub in sendai.hubs(2)]
+    """Model 2's hubs nearest to a random one, dealt out among the companies, with a busy hour's values."""
+    rng, names, grid = Random(seed), list(companies), auction().grid
+    hubs = generator.open_hubs(busy_hour.DEMAND)
     centre = rng.choice(hubs).position
     near = sorted(hubs, key=lambda hub: Grid.distance_m(hub.position, centre))[: HUBS_EACH * len(names)]
     rng.shuffle(near)
-    dealt = {name: near[place :: len(names)] for place, name in enumerate(names)}
-    owner = {hub: name for name, own in dealt.items() for hub in own}
-    needs = []
-    for number, hub in enumerate(rng.choices(near, [hub.daily_missions for hub in near], k=MISSIONS)):
-        # The paper's values follow from a route's length, so a spoiler would need no prices to know them.
-        scale = rng.lognormvariate(0, VALUE_SPREAD) * TYPICAL_VALUE / generator.FULL_VALUE
-        alternatives = generator.random_mission(sky(), hub, rng).alternatives
-        ways = tuple((way.claim.cells, max(1, round(way.value * scale))) for way in alternatives)
-        needs.append(Need(owner[hub], f"m{number}", ways))
-    return District(seed, dealt, needs)
+    near = [replace(hub, operator=names[place % len(names)]) for place, hub in enumerate(near)]
+    sky = Sky(grid, sendai.zones(), reserved_pads(grid, [(hub.operator, hub.position) for hub in near]))
+    needs: list[Need] = []
+    while len(needs) < MISSIONS + AFTERTHOUGHTS:
+        (hub,) = rng.choices(near, [hub.daily_missions for hub in near])
+        destination = grid.centre_of(
+            *rng.choice(np.argwhere(grid.squares_within(hub.position, hub.radius_m)))
+        )
+        value = round(busy_hour.MEDIAN_VALUE * rng.lognormvariate(0, busy_hour.VALUE_SPREAD))
+        after = timedelta(minutes=rng.uniform(0, MINUTES))
+        if ways := planned(sky, hub, destination, after, value):
+            needs.append(Need(hub.operator, f"m{len(needs)}", ways))
+    dealt = {name: [hub for hub in near if hub.operator == name] for name in names}
+    return District(seed, sky, dealt, needs[:MISSIONS], needs[MISSIONS:])
 
 
-@cache
-def hub_cell(hub: Hub, slot: int) -> int:
-    square = sky().grid.square_at(hub.position)
-    assert square is not None
-    return sky().grid.cell_id(slot, 0, *square)
-
-
-@cache
-def trip(origin: Hub, target: Hub, slot: int) -> frozenset[int] | None:
-    """The cells of a one-way flight that lands at another hub late in a slot, if there is such a flight."""
-    grid = sky().grid
-    try:
-        route = sky().routes(origin.position, target.position, origin.operator, count=1)[0]
-        flight = fly(route, grid.starts, height_m=grid.cruise_height(0), round_trip=False, climb_mps=None)
-        wait = timedelta(seconds=(slot + 1) * grid.slot_seconds - 1 - flight.points[-1].seconds)
-        return sky().claim(replace(flight, departure=grid.starts + wait), origin.operator).cells
-    except AirspaceError:
-        return None
+def planned(
+    sky: Sky,
+    hub: Hub,
+    destination: Position,
+    after: timedelta,
+    value: int,
+    window: timedelta = busy_hour.WINDOW,
+) -> tuple[tuple[Claim, int], ...]:
+    """The bids that the service would make of a wish, if it has any way."""
+    lon, lat = hub.position
+    mission = busy_hour.Mission(hub, "", destination, after, value)
+    wish = mission.wish(models.Hub(lon=lon, lat=lat), auction(), window)
+    with suppress(Refusal):
+        found = wishes.flights(auction(), sky, hub.operator, wish, terrain=sendai.ground().terrain)
+        return tuple((claim, wish.value_at(flight.departure)) for claim, flight in found.items())
+    return ()

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from random import Random
 
+from auction.airspace import Claim
 from scenarios.disclosure.district import Need
-from scenarios.disclosure.market import Market, lifted
+from scenarios.disclosure.market import Market, Ways, lifted
 
-RAISE_YEN = (2, 25)
+RAISE_YEN = (10, 125)
 RAISES_PER_TURN = 3
+WAYS_QUOTED = 2
 OPENING_SHARE = (0.5, 0.8)
 SHADED_SHARE = (0.7, 0.95)
 
@@ -24,18 +26,19 @@ def quote_then_bid(market: Market, company: str, needs: Sequence[Need]) -> None:
     """Bids exactly the quote and raises to win when outbid. Bids its value if that is less, or with no quote."""
     offers = {}
     for need in _losing(market, needs):
-        prices = market.quote(company, need.name, [cells for cells, _value in need.ways])
+        prices = market.quote(company, need.name, _asked(need))
         wanted = need.value
         if prices:
             wanted = min(
-                price + need.value - value for price, (_, value) in zip(prices, need.ways, strict=True)
+                price + need.value - value for price, (_, value) in zip(prices, need.ways, strict=False)
             )
+            wanted = max(wanted, market.value_of(company, need.name) + RAISE_YEN[0])  # an estimate can lose
         offers[need.name] = lifted(need.ways, min(wanted, need.value))
     market.bid(company, offers)
 
 
 def raiser(market: Market, company: str, needs: Sequence[Need]) -> None:
-    """Opens low, then raises whatever is losing by a few yen at a time."""
+    """Opens low, then raises whatever is losing a little at a time."""
     market.bid(company, {need.name: _share_of(market, need, OPENING_SHARE) for need in _new(market, needs)})
     for _ in range(RAISES_PER_TURN):
         values = {}
@@ -49,7 +52,7 @@ def shader(market: Market, company: str, needs: Sequence[Need]) -> None:
     """Is shown quotes, as everyone at the desk is, and bids somewhat under its value whatever they say."""
     new = _new(market, needs)
     for need in new:
-        market.quote(company, need.name, [cells for cells, _value in need.ways])
+        market.quote(company, need.name, _asked(need))
     market.bid(company, {need.name: _share_of(market, need, SHADED_SHARE) for need in new})
 
 
@@ -61,6 +64,10 @@ HABITS: dict[str, Habit] = {
 }
 
 
+def _asked(need: Need) -> list[Claim]:
+    return [claim for claim, _value in need.ways[:WAYS_QUOTED]]
+
+
 def _new(market: Market, needs: Sequence[Need]) -> list[Need]:
     return [need for need in needs if not market.value_of(need.company, need.name)]
 
@@ -70,9 +77,7 @@ def _losing(market: Market, needs: Sequence[Need]) -> list[Need]:
     return [need for need in with_room if not market.is_winning(need.company, need.name)]
 
 
-def _share_of(
-    market: Market, need: Need, shares: tuple[float, float]
-) -> Sequence[tuple[frozenset[int], int]]:
+def _share_of(market: Market, need: Need, shares: tuple[float, float]) -> Ways:
     return lifted(need.ways, max(1, round(need.value * _dice(market, need, 0).uniform(*shares))))
 
 

@@ -1,19 +1,26 @@
-"""The market's rules without its database: the real mechanism, seen through a disclosure policy."""
+"""The market's rules without its database: the real mechanism, seen through a disclosure policy.
+
+A district could be proven, but a busy hour cannot. So no proof is tried, and every price and bill is an estimate.
+"""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from auction import mechanism
+from auction.airspace import Claim
 from auction.market.spoilers.history import History, Move, Quoted
-from auction.market.spoilers.solving import prices_before
+from auction.market.spoilers.solving import State, estimates_before
 from auction.mechanism import Allocation, Bid, Book, Memory, Path
-from scenarios.disclosure.district import District
+from auction.mechanism.final_search import Progress, take_turn
+from scenarios.disclosure.district import District, auction
 
 SOLVER = "highs"
 SECONDS_PER_REVISION = 10
-Ways = Sequence[tuple[frozenset[int], int]]
+QUOTE_EFFORT = 2000
+BILL_EFFORT = 20_000
+Ways = Sequence[tuple[Claim, int]]
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,9 @@ class Market:
     def __init__(self, district: District, policy: Policy) -> None:
         self.district, self.policy = district, policy
         self.missions: dict[tuple[str, str], tuple[Bid, ...]] = {}
-        self.books = [Book(())]  # by revision
+        self.states: list[State] = [  # by revision
+            (Book((), pad_movements=auction().pad_movements), Allocation(frozenset(), 0, 0))
+        ]
         self.moves: list[Move] = []
         self.quotes: list[Quoted] = []
         self.prices: dict[tuple[str, int], int | None] = {}
@@ -49,7 +58,6 @@ class Market:
         self.quotes_given: Counter[str] = Counter()
         self.refused: set[tuple[str, str]] = set()  # missions that met the exposure limit
         self._memory = Memory(SOLVER)
-        self._cleared = (0, Allocation(frozenset(), 0, 0))
 
     def fork(self, policy: Policy) -> "Market":
         """The same auction so far, free to go its own way."""
@@ -61,15 +69,27 @@ class Market:
 
     @property
     def revision(self) -> int:
-        return len(self.books) - 1
+        return len(self.states) - 1
 
     @property
-    def state(self) -> tuple[Book, Allocation]:
-        revision, allocation = self._cleared
-        if revision < self.revision:
-            allocation = mechanism.winners(self.books[-1], standing=allocation.winners, memory=self._memory)
-            self._cleared = (self.revision, allocation)
-        return self.books[-1], allocation
+    def state(self) -> State:
+        return self.states[-1]
+
+    @property
+    def won(self) -> list[Bid]:
+        book, allocation = self.state
+        return [bid for bid in book.bids if bid.id in allocation.winners]
+
+    def held_by(self, companies: Collection[str]) -> set[int]:
+        return {cell for bid in self.won if bid.bidder in companies for cell in bid.cells}
+
+    def _clear(self) -> None:
+        """The shortest turn of the final search, which is local search alone."""
+        book, standing = self.state
+        book = replace(book, bids=tuple(bid for bids in self.missions.values() for bid in bids))
+        winners = take_turn(book, standing.winners, {None: Progress()}, None, 0, self._memory).winners
+        value = sum(bid.value for bid in book.bids if bid.id in winners)
+        self.states.append((book, Allocation(winners, value, bound=sum(bid.value for bid in book.bids) + 1)))
 
     def is_winning(self, company: str, mission: str) -> bool:
         return any(bid.id in self.state[1].winners for bid in self.missions.get((company, mission), ()))
@@ -82,41 +102,45 @@ class Market:
         exposure = sum(self.value_of(*key) for key in self.missions if key[0] == company)
         return (self.policy.exposure_limit or mechanism.MAX_VALUE) - exposure
 
-    def price(self, path: Path) -> int:
-        price = mechanism.quote(*self.state, path, memory=self._memory).price
+    def price(self, company: str, mission: str, claim: Claim) -> int:
+        path = Path(claim.cells, company, mission, claim.pads)
+        price = mechanism.quote(*self.state, path, memory=self._memory, effort=QUOTE_EFFORT).price
         assert price is not None  # no cell is closed and there are no caps
         return price
 
-    def quote(self, company: str, mission: str, paths: Sequence[frozenset[int]]) -> list[int] | None:
+    def quote(self, company: str, mission: str, paths: Sequence[Claim]) -> list[int] | None:
         """All of the prices, or None once the quota cannot cover them."""
         self.quotes_asked[company] += len(paths)
         if self.policy.quota is not None and self.quotes_given[company] + len(paths) > self.policy.quota:
             return None
         self.quotes_given[company] += len(paths)
-        prices = [self.price(Path(cells, company, mission)) for cells in paths]
+        prices = [self.price(company, mission, claim) for claim in paths]
         at = self.revision * SECONDS_PER_REVISION
-        self.quotes += [Quoted(company, *pair, self.revision, at) for pair in zip(paths, prices, strict=True)]
+        self.quotes += [
+            Quoted(company, claim.cells, price, self.revision, at)
+            for claim, price in zip(paths, prices, strict=True)
+        ]
         return prices
 
-    def cell_prices(self, cells: Collection[int] | None = None) -> dict[int, int]:
+    def cell_prices(self) -> dict[int, int]:
         """The heatmap before the policy hides any of it."""
-        return mechanism.heatmap(*self.state, cells, memory=self._memory)
+        return mechanism.estimated_heatmap(*self.state, memory=self._memory)
 
     def bid(self, company: str, offers: Mapping[str, Ways]) -> None:
         """Place or raise missions in one revision, leaving out any that would pass the exposure limit."""
         moved: list[Bid] = []
         for mission, ways in offers.items():
-            rise = max(value for _cells, value in ways) - self.value_of(company, mission)
+            rise = max(value for _claim, value in ways) - self.value_of(company, mission)
             if rise > self.room(company):
                 self.refused.add((company, mission))
             elif rise > 0:
                 self.missions[company, mission] = tuple(
-                    Bid(f"{mission}-{number}", company, mission, value, cells)
-                    for number, (cells, value) in enumerate(ways)
+                    Bid(f"{mission}-{number}", company, mission, value, *claim)
+                    for number, (claim, value) in enumerate(ways)
                 )
                 moved += self.missions[company, mission]
         if moved:
-            self.books.append(Book(tuple(bid for bids in self.missions.values() for bid in bids)))
+            self._clear()
             at = self.revision * SECONDS_PER_REVISION
             self.moves += [Move(bid.id, bid.value, self.revision, at) for bid in moved]
 
@@ -125,25 +149,22 @@ class Market:
         self.bid(company, {name: lifted(self._ways(company, name), value) for name, value in values.items()})
 
     def _ways(self, company: str, mission: str) -> Ways:
-        return [(bid.cells, bid.value) for bid in self.missions[company, mission]]
+        return [(Claim(bid.cells, bid.pads), bid.value) for bid in self.missions[company, mission]]
 
     def bills(self) -> dict[str, int]:
-        payments = mechanism.payments(*self.state, memory=self._memory)
+        payments = mechanism.payments(*self.state, memory=self._memory, effort=BILL_EFFORT)
         return {company: payment.amount for company, payment in payments.items()}
 
     def history(self) -> History:
         """What the regulator's check reads, with `prices` brought up to date for it."""
         book, allocation = self.state
         history = History(book, allocation.winners, self.moves, self.quotes)
-        self._price(history.moves_to_price())
-        return history
-
-    def _price(self, moves: Iterable[Move]) -> None:
-        unpriced = [move for move in moves if (move.bid, move.revision) not in self.prices]
-        for move, quote in prices_before(unpriced, self.books[-1], self.books.__getitem__, Memory(SOLVER)):
+        unpriced = [move for move in history.moves_to_price() if (move.bid, move.revision) not in self.prices]
+        for move, quote in estimates_before(unpriced, book, self.states.__getitem__, Memory(SOLVER)):
             self.prices[move.bid, move.revision] = quote.price
+        return history
 
 
 def lifted(ways: Ways, highest: int) -> Ways:
-    shift = highest - max(value for _cells, value in ways)
-    return [(cells, max(1, value + shift)) for cells, value in ways]
+    shift = highest - max(value for _claim, value in ways)
+    return [(claim, max(1, value + shift)) for claim, value in ways]

@@ -3,30 +3,29 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from auction.airspace import Claim
 from auction.market.spoilers.detector import Finding, detect
 from auction.market.spoilers.solving import Bills
-from auction.mechanism import Path
+from scenarios.disclosure import bookings
 from scenarios.disclosure import district as districts
 from scenarios.disclosure.district import MISSIONS, District
 from scenarios.disclosure.honest import HABITS, truthful
-from scenarios.disclosure.market import SOLVER, Market, Policy
-from scenarios.disclosure.spoilers import SPOILER, STRATEGIES
+from scenarios.disclosure.market import BILL_EFFORT, SOLVER, Market, Policy
+from scenarios.disclosure.spoilers import SPOILER, STRATEGIES, Sources, targets
 
-ROUNDS = 5
+ROUNDS = 3
 EARLY_MISSIONS = MISSIONS * 9 // 10  # the rest arrive after the spoiler has bid
 DEFAULT_QUOTA = 2000
 DEFAULT_STEP = 10
-EXPOSURE_LIMIT = 2000  # about a tenth more than the average company's missions are worth
+EXPOSURE_LIMIT = 18_000  # about a tenth more than the average company's missions are worth
 
 FULL = Policy("Full disclosure", None, 1, whole_city=True)
-DEFAULTS = Policy("Defaults: quota 2,000, step ¥10", DEFAULT_QUOTA, DEFAULT_STEP, checked=True)
+DEFAULTS = Policy("Defaults", DEFAULT_QUOTA, DEFAULT_STEP, checked=True)
 POLICIES = (
     FULL,
     DEFAULTS,
-    Policy(
-        "Recommended: defaults, exposure ¥2,000", DEFAULT_QUOTA, DEFAULT_STEP, EXPOSURE_LIMIT, checked=True
-    ),
-    Policy("No quotes, no heatmap", 0, None),
+    Policy("Exposure limit", DEFAULT_QUOTA, DEFAULT_STEP, EXPOSURE_LIMIT, checked=True),
+    Policy("No prices", 0, None),
 )
 
 
@@ -57,27 +56,25 @@ def run(
     seed: int, policies: Sequence[Policy] = POLICIES, kinds: Sequence[str] = (*STRATEGIES,)
 ) -> list[Trial]:
     district = districts.draw(seed, [SPOILER, *HABITS])
-    openings: dict[tuple[int | None, int | None], tuple[Market, dict[int, int]]] = {}
+    openings: dict[tuple[int | None, int | None], Market] = {}
     trials = []
     for policy in policies:
         # Honest habits never read the heatmap, so policies that differ only in that share an opening.
         key = (policy.quota, policy.exposure_limit)
-        if key not in openings:
-            opening = _open(district, policy)
-            openings[key] = (opening, opening.cell_prices())
-        opening, prices = openings[key]
+        opening = openings[key] = openings.get(key) or _open(district, policy)
         if policy.checked:
             opening.history()  # priced once, for every fork
         calm = opening.fork(policy)
         outcome, spoiled = _finish(calm), {}
+        sources = Sources(opening.cell_prices(), calm.held_by(HABITS))
         for kind in kinds:
             market = opening.fork(policy)
-            STRATEGIES[kind](market, prices)
+            STRATEGIES[kind](market, sources)
             spoiled[kind] = (
                 replace(_finish(market), spoiled=True) if market.revision > opening.revision else outcome
             )
-        shares = _costs(opening, calm, policy, prices) | _leaks(opening, policy, prices)
-        trials.append(Trial(outcome, spoiled, shares))
+        shares = _costs(opening, calm, policy, sources.prices) | _leaks(opening, policy, sources.prices)
+        trials.append(Trial(outcome, spoiled, shares | _blocking(calm)))
     return trials
 
 
@@ -105,14 +102,14 @@ def _finish(market: Market) -> Outcome:
     _honest_turns(market, MISSIONS)
     book, allocation = market.state
     bills = dict.fromkeys(market.district.hubs, 0) | market.bills()
-    worth = {(need.name, cells): value for need in market.district.needs for cells, value in need.ways}
+    worth = {(need.name, claim): value for need in market.district.needs for claim, value in need.ways}
     profits = {company: -bill for company, bill in bills.items()}
-    for bid in book.bids:
-        if bid.id in allocation.winners:
-            profits[bid.bidder] += worth.get((bid.mission, bid.cells), 0)
+    for bid in market.won:
+        profits[bid.bidder] += worth.get((bid.mission, Claim(bid.cells, bid.pads)), 0)
     if not market.policy.checked:
         return Outcome(bills, profits, {}, spoiled=False, traced=0)
-    attempts, added = market.history().attempts(market.prices), Bills(book, allocation, SOLVER).added
+    attempts = market.history().attempts(market.prices)
+    added = Bills(book, allocation, SOLVER, bills, len(bills) * BILL_EFFORT).added
     findings = {finding.bidder: finding for finding in detect(attempts, added)}
     traced = added(findings[SPOILER].suspects).on_rivals if SPOILER in findings else 0
     return Outcome(bills, profits, findings, spoiled=False, traced=traced)
@@ -126,9 +123,9 @@ def _costs(
     bounded = priced = 0
     for need in district.needs[EARLY_MISSIONS:]:
         if need.company != SPOILER:
-            shown, cells = policy.shown(prices, district.service_areas[need.company]), need.ways[0][0]
-            bounded += max(shown.get(cell, 0) for cell in cells)
-            priced += opening.price(Path(cells, need.company)) - 1
+            shown, claim = policy.shown(prices, district.service_areas[need.company]), need.ways[0][0]
+            bounded += max((shown.get(cell, 0) for cell in claim.cells), default=0)
+            priced += opening.price(need.company, need.name, claim) - 1
     asked = calm.quotes_asked.total()
     honest_needs = sum(need.company != SPOILER for need in district.needs)
     return {
@@ -140,18 +137,32 @@ def _costs(
 
 def _leaks(market: Market, policy: Policy, prices: Mapping[int, int]) -> dict[str, tuple[int, int]]:
     """What each company can read of its rivals' winning flights. Only a winner's cell has a price."""
-    book, allocation = market.state
     seen = []
     for company, area in market.district.service_areas.items():
         shown = policy.shown(prices, area)
         seen += [
             (bid, [shown[cell] for cell in bid.cells if cell in shown])
-            for bid in book.bids
-            if bid.id in allocation.winners and bid.bidder != company
+            for bid in market.won
+            if bid.bidder != company and bid.cells
         ]
     return {
         "cells read": (sum(len(lit) for _bid, lit in seen), sum(len(bid.cells) for bid, _lit in seen)),
         "flights noticed": (sum(bool(lit) for _bid, lit in seen), len(seen)),
         "routes read": (sum(len(lit) == len(bid.cells) for bid, lit in seen), len(seen)),
         "bids read": (sum(bid.value in lit for bid, lit in seen), len(seen)),
+    }
+
+
+def _blocking(settled: Market) -> dict[str, tuple[int, int]]:
+    """What is left for rivals to book, before and after the spoiler books all that it can round their hubs."""
+    district, held = settled.district, settled.held_by([SPOILER, *HABITS])
+    booked = bookings.blockade(district, targets(district), held)
+    wanted = sum(need.company in HABITS for need in district.afterthoughts)
+    return {
+        "bookable": (bookings.bookable(district, settled.won, held, HABITS), wanted),
+        "bookable if blocked": (
+            bookings.bookable(district, settled.won, held.union(*booked), HABITS),
+            wanted,
+        ),
+        "tries granted": (len(booked), sum(len(bookings.tries(district, hub)) for hub in targets(district))),
     }

@@ -1,6 +1,7 @@
 """The study's results as Markdown tables, with 95% intervals from resampling the seeds."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import mean
 
 import numpy as np
 from scipy.stats import binomtest
@@ -15,6 +16,18 @@ RESAMPLES = 2000
 FALSE_SHARE_PER_SIGN = 0.01
 Results = dict[Policy, list[Trial]]  # a trial for each seed; the first policy is the yardstick
 Pair = tuple[float, float]
+SHARES = {
+    "quotes refused": "Quotes refused",
+    "missions refused": "Missions with a bid refused",
+    "price shown": "Share of a new flight's price that the heatmap shows",
+    "cells read": "Rivals' winning cells lit on one company's heatmap",
+    "flights noticed": "Their flights with a cell lit",
+    "routes read": "Their flights with every cell lit",
+    "bids read": "Their flights whose exact bid shows",
+    "tries granted": "A blocker's bookings granted",
+    "bookable": "Late missions that can be booked",
+    "bookable if blocked": "The same after the blocker",
+}
 
 
 def estimate(pairs: Sequence[Pair]) -> tuple[float, float, float] | None:
@@ -38,8 +51,8 @@ def _percent(pairs: Sequence[Pair], places: int = 0) -> str:
 def _yen(amounts: Sequence[int]) -> str:
     found = estimate([(amount, 1) for amount in amounts])
     assert found is not None
-    mean, low, high = (f"{round(figure):,}" for figure in found)
-    return mean if low == high else f"{mean} ({low} to {high})"
+    middle, low, high = (f"{round(figure):,}" for figure in found)
+    return middle if low == high else f"{middle} ({low} to {high})"
 
 
 def _count(flags: Sequence[bool]) -> str:
@@ -62,52 +75,44 @@ def _worst(trials: Sequence[Trial]) -> str:
     return max(trials[0].spoiled, key=lambda kind: sum(extra_paid(trial, kind) for trial in trials))
 
 
-def _table(title: str, heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def _table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     lines = [heads, ["---"] * len(heads), *rows]
-    return "\n".join([f"### {title}", "", *(f"| {' | '.join(line)} |" for line in lines), ""])
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) + "\n"
+
+
+def _by_policy(title: str, columns: Mapping[Policy, Mapping[str, str]]) -> str:
+    rows = [[name, *(column[name] for column in columns.values())] for name in next(iter(columns.values()))]
+    return _table([title, *(policy.name for policy in columns)], rows)
 
 
 def harm(results: Results) -> str:
     yardstick = next(iter(results.values()))
     most = [extra_paid(trial, _worst(yardstick)) for trial in yardstick]
-    rows = []
-    for policy, trials in results.items():
-        kind = _worst(trials)
-        extra = [extra_paid(trial, kind) for trial in trials]
-        rows.append(
-            [
-                policy.name,
-                kind,
-                _yen([sum(trial.calm.bills[company] for company in HABITS) for trial in trials]),
-                _yen(extra),
-                _percent(list(zip(extra, most, strict=True))),
-                _yen([_lost(trial, kind, [*HABITS]) for trial in trials]),
-                _yen([_lost(trial, kind, [SPOILER]) for trial in trials]),
-            ]
+    columns = {policy: dict(_harm_rows(trials, most)) for policy, trials in results.items()}
+    return _by_policy("Harm, in yen", columns)
+
+
+def _harm_rows(trials: Sequence[Trial], most: Sequence[int]) -> Iterator[tuple[str, str]]:
+    yield (
+        "Rivals' bills with no spoiler",
+        _yen([sum(trial.calm.bills[each] for each in HABITS) for trial in trials]),
+    )
+    for kind in trials[0].spoiled:
+        extra = mean(extra_paid(trial, kind) for trial in trials)
+        own = mean(_lost(trial, kind, [SPOILER]) for trial in trials)
+        yield (
+            f"{kind.capitalize()}: extra on those bills / its own loss",
+            f"{round(extra):,} / {round(own):,}",
         )
-    heads = ["Policy", "Worst spoiler", "Rivals' bills without it, ¥", "Extra that they pay, ¥"]
-    heads += ["Against full disclosure", "Their lost profit, ¥", "Its own loss, ¥"]
-    return _table("Harm done by the worst spoiler", heads, rows)
-
-
-def kinds(results: Results) -> str:
-    def mean(trials: Sequence[Trial], figure: Callable[[Trial], int]) -> str:
-        return f"{round(sum(map(figure, trials)) / len(trials)):,}"
-
-    def both(trials: Sequence[Trial], kind: str) -> str:
-        extra = mean(trials, lambda trial: extra_paid(trial, kind))
-        return f"{extra} / {mean(trials, lambda trial: _lost(trial, kind, [SPOILER]))}"
-
-    names = list(next(iter(results.values()))[0].spoiled)
-    rows = [[policy.name, *(both(trials, kind) for kind in names)] for policy, trials in results.items()]
-    return _table("Each spoiler: extra that rivals pay / its own loss, mean ¥", ["Policy", *names], rows)
+    extras = [extra_paid(trial, _worst(trials)) for trial in trials]
+    yield "**Worst spoiler: extra**", _yen(extras)
+    yield "Against full disclosure", _percent(list(zip(extras, most, strict=True)))
+    yield "Rivals' lost profit", _yen([_lost(trial, _worst(trials), [*HABITS]) for trial in trials])
 
 
 def flags(results: Results) -> str:
-    checked = {policy: trials for policy, trials in results.items() if policy.checked}
-    columns = [dict(_flag_rows(trials)) for trials in checked.values()]
-    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
-    return _table("Flags", ["", *(policy.name for policy in checked)], rows)
+    checked = {policy: dict(_flag_rows(trials)) for policy, trials in results.items() if policy.checked}
+    return _by_policy("Flags", checked)
 
 
 def _flag_rows(trials: Sequence[Trial]) -> Iterator[tuple[str, str]]:
@@ -120,8 +125,8 @@ def _flag_rows(trials: Sequence[Trial]) -> Iterator[tuple[str, str]]:
         _percent([(sum(o.flagged(SPOILER) for o in seed), len(seed)) for seed in spoiled]),
     )
     everyone = [SPOILER, *HABITS]
-    calm = [(sum(map(trial.calm.flagged, everyone)), len(everyone)) for trial in trials]
-    yield "**Honest companies, no spoiler about**", _percent(calm, 1)
+    calm = [trial.calm.flagged(company) for trial in trials for company in everyone]
+    yield "**Honest companies, no spoiler about**", _count(calm)
     beside = [[outcome.flagged(company) for outcome in seed for company in HABITS] for seed in spoiled]
     yield "**Honest companies beside a spoiler**", _percent([(sum(seed), len(seed)) for seed in beside], 1)
     traced = [
@@ -134,31 +139,12 @@ def _flag_rows(trials: Sequence[Trial]) -> Iterator[tuple[str, str]]:
     yield "Extra traced to flagged bids", _percent(traced)
 
 
-def _shares(title: str, results: Results, heads: dict[str, str]) -> str:
-    rows = [
-        [policy.name, *(_percent([trial.shares[name] for trial in trials]) for name in heads)]
+def shares(results: Results) -> str:
+    columns = {
+        policy: {label: _percent([trial.shares[name] for trial in trials]) for name, label in SHARES.items()}
         for policy, trials in results.items()
-    ]
-    return _table(title, ["Policy", *heads.values()], rows)
-
-
-def costs(results: Results) -> str:
-    heads = {
-        "quotes refused": "Quotes refused",
-        "price shown": "Share of a new flight's price that the heatmap shows",
-        "missions refused": "Missions with a bid refused",
     }
-    return _shares("Cost to honest bidders", results, heads)
-
-
-def leaks(results: Results) -> str:
-    heads = {
-        "cells read": "Cells lit",
-        "flights noticed": "Flights with a cell lit",
-        "routes read": "Flights with every cell lit",
-        "bids read": "Flights whose exact bid shows",
-    }
-    return _shares("Rivals' winning flights on one company's heatmap", results, heads)
+    return _by_policy("What honest companies give up and give away", columns)
 
 
 def thresholds(results: Results) -> str:
@@ -186,4 +172,4 @@ def thresholds(results: Results) -> str:
     ]
     highest = max((reading.money_score for reading in broadest if reading.landed), default=0)
     rows.append(["in money: the highest honest score", f"{highest:.1f}", f"{SIGNS[-1].money_threshold:g}"])
-    return _table("Thresholds", ["Sign", "Tuned on these seeds", "In use"], rows)
+    return _table(["Sign", "Tuned on these seeds", "In use"], rows)

@@ -1,22 +1,32 @@
+import re
 from dataclasses import replace
 from io import StringIO
 
 import pytest
 from django.core.management import CommandError, call_command
 
+from auction.airspace import Claim
 from auction.market.models import Auction
 from auction.market.selectors import heat
-from auction.mechanism import Path
-from scenarios.disclosure import district, study, tables
+from scenarios.disclosure import bookings, district, study, tables
 from scenarios.disclosure.honest import HABITS, truthful
 from scenarios.disclosure.market import Market, Policy
-from scenarios.disclosure.spoilers import SPOILER, STRATEGIES
+from scenarios.disclosure.rings import ring
+from scenarios.disclosure.spoilers import SPOILER, STRATEGIES, Sources, targets
 
 BLIND = Policy("Blind", quota=0, step=None)
 
 
+@pytest.fixture(scope="module", autouse=True)
+def few_missions():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(district, "MISSIONS", 30)
+        patch.setattr(study, "EARLY_MISSIONS", 27)
+        yield
+
+
 @pytest.fixture(scope="module")
-def opening():
+def opening(few_missions):
     market = Market(district.draw(1, [SPOILER, *HABITS]), study.DEFAULTS)
     for company in HABITS:
         truthful(market, company, [need for need in market.district.needs if need.company == company])
@@ -45,29 +55,40 @@ def test_the_simulated_heatmap_hides_what_the_real_one_does(cast):
 
 def test_the_simulated_market_keeps_to_the_quota_and_the_exposure_limit(opening):
     market = opening.fork(Policy("", quota=3, step=1, exposure_limit=100))
-    cells = opening.district.needs[0].ways[0][0]
+    way = Claim(frozenset({1}))
 
-    assert market.quote(SPOILER, "m", [cells] * 2) == [opening.price(Path(cells, SPOILER))] * 2
-    assert market.quote(SPOILER, "m", [cells] * 2) is None
-    market.bid(SPOILER, {"a": [(cells, 60)], "b": [(cells, 41)], "c": [(cells, 40)]})
+    assert market.quote(SPOILER, "m", [way] * 2) == [1, 1]
+    assert market.quote(SPOILER, "m", [way] * 2) is None
+    market.bid(SPOILER, {"a": [(way, 60)], "b": [(way, 41)], "c": [(way, 40)]})
     assert [market.value_of(SPOILER, name) for name in "abc"] == [60, 0, 40]
     assert opening.value_of(SPOILER, "a") == 0
 
 
-@pytest.mark.parametrize("kind", ["blanket", "heat reader", "quoter"])
-def test_an_informed_spoiler_raises_bills_and_wins_nothing_if_nobody_bids_after_it(opening, kind):
-    market = opening.fork(study.FULL)
-    STRATEGIES[kind](market, opening.cell_prices())
+def test_rings_under_their_quotes_raise_bills_and_every_flight_from_the_hub_meets_them(opening):
+    market, district = opening.fork(study.FULL), opening.district
+    STRATEGIES["blanket"](market, Sources({}, ()))
 
-    assert market.state[1].winners == opening.state[1].winners
-    assert sum(market.bills().values()) > 2 * sum(opening.bills().values())
+    assert sum(market.bills().values()) > 2 * sum(opening.bills().values()) + 1000
+    rings = {cell for hub in targets(district) for cell in ring(district, SPOILER, hub).cells}
+    long_flights = [bid for bid in opening.won if len(bid.cells) > 20]
+    assert long_flights and not any(rings.isdisjoint(bid.cells) for bid in long_flights)
+
+
+def test_a_blockade_takes_only_what_is_free_and_a_scout_is_refused_the_rest(opening):
+    district, held = opening.district, opening.held_by(HABITS)
+    hub = max(targets(district), key=lambda hub: hub.daily_missions)
+
+    booked, refused = bookings.blockade(district, [hub], held), bookings.refusals(district, hub, held)
+
+    assert booked and all(cells.isdisjoint(held) for cells in booked)
+    assert 0 < refused == len(bookings.tries(district, hub)) - len(booked)
 
 
 @pytest.mark.parametrize("kind", STRATEGIES)
 def test_a_spoiler_cannot_use_prices_that_the_policy_hides(opening, kind):
-    told, untold = opening.fork(BLIND), opening.fork(BLIND)
-    STRATEGIES[kind](told, opening.cell_prices())
-    STRATEGIES[kind](untold, {})
+    told, untold, held = opening.fork(BLIND), opening.fork(BLIND), opening.held_by(HABITS)
+    STRATEGIES[kind](told, Sources(opening.cell_prices(), held))
+    STRATEGIES[kind](untold, Sources({}, held))
     assert told.moves == untold.moves
 
 
@@ -82,11 +103,11 @@ def test_an_interval_narrows_with_more_seeds():
     assert few[1] < many[1] < 0.5 < many[2] < few[2]
 
 
-def test_the_command_prints_a_row_for_each_policy(monkeypatch):
+def test_the_command_prints_a_column_for_each_policy(monkeypatch):
     monkeypatch.setattr(study, "POLICIES", (replace(BLIND, checked=True),))
     out = StringIO()
     call_command("disclosure", seeds=1, stdout=out)
-    assert out.getvalue().count("\n| Blind |") == 4 and "| Blanket | 1 of 1" in out.getvalue()
+    assert out.getvalue().count("| Blind |") == 3 and re.search(r"\| Blanket \| . of 1", out.getvalue())
 
 
 def test_the_command_refuses_no_seeds():

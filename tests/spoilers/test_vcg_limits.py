@@ -16,7 +16,7 @@ def test_a_losing_bid_raises_the_winner_s_bill_and_costs_its_maker_nothing():
     assert winners_pay(("A", 100, {1}), ("B", 99, {1})) == {"A": 99}
 
 
-def test_a_ring_pays_less_when_its_weaker_member_stays_out():
+def test_a_cartel_pays_less_when_its_weaker_member_stays_out():
     assert winners_pay(("A", 100, {1}), ("B", 80, {1})) == {"A": 80}
     assert winners_pay(("A", 100, {1})) == {"A": 0}
 

@@ -7,7 +7,7 @@ from tqdm import tqdm
 from auction.mechanism import SolverError
 from scenarios.disclosure import study, tables
 
-SEEDS = 20
+SEEDS = 8
 MAX_SEEDS = 1000
 FIRST_TUNING_SEED = MAX_SEEDS + 1  # so that no seed is both tuned on and reported
 
@@ -29,6 +29,6 @@ class Command(BaseCommand):
         except SolverError as error:
             raise CommandError(str(error)) from error
         results = {policy: [trials[place] for trials in runs] for place, policy in enumerate(policies)}
-        published = (tables.harm, tables.kinds, tables.flags, tables.costs, tables.leaks)
-        for table in (tables.thresholds, tables.kinds, tables.flags) if tune else published:
+        published = (tables.harm, tables.flags, tables.shares)
+        for table in (tables.thresholds, tables.harm, tables.flags) if tune else published:
             self.stdout.write(table(results) + "\n")
