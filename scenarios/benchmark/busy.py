@@ -15,7 +15,7 @@ import django
 import numpy as np
 
 from auction.market.clearing.limits import LIVE_EFFORT, THOROUGH_EFFORT
-from auction.mechanism import Book, Memory, Path, estimated_heatmap, payments, quote, winners
+from auction.mechanism import Bid, Book, Memory, Path, estimated_heatmap, payments, quote, winners
 from auction.mechanism.final_search import Outcome, Progress, conclude, take_turn
 
 from .bench import SOLVER, Bench, Row, timed
@@ -31,9 +31,17 @@ def _books(bench: Bench, names: tuple[str, ...] = BOOKS[:1]) -> Iterator[tuple[s
     for name in names:
         path = bench.reference / f"busy/{name}.json.xz"
         if path.exists():
-            yield name, Book.from_dict(json.loads(lzma.decompress(path.read_bytes())))
+            yield name, _read(path.read_bytes())
         else:
             bench.skipped.append(f"busy/{path.name}")
+
+
+def _read(packed: bytes) -> Book:
+    """Bid by bid, as a worker reads the log, so that the whole file is never held as plain data too."""
+    fields = json.loads(
+        lzma.decompress(packed), object_hook=lambda each: Bid.from_dict(each) if "id" in each else each
+    )
+    return replace(Book.from_dict(fields | {"bids": []}), bids=tuple(fields["bids"]))
 
 
 def cold_winners(bench: Bench) -> Iterator[Row]:
