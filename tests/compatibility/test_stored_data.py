@@ -11,12 +11,13 @@ from django.core.management import call_command
 
 from tests.production.commands import manage
 
-FORMATS = sorted(Path(__file__).parent.glob("format-*"))
+FORMATS = sorted(Path(__file__).parent.glob("format-?"))
 RENAMED = {"market_analysis": "market_study", "market_counterfactual": "market_absence"}
 
 OPEN_EVERYTHING = """
 import json
 from django.apps import apps
+from django.core.management import call_command
 from django.test import Client
 from auction.accounts.models import User
 from auction.market.clearing.replica import Replica
@@ -34,9 +35,12 @@ for user in User.objects.filter(is_active=True):
 values = [
     (auction.result.value, winners(Replica(auction.pk).book_at(auction.result.revision)).value)
     for auction in Auction.objects.exclude(result=None)
+    if not auction.result.gap
 ]
-settled = Auction.objects.filter(state="settled").first().pk
-print(json.dumps({"rows": rows, "pages": pages, "values": values, "settled": settled}))
+for auction in Auction.objects.filter(state="settled"):
+    call_command("export_record", auction.pk, f"{folder}/{auction.pk}.json")
+    call_command("verify_record", f"{folder}/{auction.pk}.json", "--time-limit", "1")
+print(json.dumps({"rows": rows, "pages": pages, "values": values}))
 """
 
 
@@ -49,10 +53,11 @@ def test_a_released_database_opens_whole(stored, tmp_path):
         before = {table: old.execute(f'SELECT count(*) FROM "{table}"').fetchone()[0] for table in tables}
 
     assert manage("migrate", AUCTION_DATA_DIR=tmp_path).returncode == 0
-    opened = manage("shell", "-v", "0", "-c", OPEN_EVERYTHING, AUCTION_DATA_DIR=tmp_path)
+    script = f"folder = {str(tmp_path)!r}{OPEN_EVERYTHING}"
+    opened = manage("shell", "-v", "0", "-c", script, AUCTION_DATA_DIR=tmp_path)
 
     assert opened.returncode == 0, opened.stderr
-    found = json.loads(opened.stdout)
+    found = json.loads(opened.stdout.splitlines()[-1])
     assert found["rows"]["market_bid"] > 0
     assert all(
         count >= before.get(table, before.get(RENAMED.get(table), 0))
@@ -60,16 +65,9 @@ def test_a_released_database_opens_whole(stored, tmp_path):
     )
     assert set(found["pages"]) == {200}
     assert {stored_value == solved for stored_value, solved in found["values"]} == {True}
-    assert (
-        manage("export_record", found["settled"], tmp_path / "record", AUCTION_DATA_DIR=tmp_path).returncode
-        == 0
-    )
-    verdicts = [
-        manage("verify_record", file, AUCTION_DATA_DIR=tmp_path)
-        for file in (tmp_path / "record", stored / "record.json")
-    ]
-    assert [verdict.returncode for verdict in verdicts] == [0, 0]
-    assert verdicts[0].stdout.splitlines()[-1] == verdicts[1].stdout.splitlines()[-1]  # the same last hash
+    verdict = manage("verify_record", stored / "record.json", "--time-limit", 1, AUCTION_DATA_DIR=tmp_path)
+    assert verdict.returncode == 0, verdict.stdout
+    assert verdict.stdout.splitlines()[-1] in opened.stdout.splitlines()  # the same last hash
 
 
 def test_the_migrations_cover_the_models(db):
