@@ -71,6 +71,7 @@ def test_an_admin_draws_a_region_then_opens_and_repeats_the_auction(live, visit)
     assert abs(Auction.objects.get(state="draft").west + 9.18) < 0.001
     page.get_by_role("tab", name="Caps").click()
     press(page, "Add a cap")
+    page.locator("form.cap [name=kind]").select_option("cell_share")
     page.get_by_label("At most (% of").fill("5")
     press(page, "Apply")
     expect(page.get_by_text("The caps are applied.")).to_be_visible()

@@ -8,7 +8,7 @@ def test_on_a_phone_an_operator_switches_to_japanese_is_refused_and_then_wins(li
     page = visit(live.operator, live.path(), **PHONE)
     expect(page.locator("#connection")).to_contain_text("the best possible result")
     page.get_by_role("button", name="日本語").click()
-    expect(page.locator("#connection")).to_contain_text("最適と証明済み")
+    expect(page.locator("#connection")).to_contain_text("最善の結果")
     expect(page.get_by_role("button", name="拡大", exact=True)).to_be_visible()
     expect(page.locator("html")).to_have_attribute("lang", "ja")
     assert_accessible(page)

@@ -87,7 +87,7 @@ def test_an_operator_who_walked_away_finds_the_result_and_its_papers(live, visit
     expect(page.get_by_text("Nothing yet.")).to_be_visible()
     live.settle()
     close_airspace(live, MIDDLE)
-    expect(page.locator("#unread")).to_have_text("3")
+    expect(page.locator("#unread")).to_have_text("2")  # the result, and one notice for the zone
 
     follow(page, "Notices")
     expect(page.locator(".notice").first).to_contain_text("Do not fly these")

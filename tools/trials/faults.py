@@ -52,7 +52,7 @@ def kill_worker_in_final_search(scene: Scene) -> None:
     scene.settle()
     taken = set(parts.values_list("turns", flat=True))
     expect(len(taken) == 1 and min(taken) >= stored, "every company had the same effort, and none was lost")
-    settled = scene.auction.events.get(action="auction.settled").data
+    settled = scene.auction.events.get(action="auction.settled").content["data"]
     expect(
         settled["value"] < settled["bound"] and "evidence" in settled, "it settled unproven, with evidence"
     )
