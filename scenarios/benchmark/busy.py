@@ -3,8 +3,8 @@
 import json
 import lzma
 import multiprocessing
+import pathlib
 import resource
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -79,9 +79,15 @@ def _do_every_job(bench: Bench, name: str) -> list[float]:
         quote(book, found, Path(book.bids[0].cells), memory=memory, effort=LIVE_EFFORT)
         estimated_heatmap(book, found, memory=memory)
         _final_search(book, memory, rounds=1)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        return [peak / 1e6 * (1 if sys.platform == "darwin" else 1024)]
+        return [_peak_megabytes()]
     return []
+
+
+def _peak_megabytes() -> float:
+    status = pathlib.Path("/proc/self/status")
+    if status.exists():  # Linux's getrusage also counts the process that started this one
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def one_new_bid(bench: Bench) -> Iterator[Row]:
