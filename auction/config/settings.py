@@ -191,6 +191,11 @@ LOGGING = {
     "formatters": {"line": {"()": f"auction.config.logs.{'Json' if PRODUCTION else 'Plain'}Formatter"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line", "level": _level}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    # A refusal is no fault, and `auction.requests` has a line for it.
-    "loggers": {"auction": {"level": _level}, "django.request": {"level": "ERROR"}},
+    "loggers": {
+        "auction": {"level": _level},
+        # A refusal is no fault, and `auction.requests` has a line for it.
+        "django.request": {"level": "ERROR"},
+        # Nor is a task that a stopping worker puts back.
+        "kombu.transport.virtual.base": {"level": "ERROR"},
+    },
 }

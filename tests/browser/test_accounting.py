@@ -23,7 +23,9 @@ def test_the_desk_the_admins_page_the_report_and_the_invoice_agree(live, visit):
         expect(page.locator("[data-tally]")).to_have_text(["2", "1", "1", "1", "1", "700", "0", "175", "525"])
     expect(desk.locator("#won-count, #bill-amount")).to_have_text(["1", "¥525"])
     expect(control.locator("#won-count, #total-value, #revenue")).to_have_text(["1", "¥1,200", "¥525"])
-    lines = "() => Object.values(map_city._layers).filter((layer) => layer.mission).length === 1"
+    lines = (
+        "() => Object.values(window.map_city?._layers ?? {}).filter((layer) => layer.mission).length === 1"
+    )
     report.wait_for_function(lines)
 
     desk.get_by_role("link", name="Invoices").click()
