@@ -170,7 +170,7 @@ class World:
             owner, email=email, role=Role.OPERATOR, company=company, language="en"
         )
         hub = hub_services.propose(owner, name=f"{word}-proposal", position=place, radius_m=500)
-        winch_m = 20 + company.pk + 0.4173
+        winch_m = 20 + len(self.aircraft_secrets) + 0.4173
         aircraft.describe(owner, autopilot="ardupilot", winch_height_m=winch_m)
         self.aircraft_secrets.add(str(winch_m))
         self._belongings[owner] |= {"user_id": colleague.pk, "invitation_id": invitation.pk, "hub_id": hub.pk}
