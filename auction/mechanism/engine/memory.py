@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _MAX_BIDDERS = 32
 _SHARE_FOR_PROOF = 0.9
-# The largest connected set of fractional columns with which a proof is still tried. Proven books stay under 100.
+# The largest connected set of fractional columns with which a proof is still tried. Proven books stay under 50.
 _FRACTIONAL_AT_ONCE, _FRACTIONAL_PER_SECOND, _MAX_FRACTIONAL = 200, 10, 1000
 _SHRUNK = 0.9
 
