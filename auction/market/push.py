@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import threading
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -37,9 +38,7 @@ def update(auction: Auction) -> None:
 
     def send_updates() -> None:
         broker.first_in(1, f"status:{auction.pk}")  # an update says all that a status would
-        for company_id in [*auction.participants.values_list("company", flat=True), None]:
-            message = feed.update(auction, company_id, since, push=True)
-            send(group(auction.pk, company_id), message)
+        _send_each(auction.pk, feed.pushes(auction, since))
 
     transaction.on_commit(send_updates, robust=True)
 
@@ -59,9 +58,8 @@ def status(auction: Auction) -> None:
 
 def account(auction: Auction, company_id: int) -> None:
     def send_accounts() -> None:
-        for audience in (company_id, None):
-            message = {"type": "account", "stamp": auction.stamp, "account": feed.account(auction, audience)}
-            send(group(auction.pk, audience), message)
+        shown, message = feed.accounts(auction), {"type": "account", "stamp": auction.stamp}
+        _send_each(auction.pk, {each: message | {"account": shown[each]} for each in (company_id, None)})
 
     transaction.on_commit(send_accounts, robust=True)
 
@@ -71,8 +69,17 @@ def heatmap(auction_id: int, slot: int, revision: int) -> None:
 
 
 def send(group_name: str, message: dict[str, Any]) -> None:
-    text = json.dumps(message, cls=DjangoJSONEncoder, separators=(",", ":"))
-    send_event(group_name, {"type": "relay", "text": text})
+    send_event(group_name, _relayed(message))
+
+
+def _send_each(auction_id: int, messages: Mapping[int | None, dict[str, Any]]) -> None:
+    """One turn through the broker. Each web process hands a part only to the sockets of the part's own group."""
+    parts = [_relayed(message) | {"group": group(auction_id, each)} for each, message in messages.items()]
+    send_event(public_group(auction_id), {"type": "parts", "parts": parts})
+
+
+def _relayed(message: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "relay", "text": json.dumps(message, cls=DjangoJSONEncoder, separators=(",", ":"))}
 
 
 def send_event(group_name: str, event: dict[str, Any]) -> None:

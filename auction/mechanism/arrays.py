@@ -47,6 +47,22 @@ def stacked(*parts: Matrix) -> Matrix:
     )
 
 
+def with_columns(source: Matrix, added: Matrix) -> Matrix:
+    """`source` with the rows of `added` as more columns, and as tall as that is wide. Far quicker than a transpose."""
+    height, width = added.shape[1], source.shape[1]
+    order = np.argsort(added.indices, kind="stable")
+    rows, starts = added.indices[order], padded(source.indptr, height + 1, source.nnz)
+    ends = starts[rows + 1]
+    # Each entry moves the start of every later row on by one.
+    shifts = np.repeat(np.arange(len(rows) + 1, dtype=np.int32), np.diff(rows, prepend=-1, append=height))
+    return matrix(
+        np.insert(source.data, ends, added.data[order]),
+        np.insert(source.indices, ends, width + row_numbers(added.indptr)[order]),
+        starts + shifts,
+        width + added.shape[0],
+    )
+
+
 def entries(source: Matrix, rows: Ints) -> tuple[Ints, Ints]:
     """Where the entries of these rows are stored, and where each row starts among them."""
     first = source.indptr[rows]

@@ -1,6 +1,6 @@
 """The mechanism's input: bids, caps and closed cells. Cells are opaque integers; money is whole yen."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,8 +20,13 @@ class Bid:
     bidder: str
     mission: str
     value: int
-    cells: frozenset[int]
+    cells: Set[int]
     pads: tuple[int, ...] = ()
+
+    @property
+    def flight(self) -> tuple[object, ...]:
+        """All of it that a raise leaves as it is."""
+        return self.bidder, self.mission, self.cells, self.pads
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], what: str = "The bid") -> "Bid":
@@ -45,7 +50,7 @@ class Bid:
 class Path:
     """A flight to quote: an outsider's, a bidder's new mission, or an alternative for one of its missions."""
 
-    cells: frozenset[int]
+    cells: Set[int]
     bidder: str | None = None
     mission: str | None = None
     pads: tuple[int, ...] = ()
@@ -110,7 +115,9 @@ class Book:
         return {**given, "bids": [bid.to_dict() for bid in self.bids]}
 
     def is_open_to(self, flight: Bid | Path) -> bool:
-        return self.closed.isdisjoint(flight.cells) and self.closed.isdisjoint(flight.pads)
+        return not self.closed or (
+            self.closed.isdisjoint(flight.cells) and self.closed.isdisjoint(flight.pads)
+        )
 
 
 def _cells_and_pads(data: Mapping[str, Any], what: str) -> tuple[frozenset[int], tuple[int, ...]]:

@@ -6,32 +6,36 @@ from fractions import Fraction
 
 from .book import Bid, Book
 from .errors import InvalidAllocation
+from .holdings import Holdings
 from .results import PRICE_UNITS_PER_YEN, DualPrices
 
 
 def check(book: Book, winner_ids: Iterable[str]) -> None:
     """Raise InvalidAllocation unless these bids may all win together."""
-    ids = set(winner_ids)
-    winners = [bid for bid in book.bids if bid.id in ids]
-    if unknown := ids - {bid.id for bid in winners}:
-        raise InvalidAllocation(f"Bid {min(unknown)} is not in the book.")
+    check_changes(book, frozenset(winner_ids), Holdings())
 
-    sold: set[int] = set()
-    flown: set[tuple[str, str]] = set()
-    by_bidder: dict[str, list[Bid]] = defaultdict(list)
-    for bid in winners:
+
+def check_changes(book: Book, ids: frozenset[str], held: Holdings) -> None:
+    """The same, given the holdings of the last winners that passed. If it raises, they must not be used again."""
+    entrants = held.follow(book, ids)
+    if len(held.winners) != len(ids):
+        raise InvalidAllocation(f"Bid {min(ids - held.winners.keys())} is not in the book.")
+    for bid in entrants:
         if not (book.closed.isdisjoint(bid.cells) and book.closed.isdisjoint(bid.pads)):
             raise InvalidAllocation(f"Bid {bid.id} uses a closed cell.")
-        if not sold.isdisjoint(bid.cells):
-            raise InvalidAllocation(f"Cell {min(sold & bid.cells)} is sold twice.")
-        if (bid.bidder, bid.mission) in flown:
+    if held.cells_claimed != len(held.holders):
+        sales = Counter(cell for bid in held.winners.values() for cell in bid.cells)
+        raise InvalidAllocation(f"Cell {min(cell for cell in sales if sales[cell] > 1)} is sold twice.")
+    for bid in entrants:
+        if held.flown[bid.bidder][bid.mission] > 1:
             raise InvalidAllocation(f"Mission {bid.mission} of {bid.bidder} wins twice.")
-        sold |= bid.cells
-        flown.add((bid.bidder, bid.mission))
-        by_bidder[bid.bidder].append(bid)
-
-    for bidder, bids in by_bidder.items():
-        _check_limits(book, bidder, bids)
+        _check_pads(book, bid, held.movements[bid.bidder])
+    if book.caps:
+        by_bidder: dict[str, list[Bid]] = defaultdict(list)
+        for bid in held.winners.values():
+            by_bidder[bid.bidder].append(bid)
+        for bidder in sorted({bid.bidder for bid in entrants}):
+            _check_caps(book, bidder, by_bidder[bidder])
 
 
 def proven_bound(book: Book, prices: DualPrices, *, without: str | None = None) -> int:
@@ -52,7 +56,9 @@ def proven_bound(book: Book, prices: DualPrices, *, without: str | None = None) 
     for bid in book.bids:
         if bid.bidder == without or PRICE_UNITS_PER_YEN * bid.value <= best[bid.bidder, bid.mission]:
             continue
-        surplus = PRICE_UNITS_PER_YEN * bid.value - sum(prices.cells[cell] for cell in priced & bid.cells)
+        surplus = PRICE_UNITS_PER_YEN * bid.value - sum(
+            prices.cells[cell] for cell in priced.intersection(bid.cells)
+        )
         surplus -= sum(pads.get((bid.bidder, pad), 0) for pad in bid.pads)
         surplus -= sum(
             caps.get((bid.bidder, place), 0) * cap.use(bid.cells) for place, cap in enumerate(book.caps)
@@ -64,16 +70,22 @@ def proven_bound(book: Book, prices: DualPrices, *, without: str | None = None) 
 
 def _can_win(book: Book, bid: Bid) -> bool:
     try:
-        _check_limits(book, bid.bidder, [bid])
+        _check_pads(book, bid, Counter(bid.pads))
+        _check_caps(book, bid.bidder, [bid])
     except InvalidAllocation:
         return False
     return book.is_open_to(bid)
 
 
-def _check_limits(book: Book, bidder: str, bids: list[Bid]) -> None:
-    for pad, movements in Counter(pad for bid in bids for pad in bid.pads).items():
-        if book.pad_movements is not None and movements > book.pad_movements:
-            raise InvalidAllocation(f"{bidder} makes {movements} movements on pad {pad}, over the limit.")
+def _check_pads(book: Book, bid: Bid, movements: Counter[int]) -> None:
+    for pad in bid.pads:
+        if book.pad_movements is not None and movements[pad] > book.pad_movements:
+            raise InvalidAllocation(
+                f"{bid.bidder} makes {movements[pad]} movements on pad {pad}, over the limit."
+            )
+
+
+def _check_caps(book: Book, bidder: str, bids: list[Bid]) -> None:
     for cap in book.caps:
         if cap.bidder not in (None, bidder):
             continue

@@ -7,13 +7,14 @@ import numpy as np
 
 from .arrays import Ints, Mask
 from .book import Book, Path
-from .checker import check
+from .checker import check_changes
 from .engine.crossover import crossover
 from .engine.deadline import Deadline
 from .engine.exact import ExactSearch
 from .engine.greedy import feasible_part, greedy_by_value
 from .engine.memory import Engine, Memory, engine_for
 from .engine.packing import SetPacking, Solution
+from .obstacles import reasons_beside
 from .results import Allocation, Payment, Quote
 
 _SECONDS_FOR_ESTIMATES = 0.5
@@ -49,8 +50,16 @@ def winners(
         chosen = crossover(packing, packing.limits, values, before, found.incumbent)
         engine.quotes.clear()
         ids, value = packing.ids(chosen), int(packing.values @ chosen)
-        check(book, ids)
+        check_changes(book, ids, engine.held)
     return Allocation(ids, value, max(found.bound, value), engine.solver.name, time.monotonic() - started)
+
+
+def remembered_loss_reasons(book: Book, allocation: Allocation, memory: Memory) -> dict[tuple[str, str], str]:
+    """`loss_reasons`, with no pass over the cells of winners that the memory knows."""
+    with engine_for(memory, book) as engine:
+        if engine.held.book is not book or engine.held.winners.keys() != allocation.winners:
+            check_changes(book, allocation.winners, engine.held)
+        return reasons_beside(engine.held)
 
 
 def _honour_quotes(packing: SetPacking, standing: Mask, quotes: Mapping[Path, Quote]) -> tuple[Mask, Ints]:
@@ -60,7 +69,8 @@ def _honour_quotes(packing: SetPacking, standing: Mask, quotes: Mapping[Path, Qu
     """
     bonus = np.zeros(len(packing), np.int64)
     by_flight = {(path.bidder, path.cells, path.pads): quoted for path, quoted in quotes.items()}
-    for bid in packing.book.bids if quotes else ():
+    sizes = {len(path.cells) for path in quotes}
+    for bid in [bid for bid in packing.book.bids if len(bid.cells) in sizes] if quotes else ():
         quoted = by_flight.get((bid.bidder, bid.cells, bid.pads))
         if quoted is None or quoted.price is None or bid.value < quoted.price:
             continue

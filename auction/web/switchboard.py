@@ -56,11 +56,15 @@ class Switchboard:
     async def _deliver(self) -> None:
         while True:
             event = await self._layer.receive(self._channel)
-            for line in list(self._lines.get(event["group"], ())):
-                try:
-                    await line.hear(event)
-                except Exception as error:  # one socket's trouble is not the others'
-                    await line.cut_off(error)
+            for part in event.get("parts", [event]):
+                await self._hand_out(part)
+
+    async def _hand_out(self, event: dict[str, Any]) -> None:
+        for line in list(self._lines.get(event["group"], ())):
+            try:
+                await line.hear(event)
+            except Exception as error:  # one socket's trouble is not the others'
+                await line.cut_off(error)
 
     async def _keep_groups(self) -> None:
         """A broker that restarts or is flushed forgets its groups."""

@@ -149,7 +149,7 @@ class Market:
         self.bid(company, {name: lifted(self._ways(company, name), value) for name, value in values.items()})
 
     def _ways(self, company: str, mission: str) -> Ways:
-        return [(Claim(bid.cells, bid.pads), bid.value) for bid in self.missions[company, mission]]
+        return [(Claim(frozenset(bid.cells), bid.pads), bid.value) for bid in self.missions[company, mission]]
 
     def bills(self) -> dict[str, int]:
         payments = mechanism.payments(*self.state, memory=self._memory, effort=BILL_EFFORT)

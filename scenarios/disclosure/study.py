@@ -105,7 +105,7 @@ def _finish(market: Market) -> Outcome:
     worth = {(need.name, claim): value for need in market.district.needs for claim, value in need.ways}
     profits = {company: -bill for company, bill in bills.items()}
     for bid in market.won:
-        profits[bid.bidder] += worth.get((bid.mission, Claim(bid.cells, bid.pads)), 0)
+        profits[bid.bidder] += worth.get((bid.mission, Claim(frozenset(bid.cells), bid.pads)), 0)
     if not market.policy.checked:
         return Outcome(bills, profits, {}, spoiled=False, traced=0)
     attempts = market.history().attempts(market.prices)

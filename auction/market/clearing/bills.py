@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from auction import mechanism
 from auction.core.prepared import columns, instance, prepared, update_each
 from auction.market import push
-from auction.market.clearing.limits import LIVE_EFFORT
+from auction.market.clearing.limits import LIVE_EFFORT, live_seconds
 from auction.market.clearing.replica import newest, replica_of
 from auction.market.clearing.settlement import settle_if_proven
 from auction.market.locking import locked_auction
@@ -15,19 +15,19 @@ from auction.market.models import Auction, Bill, Participant
 from auction.market.models.searches import Search
 
 
-def bill(auction_id: int, company_id: int, time_limit: float, *, first_only: bool = False) -> None:
-    """Work out a company's bill under the newest result, or, unless `first_only`, go on with its proof."""
+def bill(auction_id: int, company_id: int, time_limit: float | None = None) -> None:
+    """Work out a company's bill under the newest result. With a time limit, also go on with an estimate's proof."""
     seen = newest(auction_id)
     result = seen.result
     if result is None or seen.state not in Auction.RUNNING:
         return
     proven = result.bills.filter(company=company_id).values_list("proven", flat=True).first()
-    if proven or (first_only and proven is not None):
+    if proven or (time_limit is None and proven is not None):
         return
-    replica = replica_of(seen)
+    replica, seconds = replica_of(seen), live_seconds(seen) if time_limit is None else time_limit
     book, allocation = replica.state_of(result)
     payment = mechanism.payment(
-        book, allocation, str(company_id), memory=replica.memory, time_limit=time_limit, effort=LIVE_EFFORT
+        book, allocation, str(company_id), memory=replica.memory, time_limit=seconds, effort=LIVE_EFFORT
     )
     bill = Bill.of(result, company_id, payment, replica.replayed.fees(allocation.winners, str(company_id)))
     with locked_auction(auction_id) as auction:

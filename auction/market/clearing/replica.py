@@ -1,7 +1,7 @@
 """What one worker process remembers about an auction, kept up to date from the log."""
 
+import json
 import time
-from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
@@ -9,13 +9,15 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from auction.core.prepared import columns, instance, prepared
+from auction.market.clearing.standings import Standings
 from auction.market.events.replay import BookReplay
-from auction.market.models import Auction, Event, Result
+from auction.market.models import Auction, Event, Participant, Result
 from auction.mechanism import Allocation, Book, Memory
 
 # A day's auctions can be open at once, and reading a busy one again takes seconds.
 AUCTIONS_REMEMBERED = 16
 FORGOTTEN_AFTER_SECONDS = 1800
+EVENTS_PER_QUERY = 200
 
 
 class Replica:
@@ -27,28 +29,27 @@ class Replica:
         self.replayed, self.revision, self._event_number = BookReplay(), 0, 0
         self._winners: set[str] = set()
         self._result_id = 0
+        self.standings = Standings()
         self.quoting_on: tuple[int, Auction] | None = None  # for the enquiries up to that id
 
     def book_at(self, revision: int) -> Book:
         if revision < self.revision:
             self.replayed, self.revision, self._event_number = BookReplay(), 0, 0
-        if revision > self.revision:
-            unseen = Event.objects.filter(auction=self.auction_id, number__gt=self._event_number)
-            self._apply(unseen.filter(revision__lte=revision).iterator())
+        more = revision > self.revision
+        while more:
+            events = _events(self.auction_id, self._event_number, revision)
+            for number, reached, action, body in events:
+                self.replayed.apply(action, json.loads(body)["data"])
+                self.revision, self._event_number = reached, number
+            more = len(events) == EVENTS_PER_QUERY
         return self.replayed.book
-
-    def _apply(self, events: Iterable[Event]) -> None:
-        for event in events:
-            self.replayed.apply(event.action, event.content["data"])
-            self.revision, self._event_number = event.revision, event.number
 
     def winners_of(self, result_id: int | None) -> frozenset[str]:
         result_id = result_id or 0
         if result_id < self._result_id:
             self._winners, self._result_id = set(), 0
         if result_id > self._result_id:
-            unseen = Result.objects.filter(auction=self.auction_id, pk__gt=self._result_id, pk__lte=result_id)
-            for pk, gained, lost in unseen.values_list("pk", "gained", "lost"):
+            for pk, gained, lost in _results(self.auction_id, self._result_id, result_id):
                 self._winners.difference_update(lost)
                 self._winners.update(gained)
                 self._result_id = pk
@@ -58,6 +59,18 @@ class Replica:
         """A stored result with the book that it was worked out from."""
         allocation = Allocation(self.winners_of(result.pk), result.value, result.bound, result.solver)
         return self.book_at(result.revision), allocation
+
+
+@prepared
+def _events(auction_id: int, after: int, revision: int) -> QuerySet[Any, Any]:
+    unseen = Event.objects.filter(auction=auction_id, number__gt=after, revision__lte=revision)
+    return unseen.values_list("number", "revision", "action", "body")[:EVENTS_PER_QUERY]
+
+
+@prepared
+def _results(auction_id: int, after: int, last: int) -> QuerySet[Any, Any]:
+    unseen = Result.objects.filter(auction=auction_id, pk__gt=after, pk__lte=last)
+    return unseen.values_list("pk", "gained", "lost")
 
 
 remembered: dict[UUID, tuple[Replica, float]] = {}
@@ -72,6 +85,12 @@ def replica_of(auction: Auction) -> Replica:
             del remembered[uid]
     remembered[auction.uid] = replica, now
     return replica
+
+
+@prepared
+def participants(auction_id: int) -> QuerySet[Any, Any]:
+    """Each one's id, and its company's."""
+    return Participant.objects.filter(auction=auction_id).values_list("pk", "company")
 
 
 def newest(auction_id: int) -> Auction:

@@ -2,15 +2,18 @@
 
 import time
 from datetime import timedelta
+from typing import Any
 
 from celery.signals import worker_init
 from django.core.cache import cache
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from auction.core.prepared import prepared
 from auction.market import broker, push
 from auction.market.clearing import bills, heat, quotes, searching, winners
 from auction.market.clearing.limits import LIVE_SECONDS, PROOF_SECONDS, live_seconds
-from auction.market.clearing.replica import newest
+from auction.market.clearing.replica import newest, participants
 from auction.market.clearing.settlement import settle_if_proven
 from auction.market.models import Auction
 from auction.market.selectors.heat import watched_slots
@@ -37,18 +40,28 @@ def clear(auction_id: int) -> None:
         if not held:
             return
         if winners.is_behind(seen := newest(auction_id)):
-            since_last = (
-                (timezone.now() - seen.result.created_at).total_seconds()
-                if seen.result
-                else GATHERING_SECONDS
-            )
-            time.sleep(max(0, GATHERING_SECONDS - max(0, since_last)))
-            _clear_and_follow_up(auction_id, live_seconds(seen))
+            too_soon = _gathering_left(seen)
+            # Rather than keep the other auctions waiting meanwhile, it goes to the back of the queue.
+            if not too_soon or not _others_behind(auction_id):
+                time.sleep(too_soon)
+                _clear_and_follow_up(auction_id, live_seconds(seen))
     auction = newest(auction_id)
     if winners.is_behind(auction):
         broker.wake(clear, auction_id)
     elif auction.state == Auction.State.CLOSED:
         settle_if_proven(auction_id)
+
+
+def _gathering_left(auction: Auction) -> float:
+    if auction.result is None:
+        return 0
+    return max(0, GATHERING_SECONDS - max(0, (timezone.now() - auction.result.created_at).total_seconds()))
+
+
+@prepared
+def _others_behind(auction_id: int) -> QuerySet[Any, Any]:
+    behind = Auction.objects.filter(state__in=Auction.RUNNING, result__revision__lt=F("revision"))
+    return behind.exclude(pk=auction_id).order_by().values_list("pk")[:1]
 
 
 def _clear_and_follow_up(auction_id: int, time_limit: float) -> None:
@@ -57,14 +70,14 @@ def _clear_and_follow_up(auction_id: int, time_limit: float) -> None:
         return
     # While bids keep coming every bill is out of date at once, so not each result gets its own.
     if not winners.is_behind(auction) or broker.first_in(BILLING_SECONDS, f"billing:{auction_id}"):
-        for company_id in auction.participants.values_list("company", flat=True):
+        for _pk, company_id in participants(auction_id):
             broker.wake(bill, auction_id, company_id)
     broker.wake(refresh_heat, auction_id)
 
 
 @broker.task("market.bill", queue="prices")
 def bill(auction_id: int, company_id: int) -> None:
-    bills.bill(auction_id, company_id, live_seconds(newest(auction_id)), first_only=True)
+    bills.bill(auction_id, company_id)
 
 
 def wake_searches(auction: Auction) -> None:

@@ -1,20 +1,18 @@
 """Clearing the newest revision and publishing its winners."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from auction import mechanism
 from auction.core.prepared import update_each
 from auction.market import push
-from auction.market.clearing import quotes
+from auction.market.clearing import quotes, standings
 from auction.market.clearing.limits import LIVE_EFFORT
-from auction.market.clearing.replica import Replica, newest, replica_of
+from auction.market.clearing.replica import Replica, newest, participants, replica_of
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Mission, Participant, Result
 from auction.mechanism import Allocation, Bid, Book, Payment
-
-_STANDING = ("standing", "loss_reason", "winning_bid")
-Standing = tuple[str, str, int | None]
 
 
 def is_behind(auction: Auction) -> bool:
@@ -63,15 +61,15 @@ class NewResult:
         self, solved: Auction, replica: Replica, book: Book, allocation: Allocation, before: frozenset[str]
     ) -> None:
         self.solved, self.allocation, self.before = solved, allocation, before
-        won = [replica.replayed.bids[bid_id] for bid_id in allocation.winners]
-        self.changes = _changed_standings(solved, book, allocation, won, replica.replayed.under_zones)
-        self.companies = dict(solved.participants.values_list("pk", "company"))
-        cap_ids = replica.replayed.cap_ids
-        self.fees = {
-            each: replica.replayed.fees(allocation.winners, str(each)) for each in self.companies.values()
-        }
+        replayed = replica.replayed
+        self.changes = replica.standings.changes(solved, replayed, allocation, replica.memory)
+        self.companies = {row[0]: row[1] for row in participants(solved.pk)}
+        won: dict[str, list[Bid]] = defaultdict(list)
+        for bid in map(replayed.bids.__getitem__, allocation.winners):
+            won[bid.bidder].append(bid)
+        self.fees = {each: replayed.fee * len(won[str(each)]) for each in self.companies.values()}
         self.winnings = {
-            pk: [_winnings(book, cap_ids, str(each), won, self.fees[each])]
+            pk: [_winnings(book, replayed.cap_ids, str(each), won[str(each)], self.fees[each])]
             for pk, each in self.companies.items()
         }
 
@@ -96,7 +94,7 @@ class NewResult:
             seconds=allocation.seconds,
         )
         stamped = {pk: (*standing, auction.stamp + 1) for pk, standing in self.changes.items()}
-        update_each(Mission, [*_STANDING, "stamp"], stamped)
+        update_each(Mission, [*standings.FIELDS, "stamp"], stamped)
         update_each(Participant, ["winnings"], self.winnings)
         if payments is not None:
             bills = Bill.objects.bulk_create(
@@ -109,25 +107,7 @@ class NewResult:
         return True
 
 
-def _changed_standings(
-    auction: Auction, book: Book, allocation: Allocation, won: list[Bid], under_zones: frozenset[int]
-) -> dict[int, Standing]:
-    reasons = mechanism.loss_reasons(book, allocation)
-    if book.closed != under_zones:  # to the mechanism, every closed cell is a zone's
-        for bid in book.bids:
-            mission = bid.bidder, bid.mission
-            if reasons.get(mission) == "zone" and under_zones.isdisjoint(bid.cells.union(bid.pads)):
-                reasons[mission] = "sold"
-    wanted: dict[int, Standing] = {
-        int(mission): ("losing", why, None) for (_, mission), why in reasons.items()
-    }
-    wanted |= {int(bid.mission): ("winning", "", int(bid.id)) for bid in won}
-    stored = {row[0]: row[1:] for row in auction.missions.order_by().values_list("pk", *_STANDING)}
-    return {pk: standing for pk, standing in wanted.items() if standing != stored[pk]}
-
-
-def _winnings(book: Book, cap_ids: list[str], bidder: str, won: list[Bid], fees: int) -> dict[str, Any]:
-    own = [bid for bid in won if bid.bidder == bidder]
+def _winnings(book: Book, cap_ids: list[str], bidder: str, own: list[Bid], fees: int) -> dict[str, Any]:
     return {
         "missions": len(own),
         "value": sum(bid.value for bid in own) + fees,

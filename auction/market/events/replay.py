@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from auction.mechanism import Bid, Book, Cap
+from auction.mechanism.packed_cells import PackedCells
 
 FIRST_HASH = "0" * 64
 
@@ -30,8 +31,10 @@ class BookReplay:
         # The closed cells, by cause. Those closed at the opening are in no bid, and so are left out.
         self.under_zones: frozenset[int] = frozenset()
         self.sold: frozenset[int] = frozenset()
+        self.flights_version = object()  # replaced by every change but a raise
         self._rules = Book(bids=())
         self._book: Book | None = None
+        self._pads: dict[int, int] = {}  # one object for each, as many bids name the same
 
     @property
     def book(self) -> Book:
@@ -58,7 +61,8 @@ class BookReplay:
                 self._set_closed(data["cells_total"])
             case "bid.placed":
                 for bid in data["bids"]:
-                    cells, pads = frozenset(bid["cells"]), tuple(bid["pads"])
+                    cells = PackedCells(bid["cells"])
+                    pads = tuple([self._pads.setdefault(pad, pad) for pad in bid["pads"]])
                     self.bids[bid["id"]] = Bid(
                         bid["id"], data["bidder"], bid["mission"], self._net(bid["value"]), cells, pads
                     )
@@ -71,6 +75,8 @@ class BookReplay:
             case _:
                 return
         self._book = None
+        if action != "bid.raised":
+            self.flights_version = object()
 
     def _set_closed(self, cells_total: int) -> None:
         self._rules = replace(self._rules, closed=self.under_zones | self.sold, cells_total=cells_total)

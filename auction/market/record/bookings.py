@@ -71,7 +71,8 @@ class Held:
         self._missions = {bid.mission for bid in book.bids}
         for bid in (bid for bid in book.bids if bid.id in winners):
             self._add(
-                bid.id, HeldFlight(bid.bidder, bid.mission, bid.cells, bid.pads, departures[bid.id], bid)
+                bid.id,
+                HeldFlight(bid.bidder, bid.mission, frozenset(bid.cells), bid.pads, departures[bid.id], bid),
             )
 
     def book_flight(self, entry: Entry, data: Booked) -> None:

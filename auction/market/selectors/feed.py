@@ -54,16 +54,43 @@ def update(auction: Auction, company_id: int | None, since: int = 0, *, push: bo
     )
     if push and len(rows) > MAX_MISSIONS_PUSHED:
         since, rows = auction.stamp, []
+    announced = _announcements(auction.pk, company_id)
+    return _update(auction, since, account(auction, company_id), list(map(_mission, rows)), announced)
+
+
+def pushes(auction: Auction, since: int) -> dict[int | None, dict[str, Any]]:
+    """The `update` to push to each audience, from one reading of what they share."""
+    rows, shown = _first_changed(auction.pk, None, since), accounts(auction)
+    if len(rows) > MAX_MISSIONS_PUSHED:
+        return {audience: update(auction, audience, since, push=True) for audience in shown}
+    missions, announced = list(map(_mission, rows)), _announcements(auction.pk, None)
+    return {
+        audience: _update(
+            auction,
+            since,
+            shown[audience],
+            [mission for mission in missions if audience in (None, mission["company"])],
+            announced and _announcements(auction.pk, audience),
+        )
+        for audience in shown
+    }
+
+
+def _update(
+    auction: Auction,
+    since: int,
+    account: dict[str, Any],
+    missions: list[dict[str, Any]],
+    announced: list[Sequence[Any]],
+) -> dict[str, Any]:
     return {
         "type": "update",
         "since": since,
         "stamp": auction.stamp,
         "auction": status(auction),
-        "account": account(auction, company_id),
-        "missions": list(map(_mission, rows)),
-        "announcements": [
-            dict(zip(_ANNOUNCEMENT, row, strict=True)) for row in _announcements(auction.pk, company_id)
-        ],
+        "account": account,
+        "missions": missions,
+        "announcements": [dict(zip(_ANNOUNCEMENT, row, strict=True)) for row in announced],
     }
 
 
@@ -105,14 +132,21 @@ def _gap(auction: Auction, result: Result) -> dict[str, int | None]:
 
 
 def account(auction: Auction, company_id: int | None) -> dict[str, Any]:
+    return accounts(auction, company_id)[company_id]
+
+
+def accounts(auction: Auction, company_id: int | None = None) -> dict[int | None, dict[str, Any]]:
+    """By audience: that company's, or everyone's."""
     participants = [
         dict(zip(_PARTICIPANT, row, strict=True)) for row in _participants(auction.pk, company_id)
     ]
     counted = tallies(auction, company_id)
+    own = {
+        each["company"]: _own_account(auction, each, counted.get(each["company"])) for each in participants
+    }
     if company_id is not None:
-        [own] = participants
-        return _own_account(auction, own, counted.get(company_id))
-    return {
+        return own
+    whole = {
         "tally": Tally.total(counted.values()).figures() if counted else None,
         "value": auction.result.value + auction.result.fees if auction.result else 0,
         "companies": [
@@ -121,11 +155,12 @@ def account(auction: Auction, company_id: int | None) -> dict[str, Any]:
                 "name": participant["company__name"],
                 "value_without": participant["bill__value_without"],
                 "others_value": participant["bill__others_value"],
-                **_own_account(auction, participant, counted.get(participant["company"])),
+                **own[participant["company"]],
             }
             for participant in participants
         ],
     }
+    return own | {None: whole}
 
 
 @prepared

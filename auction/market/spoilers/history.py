@@ -1,7 +1,7 @@
 """An auction's bids and quotes, boiled down to how each contested mission stood against its price."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise, starmap
@@ -122,8 +122,8 @@ class History:
         return moves
 
     @cached_property
-    def _quotes_of(self) -> dict[tuple[str, frozenset[int]], list[Quoted]]:
-        quotes = defaultdict(list)
+    def _quotes_of(self) -> dict[tuple[str, Set[int]], list[Quoted]]:
+        quotes: dict[tuple[str, Set[int]], list[Quoted]] = defaultdict(list)
         for quoted in self.quotes:
             quotes[quoted.bidder, quoted.cells].append(quoted)
         return quotes

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..arrays import Ints, Mask, padded
 from ..book import Book, Path
+from ..holdings import Holdings
 from ..results import Quote
 from ..solvers import Solver, solver_named
 from .deadline import Deadline
@@ -47,12 +48,14 @@ class Engine:
     def __init__(self, book: Book, solver: Solver, seed: int) -> None:
         self.packing = SetPacking(book)
         self.solver = solver
+        self.held = Holdings()  # of the last winners that the checker passed
         self.quotes: dict[Path, Quote] = {}  # estimates given since the last clearing
         self.seed = seed
         self._relaxations: dict[str | None, Relaxation] = {None: Relaxation(self.packing, solver)}
         self._proofs: dict[str | None, _Proof] = {}
         self._given_up: dict[str | None, tuple[int, int]] = {}  # the fractional and the live columns
         self._tightened_for: Book | None = None
+        self._feasible: Mask = np.zeros(0, np.bool_)  # the last set of columns seen to be so
 
     @cached_property
     def anytime(self) -> "AnytimeSearch":
@@ -104,7 +107,10 @@ class Engine:
 
     def feasible_part(self, ids: Iterable[str]) -> Mask:
         packing = self.packing
-        return feasible_part(packing, packing.limits, packing.values, packing.chosen(ids))
+        chosen = packing.chosen(ids)
+        if (chosen & ~padded(self._feasible, len(chosen))).any():
+            chosen = self._feasible = feasible_part(packing, packing.limits, packing.values, chosen)
+        return chosen
 
     def _relaxation(self, without: str | None) -> Relaxation:
         if without is not None:

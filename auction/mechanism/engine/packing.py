@@ -13,13 +13,11 @@ from itertools import chain, count, repeat
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked
+from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked, with_columns
 from ..book import Bid, Book
 from .resources import Resources
 
 _SPARE_COLUMNS = 200
-
-_flight = operator.attrgetter("bidder", "mission", "cells", "pads")
 
 
 def _limits(book: Book) -> object:
@@ -85,7 +83,7 @@ class SetPacking:
             before = gone.get(bid.id)
             if before is bid:
                 del gone[bid.id]
-            elif before and _flight(before) == _flight(bid) and self.values[self._column_of[bid.id]]:
+            elif before and before.flight == bid.flight and self.values[self._column_of[bid.id]]:
                 del gone[bid.id]
                 self.values[self._column_of[bid.id]] = max(bid.value, 0)
             else:
@@ -174,9 +172,10 @@ class SetPacking:
         owners = np.fromiter(map(self.bidders.__getitem__, bidders), np.int64, len(bids))
         self._column_of.update(zip(ids, count(len(self))))
         self.usage = stacked(self.usage, usage) if len(self) else usage
+        if "users" in self.__dict__:
+            self.users = with_columns(self.users, usage)
         self.bid_ids.extend(ids)
         self.missions = np.concatenate([self.missions, missions])
         self.values = np.concatenate([self.values, values])
         self._owners = np.concatenate([self._owners, owners])
-        for derived in ("users", "demand"):
-            self.__dict__.pop(derived, None)
+        self.__dict__.pop("demand", None)

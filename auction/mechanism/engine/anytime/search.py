@@ -9,7 +9,6 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask, padded
 from ..crossover import crossover
 from ..deadline import Deadline
-from ..greedy import feasible_part
 from ..packing import SetPacking, Solution
 from .annealing import Annealer
 from .lagrangian import Lagrangian
@@ -24,6 +23,7 @@ _LOCAL_HEAT, _HEAT = (0.05, 0.1, 0.2), 0.25
 _MOVES_PER_SWEEP = 6000  # gives the bound about a fifth of the time
 _FIRST_SWEEPS = 25
 _MAX_DRIFT = 0.003
+_FRESH_START = 0.01  # with this share of the columns changed, greedy may beat the incumbent
 _MAX_REMEMBERED = 33
 
 
@@ -78,30 +78,34 @@ class AnytimeSearch:
     ) -> Solution:
         """Go on from `start` and from what was found before. `bonus` is added to values in the local search only.
 
-        A limited effort goes where the book has changed. If it has not, it goes `around` these columns, or everywhere.
+        A limited effort goes where a change may have opened a gain. With no change it goes `around` these columns,
+        or everywhere.
         """
         packing, known = self.packing, self._subproblem(without)
         values, capacity = packing.values_without(without), packing.limits
-        steered = values + bonus
-        annealer = Annealer(self.reduction, capacity, steered)
-        changed = values != padded(known.values, len(values))
-        incumbent = feasible_part(packing, capacity, values, padded(known.incumbent, len(values)))
-        incumbent = crossover(packing, capacity, steered, start.incumbent, incumbent)
-        if changed.any():
-            greedy = annealer.descend(np.zeros(len(values), np.bool_))
+        steered, rises = values + bonus, values - padded(known.values, len(values))
+        incumbent = crossover(
+            packing, capacity, steered, start.incumbent, padded(known.incumbent, len(values))
+        )
+        bound = start.bound
+        if known.bound is not None:
+            bound = min(bound, known.bound + self._greatest_rises(rises))
+        is_follow_up = bool(rises.any()) and len(known.values) > 0 and deadline.effort is not None
+        unmet = self._unmet(rises, incumbent) if is_follow_up else rises != 0
+        if is_follow_up:
+            around = unmet
+            known.drift += self._greatest_rises(rises * unmet)
+        if unmet.any():
+            known.lagrangian.reheat()
+        if np.count_nonzero(rises) > _FRESH_START * len(values):
+            greedy = Annealer(self.reduction, capacity, steered).descend(np.zeros(len(values), np.bool_))
             if steered @ greedy > steered @ incumbent:
                 incumbent = crossover(packing, capacity, steered, incumbent, greedy)
-            if len(known.values) and deadline.effort is not None:
-                around = changed
-            known.lagrangian.reheat()
-        bound, drift = start.bound, 0
-        if known.bound is not None:
-            drift = self._greatest_rises(values - padded(known.values, len(values)))
-            bound = min(bound, known.bound + drift)
-        known.drift += drift
         # Among many bids one more barely moves the bound, so it is carried over until they add up.
-        is_carried = around is changed and known.bound is not None and known.drift < _MAX_DRIFT * bound
-        for incumbent, moves in self._rounds(capacity, steered, incumbent, around, deadline):  # noqa: B020
+        is_carried = is_follow_up and known.bound is not None and known.drift < _MAX_DRIFT * bound
+        is_idle = is_carried and not unmet.any()
+        rounds = () if is_idle else self._rounds(capacity, steered, incumbent, around, deadline)
+        for incumbent, moves in rounds:
             if not is_carried:
                 sweeps = max(self._sweeps(moves), _FIRST_SWEEPS - known.lagrangian.sweeps)
                 bound, known.drift = min(bound, known.lagrangian.tighten(values, sweeps, deadline)), 0
@@ -109,6 +113,16 @@ class AnytimeSearch:
                 break
         known.values, known.incumbent, known.bound = values, incumbent, bound
         return Solution(incumbent, int(values @ incumbent), bound)
+
+    def _unmet(self, rises: Ints, incumbent: Mask) -> Mask:
+        """The changed columns, less those of a mission whose winner rose by as much: no allocation gains more."""
+        missions, changed = self.packing.missions, np.flatnonzero(rises)
+        _, groups = np.unique(missions[changed], return_inverse=True)
+        won = np.bincount(groups, (rises * incumbent)[changed])
+        outrun = np.bincount(groups, (rises[changed] > won[groups]) | (rises[changed] < 0)) > 0
+        unmet = np.zeros(len(rises), np.bool_)
+        unmet[changed] = outrun[groups]
+        return unmet
 
     def improved(self, capacity: Ints, values: Ints, start: Mask, around: Mask, deadline: Deadline) -> Mask:
         """Local search alone, near these columns, for a limited effort. Nothing is remembered."""
@@ -138,8 +152,10 @@ class AnytimeSearch:
 
     def _greatest_rises(self, rises: Ints) -> int:
         """The most that any allocation can have gained: one rise for each mission."""
-        risen, most = np.flatnonzero(rises > 0), np.zeros(len(self.reduction.mission_rows), np.int64)
-        np.maximum.at(most, self.reduction.missions[risen], rises[risen])
+        risen = np.flatnonzero(rises > 0)
+        missions, groups = np.unique(self.packing.missions[risen], return_inverse=True)
+        most = np.zeros(len(missions), np.int64)
+        np.maximum.at(most, groups, rises[risen])
         return int(most.sum())
 
     def _sweeps(self, moves: int) -> int:
