@@ -15,6 +15,7 @@ Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row", bound=Model)
 
 _MAX_LIST_LENGTH = 8  # each length is compiled for itself, so longer ones take the usual way
+_MAX_ROWS_AT_ONCE = 500
 _SINGLE = -1
 
 
@@ -82,14 +83,24 @@ def instance(model: type[Row], values: Iterator[Any]) -> Row:
 def update_each(model: type[Model], names: Sequence[str], changes: Mapping[int, Sequence[Any]]) -> None:
     """Set these fields of each row, given by id, to its own values."""
     fields = [cast("Field[Any, Any]", model._meta.get_field(name)) for name in names]
-    settings = ", ".join(f'"{field.column}" = %s' for field in fields)
-    sql = f'UPDATE "{model._meta.db_table}" SET {settings} WHERE "id" = %s'
-    database = connections[DEFAULT_DB_ALIAS]
+    database, table = connections[DEFAULT_DB_ALIAS], model._meta.db_table
     rows = [
         [*(field.get_db_prep_save(value, database) for field, value in zip(fields, values, strict=True)), pk]
         for pk, values in changes.items()
     ]
     with database.cursor() as cursor:
+        if database.vendor == "postgresql" and 1 < len(rows) <= _MAX_ROWS_AT_ONCE:  # it plans each statement
+            settings = ", ".join(
+                f'"{field.column}" = given.column{place}::{field.db_type(database)}'
+                for place, field in enumerate(fields, 1)
+            )
+            given = ", ".join([f"({', '.join(['%s'] * len(rows[0]))})"] * len(rows))
+            match = f'"id" = given.column{len(fields) + 1}'
+            sql = f'UPDATE "{table}" SET {settings} FROM (VALUES {given}) AS given WHERE {match}'
+            cursor.execute(sql, [value for row in rows for value in row])
+            return
+        settings = ", ".join(f'"{field.column}" = %s' for field in fields)
+        sql = f'UPDATE "{table}" SET {settings} WHERE "id" = %s'
         if len(rows) == 1:  # which is quicker by itself
             cursor.execute(sql, rows[0])
         elif rows:

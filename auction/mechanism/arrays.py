@@ -15,6 +15,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = "csr_array[Any, tuple[int, int]]"
 
 TOLERANCE = 1e-6
+_ENTRIES_PER_RUN = 200
 
 
 def padded(array: NDArray[Any], length: int, fill: int = 0) -> NDArray[Any]:
@@ -56,11 +57,22 @@ def with_columns(source: Matrix, added: Matrix) -> Matrix:
     # Each entry moves the start of every later row on by one.
     shifts = np.repeat(np.arange(len(rows) + 1, dtype=np.int32), np.diff(rows, prepend=-1, append=height))
     return matrix(
-        np.insert(source.data, ends, added.data[order]),
-        np.insert(source.indices, ends, width + row_numbers(added.indptr)[order]),
+        _inserted(source.data, ends, added.data[order]),
+        _inserted(source.indices, ends, width + row_numbers(added.indptr)[order]),
         starts + shifts,
         width + added.shape[0],
     )
+
+
+def _inserted(array: NDArray[Any], places: Ints, new: NDArray[Any]) -> NDArray[Any]:
+    """np.insert at sorted places. Where they are few it copies runs, which is several times quicker."""
+    if len(places) * _ENTRIES_PER_RUN > len(array):
+        return np.insert(array, places, new)
+    merged, start = np.empty(len(array) + len(new), array.dtype), 0
+    for shift, end in enumerate([*places.tolist(), len(array)]):
+        merged[start + shift : end + shift], start = array[start:end], end
+    merged[places + np.arange(len(places))] = new
+    return merged
 
 
 def entries(source: Matrix, rows: Ints) -> tuple[Ints, Ints]:

@@ -1,7 +1,9 @@
 """The mechanism's input: bids, caps and closed cells. Cells are opaque integers; money is whole yen."""
 
+import operator
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
+from itertools import compress, count
 from typing import Any
 
 from . import fields
@@ -113,6 +115,18 @@ class Book:
         }
         given = {key: value for key, value in optional.items() if value is not None}
         return {**given, "bids": [bid.to_dict() for bid in self.bids]}
+
+    def changes_from(self, old: "Book") -> tuple[list[Bid], list[Bid]]:
+        """The bids that went and those that came, as objects: a raise is one of each. Quick if few have moved."""
+        shared = min(len(old.bids), len(self.bids))
+        moved = list(compress(count(), map(operator.is_not, old.bids, self.bids)))
+        before, after = (
+            [*(bids[place] for place in moved), *bids[shared:]] for bids in (old.bids, self.bids)
+        )
+        stayed = set(map(id, before)).intersection(map(id, after))
+        return [bid for bid in before if id(bid) not in stayed], [
+            bid for bid in after if id(bid) not in stayed
+        ]
 
     def is_open_to(self, flight: Bid | Path) -> bool:
         return not self.closed or (

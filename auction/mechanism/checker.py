@@ -27,7 +27,7 @@ def check_changes(book: Book, ids: frozenset[str], held: Holdings) -> None:
         sales = Counter(cell for bid in held.winners.values() for cell in bid.cells)
         raise InvalidAllocation(f"Cell {min(cell for cell in sales if sales[cell] > 1)} is sold twice.")
     for bid in entrants:
-        if held.flown[bid.bidder][bid.mission] > 1:
+        if held.flown[bid.bidder, bid.mission] > 1:
             raise InvalidAllocation(f"Mission {bid.mission} of {bid.bidder} wins twice.")
         _check_pads(book, bid, held.movements[bid.bidder])
     if book.caps:

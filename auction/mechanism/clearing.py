@@ -32,13 +32,16 @@ def winners(
     time_limit: float | None = None,
     effort: int | None = None,
     quotes: Mapping[Path, Quote] | None = None,
+    try_proof: bool = True,
 ) -> Allocation:
     """The valid set of bids of greatest value. The standing winners stay wherever a change gains nothing."""
     started, deadline = time.monotonic(), Deadline(time_limit, effort)
     with engine_for(memory, book, solver) as engine:
         packing = engine.packing
         before, values = engine.feasible_part(standing), packing.values
-        found = engine.prove(None, before, deadline)
+        found = Solution(before, int(values @ before), int(values.sum()))
+        if try_proof:
+            found = engine.prove(None, before, deadline)
         if not found.proven:
             before, bonus = _honour_quotes(packing, before, engine.quotes | dict(quotes or {}))
             values = values + bonus
@@ -68,13 +71,11 @@ def _honour_quotes(packing: SetPacking, standing: Mask, quotes: Mapping[Path, Qu
     Also returns a bonus on those bids, so that a lucky search at the same revision does not put them out again.
     """
     bonus = np.zeros(len(packing), np.int64)
-    by_flight = {(path.bidder, path.cells, path.pads): quoted for path, quoted in quotes.items()}
-    sizes = {len(path.cells) for path in quotes}
-    for bid in [bid for bid in packing.book.bids if len(bid.cells) in sizes] if quotes else ():
-        quoted = by_flight.get((bid.bidder, bid.cells, bid.pads))
-        if quoted is None or quoted.price is None or bid.value < quoted.price:
+    asked = {column: quoted for path, quoted in quotes.items() for column in packing.bids_on(path)}
+    for column, quoted in sorted(asked.items()):
+        if quoted.price is None or packing.values[column] < quoted.price:
             continue
-        entrant, admitted = packing.chosen([bid.id]), packing.chosen(quoted.admitted)
+        entrant, admitted = np.arange(len(packing)) == column, packing.chosen(quoted.admitted)
         wanted = standing & ~packing.chosen(quoted.displaced) | admitted | entrant
         backing = feasible_part(packing, packing.limits, 1 + admitted + 2 * entrant + bonus, wanted)
         if packing.values @ backing > packing.values @ standing:

@@ -1,7 +1,8 @@
 """What a set of winners has taken, kept so that one winner can come or go without a pass over the others."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Set
+from dataclasses import replace
 
 from .book import Bid, Book
 
@@ -12,31 +13,43 @@ class Holdings:
     def __init__(self) -> None:
         self._clear(Book(()))
 
-    def _clear(self, book: Book) -> None:
-        self.book = book
+    def _clear(self, rules: Book) -> None:
+        self.book = replace(rules, bids=())
+        self.bids: dict[str, Bid] = {}
+        self.missions: dict[tuple[str, str], list[str]] = defaultdict(list)  # the ids of each one's bids
         self.winners: dict[str, Bid] = {}
         self.holders: dict[int, str] = {}  # each sold cell's bidder
         self.cells_claimed = 0  # more than there are holders if a cell is sold twice
-        self.flown: dict[str, Counter[str]] = defaultdict(Counter)  # these three by bidder
-        self.movements: dict[str, Counter[int]] = defaultdict(Counter)
-        self.cap_use: dict[str, Counter[int]] = defaultdict(Counter)
+        self.flown: Counter[tuple[str, str]] = Counter()
+        self.movements: dict[str, Counter[int]] = defaultdict(Counter)  # by bidder and pad
+        self.cap_use: Counter[tuple[str, int]] = Counter()  # by bidder and the cap's place
 
-    def follow(self, book: Book, winner_ids: Collection[str]) -> list[Bid]:
-        """Move to these winners of this book. Returns those whose flights are new here: all, under new rules."""
+    def follow(self, book: Book, winner_ids: Set[str]) -> list[Bid]:
+        """Move to those of these winners that are in this book. Returns the entrants: all, under new rules."""
         if _rules(book) != _rules(self.book) or self.cells_claimed != len(self.holders):
             self._clear(book)
-        before, winners = self.winners, {bid.id: bid for bid in book.bids if bid.id in winner_ids}
-        moved = [
-            bid_id
-            for bid_id, bid in winners.items()
-            if (held := before.get(bid_id)) is not bid and (held is None or held.flight != bid.flight)
+        gone, come = book.changes_from(self.book)
+        self.book = book
+        for bid in gone:
+            del self.bids[bid.id]
+            self.missions[bid.bidder, bid.mission].remove(bid.id)
+        for bid in come:
+            self.bids[bid.id] = bid
+            self.missions[bid.bidder, bid.mission].append(bid.id)
+        for bid in gone:
+            if bid.id in self.winners:
+                if (now := self.bids.get(bid.id)) and now.flight == bid.flight:
+                    self.winners[bid.id] = now
+                else:
+                    self._release(bid)
+        for bid_id in self.winners.keys() - winner_ids:
+            self._release(self.winners[bid_id])
+        entrants = [
+            self.bids[bid_id] for bid_id in sorted(winner_ids - self.winners.keys()) if bid_id in self.bids
         ]
-        for bid_id in (before.keys() - winners.keys()) | (before.keys() & moved):
-            self._release(before[bid_id])
-        self.book, self.winners = book, winners
-        for bid_id in moved:
-            self.take(winners[bid_id])
-        return [winners[bid_id] for bid_id in moved]
+        for bid in entrants:
+            self.take(bid)
+        return entrants
 
     def take(self, bid: Bid) -> None:
         self.winners[bid.id] = bid
@@ -45,6 +58,7 @@ class Holdings:
         self._count(bid, 1)
 
     def _release(self, bid: Bid) -> None:
+        del self.winners[bid.id]
         for cell in bid.cells:
             del self.holders[cell]
         self.movements[bid.bidder].subtract(bid.pads)
@@ -52,9 +66,9 @@ class Holdings:
 
     def _count(self, bid: Bid, sign: int) -> None:
         self.cells_claimed += sign * len(bid.cells)
-        self.flown[bid.bidder][bid.mission] += sign
+        self.flown[bid.bidder, bid.mission] += sign
         for place, cap in enumerate(self.book.caps):
-            self.cap_use[bid.bidder][place] += sign * cap.use(bid.cells)
+            self.cap_use[bid.bidder, place] += sign * cap.use(bid.cells)
 
 
 def _rules(book: Book) -> object:

@@ -1,7 +1,5 @@
 """Questions that need no solver: what stands in a bid's way, and who would win by arriving first."""
 
-from collections import defaultdict
-
 from .book import Bid, Book
 from .holdings import Holdings
 from .results import Allocation
@@ -19,7 +17,7 @@ def _obstacle(held: Holdings, bid: Bid, allowances: list[int]) -> str | None:
     if most is not None and any(movements[pad] + bid.pads.count(pad) > most for pad in bid.pads):
         return "pad"
     for place, cap in enumerate(book.caps):
-        used = held.cap_use[bid.bidder][place] + cap.use(bid.cells)
+        used = held.cap_use[bid.bidder, place] + cap.use(bid.cells)
         if cap.applies_to(bid.bidder) and used > allowances[place]:
             return "cap"
     return None
@@ -32,34 +30,29 @@ def _allowances(book: Book) -> list[int]:
 def loss_reasons(book: Book, allocation: Allocation) -> dict[tuple[str, str], str]:
     """Why each losing (bidder, mission) loses, judged by its least obstructed bid."""
     held = Holdings()
-    held.follow(book, allocation.winners)
+    held.follow(book, frozenset(allocation.winners))
     return reasons_beside(held)
 
 
 def reasons_beside(held: Holdings) -> dict[tuple[str, str], str]:
     """`loss_reasons` for the winners and the book that these holdings have followed."""
-    book, flown, allowances = held.book, held.flown, _allowances(held.book)
-    least = "cap" if book.caps or book.pad_movements is not None else "own_flight"
-    reasons: dict[tuple[str, str], str] = {}
-    for bid in [bid for bid in book.bids if not flown[bid.bidder].get(bid.mission)]:
-        mission = bid.bidder, bid.mission
-        known = reasons.get(mission)
-        if known != least:
-            # Only an allocation from elsewhere can leave out a bid that nothing obstructs.
-            reason = _obstacle(held, bid, allowances) or "outbid"
-            if known is None or _OBSTRUCTION[reason] < _OBSTRUCTION[known]:
-                reasons[mission] = reason
-    return reasons
+    allowances = _allowances(held.book)
+
+    def least_obstacle(ids: list[str]) -> str:
+        # Only an allocation from elsewhere can leave out a bid that nothing obstructs.
+        found = (_obstacle(held, held.bids[bid_id], allowances) or "outbid" for bid_id in ids)
+        return min(found, key=_OBSTRUCTION.__getitem__)
+
+    return {key: least_obstacle(ids) for key, ids in held.missions.items() if ids and not held.flown.get(key)}
 
 
 def first_come_first_served(book: Book) -> frozenset[str]:
     """The rule that an auction replaces: missions in book order, each taking its best bid that still fits."""
-    missions: dict[tuple[str, str], list[Bid]] = defaultdict(list)
-    for bid in book.bids:
-        missions[bid.bidder, bid.mission].append(bid)
     held, allowances = Holdings(), _allowances(book)
-    held.follow(book, ())
-    for bids in missions.values():
-        if fitting := [bid for bid in bids if _obstacle(held, bid, allowances) is None]:
+    held.follow(book, frozenset())
+    for ids in held.missions.values():
+        if fitting := [
+            bid for bid in map(held.bids.__getitem__, ids) if not _obstacle(held, bid, allowances)
+        ]:
             held.take(max(fitting, key=lambda bid: bid.value))
     return frozenset(held.winners)

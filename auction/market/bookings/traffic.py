@@ -1,10 +1,13 @@
 """The flights that hold airspace for a while, in one auction and its neighbours, and which are in a way."""
 
-from collections import Counter, defaultdict
+from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
 from django.utils import timezone
 
 from auction.airspace import Claim
@@ -47,9 +50,9 @@ class Traffic:
     ) -> None:
         span = _widened(span, auction)
         self._movements = auction.pad_movements or 1
-        self._own = _holders(auction, span, moving)
+        self._own = _Holders(auction, span, moving)
         self._others = [
-            (cell_mapper(other.grid, auction.grid), _holders(other, span, moving))
+            (cell_mapper(other.grid, auction.grid), _Holders(other, span, moving))
             for other in around
             if other.pk != auction.pk
         ]
@@ -67,32 +70,45 @@ class Traffic:
         return found
 
     def _in_the_way(self, claim: Claim) -> Iterator[Holder]:
-        for cell in claim.cells & self._own.keys():
-            yield from self._own[cell]
+        for cell in claim.cells:
+            yield from self._own.of(cell)
         for pad, movements in Counter(claim.pads).items():
-            holders = self._own.get(pad, [])
+            holders = self._own.of(pad)
             if movements > self._movements:
                 yield _THE_PAD_ITSELF
             yield from sorted(holders)[: max(0, len(holders) + movements - self._movements)]
         # Auctions count their pads apart, so a pad cell is not shared between them.
-        for mapped, holders_of in self._others:
+        for mapped, held in self._others:
             for cell in (*claim.cells, *claim.pads):
                 for theirs in mapped(cell):
-                    yield from holders_of.get(theirs, ())
+                    yield from held.of(theirs)
 
 
 _THE_PAD_ITSELF = Holder(firm=True, value=0, mission_id=0, auction_id=0)
 
 
-def _holders(auction: Auction, span: Span, moving: int | None) -> dict[int, list[Holder]]:
-    first, last = _widened(span, auction)
-    flying = occupying_bids(auction).filter(departure__lt=last, arrival__gt=first).order_by()
-    rows = flying.values_list("mission", "value", "departure", "mission__booking__priority", "cells", "pads")
-    soon = timezone.now() + ABOUT_TO_LEAVE
-    found = defaultdict(list)
-    for mission_id, value, departure, priority, cells, pads in rows:
-        if mission_id != moving:
-            holder = Holder(bool(priority) or departure <= soon, value, mission_id, auction.pk)
-            for cell in cells + pads:
-                found[cell].append(holder)
-    return dict(found)
+class _Holders:
+    """By cell. It keeps no list for each: tens of thousands of them would be most of a booking's time."""
+
+    def __init__(self, auction: Auction, span: Span, moving: int | None) -> None:
+        first, last = _widened(span, auction)
+        flying = occupying_bids(auction).filter(departure__lt=last, arrival__gt=first).order_by()
+        rows = flying.values_list(
+            "mission", "value", "departure", "mission__booking__priority", "cells", "pads"
+        )
+        soon = timezone.now() + ABOUT_TO_LEAVE
+        self._flights, claims = [], []
+        for mission_id, value, departure, priority, cells, pads in rows:
+            if mission_id != moving:
+                self._flights.append(
+                    Holder(bool(priority) or departure <= soon, value, mission_id, auction.pk)
+                )
+                claims.append(cells + pads)
+        claimed = np.fromiter(chain.from_iterable(claims), np.int64)
+        order = np.argsort(claimed)
+        self._cells: list[int] = claimed[order].tolist()
+        self._places: list[int] = np.repeat(range(len(claims)), [*map(len, claims)] or 0)[order].tolist()
+
+    def of(self, cell: int) -> list[Holder]:
+        places = self._places[bisect_left(self._cells, cell) : bisect_right(self._cells, cell)]
+        return [self._flights[place] for place in places]

@@ -7,8 +7,17 @@ LIVE_SECONDS = 2
 LIVE_SECONDS_BEFORE_A_FINAL_SEARCH = 0.3
 LIVE_EFFORT = 40_000
 PROOF_SECONDS = 60
+WIDE_GAP = 5  # mean winning bids
 # For a question that somebody waits for, such as a past revision.
 THOROUGH_EFFORT = 2_000_000
+
+
+def is_provable(auction: Auction, winner_count: int) -> bool:
+    """Whether a live solve should try for a proof. Under a wide gap that is left to `prove`, when bidding rests."""
+    result = auction.result
+    if result is None or not auction.final_search_seconds:
+        return True
+    return result.gap * winner_count <= WIDE_GAP * result.value
 
 
 def live_seconds(auction: Auction) -> float:

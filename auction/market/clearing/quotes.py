@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import F
 
 from auction import mechanism
-from auction.market.clearing.limits import LIVE_EFFORT, live_seconds
+from auction.market.clearing.limits import LIVE_EFFORT, is_provable, live_seconds
 from auction.market.clearing.replica import Replica, newest, replica_of
 from auction.market.models import Auction, Enquiry, Participant
 from auction.mechanism import Allocation, Path, Payment, Quote
@@ -35,6 +35,7 @@ def answer(enquiry_id: int) -> None:
         allocation = replica.state_of(result)[1]  # a search of its own would price other winners
     else:
         limits = within(3) | ({"time_limit": live_seconds(auction)} if result and result.gap else {})
+        limits["try_proof"] = is_provable(auction, len(standing))
         allocation = mechanism.winners(book, standing=standing, effort=LIVE_EFFORT, **limits)
     payment = None if allocation.status == "optimal" else _last_payment(enquiry, replica, allocation)
     payment = payment or mechanism.payment(book, allocation, bidder, effort=LIVE_EFFORT, **within(3))

@@ -8,7 +8,7 @@ from auction import mechanism
 from auction.core.prepared import update_each
 from auction.market import push
 from auction.market.clearing import quotes, standings
-from auction.market.clearing.limits import LIVE_EFFORT
+from auction.market.clearing.limits import LIVE_EFFORT, LIVE_SECONDS, is_provable
 from auction.market.clearing.replica import Replica, newest, participants, replica_of
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Mission, Participant, Result
@@ -39,6 +39,7 @@ def clear(auction_id: int, time_limit: float) -> Auction | None:
         time_limit=time_limit,
         effort=LIVE_EFFORT,
         quotes=quotes.estimates_given(auction),
+        try_proof=time_limit > LIVE_SECONDS or is_provable(auction, len(standing)),
     )
     if not improves(auction, allocation):
         return None

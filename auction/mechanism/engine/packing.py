@@ -4,17 +4,16 @@ Each bid is a column that keeps its number, and each resource a row. A bid that 
 cell, or over a cap by itself) stays as a column worth 0, so what has been learnt about the others remains true.
 """
 
-import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, count, repeat
+from itertools import count, repeat
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked, with_columns
-from ..book import Bid, Book
+from ..book import Bid, Book, Path
 from .resources import Resources
 
 _SPARE_COLUMNS = 200
@@ -42,6 +41,7 @@ class SetPacking:
         self.book = book
         self.resources = Resources(book)
         self.bid_ids: list[str] = []
+        self._flights: list[Bid] = []  # as first bid; `values` has the raises
         self.values: Ints = np.zeros(0, np.int64)
         self.usage: Matrix = csr_array((0, 0), dtype=np.int64)  # columns by resources
         self.missions: Ints = np.zeros(0, np.int32)  # each column's mission, as a resource
@@ -73,17 +73,13 @@ class SetPacking:
             return True
         if _limits(book) != _limits(self.book) or len(self) > 2 * len(book.bids) + _SPARE_COLUMNS:
             return False
-        old, new, was_closed = self.book.bids, book.bids, self.book.closed
-        shared = min(len(old), len(new))
-        moved = np.flatnonzero(np.frombuffer(bytes(map(operator.is_not, old, new)), np.bool_)).tolist()
-        gone = {bid.id: bid for bid in chain((old[place] for place in moved), old[shared:])}
+        (went, came), was_closed = book.changes_from(self.book), self.book.closed
+        gone = {bid.id: bid for bid in went}
         self.book, self.values = book, self.values.copy()
         added = []
-        for bid in chain((new[place] for place in moved), new[shared:]):
+        for bid in came:
             before = gone.get(bid.id)
-            if before is bid:
-                del gone[bid.id]
-            elif before and before.flight == bid.flight and self.values[self._column_of[bid.id]]:
+            if before and before.flight == bid.flight and self.values[self._column_of[bid.id]]:
                 del gone[bid.id]
                 self.values[self._column_of[bid.id]] = max(bid.value, 0)
             else:
@@ -92,7 +88,7 @@ class SetPacking:
             self.values[self._column_of.pop(bid_id)] = 0
         if book.closed is not was_closed and (switched := book.closed ^ was_closed):
             # A bid on a cell that closes or reopens is weighed again, as a new column.
-            for bid in new:
+            for bid in book.bids:
                 is_touched = not (switched.isdisjoint(bid.cells) and switched.isdisjoint(bid.pads))
                 if is_touched and bid.id in self._column_of:
                     self.values[self._column_of.pop(bid.id)] = 0
@@ -109,6 +105,17 @@ class SetPacking:
 
     def ids(self, chosen: Mask) -> frozenset[str]:
         return frozenset([self.bid_ids[column] for column in np.flatnonzero(chosen).tolist()])
+
+    def bids_on(self, path: Path) -> list[int]:
+        """The live columns of the path's bidder for exactly this flight."""
+        rows = self.resources.numbers_of(path.cells)[:1]
+        near = self.users.indices[entries(self.users, rows)[0]].tolist() if path.cells else range(len(self))
+        flights = ((column, self._flights[column]) for column in near if self.values[column])
+        return [
+            at
+            for at, bid in flights
+            if (bid.bidder, bid.cells, bid.pads) == (path.bidder, path.cells, path.pads)
+        ]
 
     def owned_by(self, bidder: str | None) -> Mask:
         return self._owners == (-1 if bidder is None else self.bidders.get(bidder, -1))
@@ -175,6 +182,7 @@ class SetPacking:
         if "users" in self.__dict__:
             self.users = with_columns(self.users, usage)
         self.bid_ids.extend(ids)
+        self._flights.extend(bids)
         self.missions = np.concatenate([self.missions, missions])
         self.values = np.concatenate([self.values, values])
         self._owners = np.concatenate([self._owners, owners])

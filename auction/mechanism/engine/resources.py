@@ -1,7 +1,7 @@
 """Numbers for the things that bids compete for: cells, missions, and each bidder's pads and caps."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count
 from typing import Any
 
@@ -49,11 +49,15 @@ class Resources:
         starts = ends + offsets(np.bincount(places, minlength=len(bids)))
         return matrix(data, indices, starts, len(self)), missions
 
+    def numbers_of(self, cells: Iterable[int]) -> Ints:
+        """For those that some bid has claimed."""
+        places, known = self._find(np.fromiter(cells, np.int64))
+        return self.cell_numbers[places[known]]
+
     def capacity_beside(self, path: Path) -> Ints | None:
         """What is left of each resource once this path has won; None if it is over a limit by itself."""
         capacity = self.limits.copy()
-        places, known = self._find(np.fromiter(path.cells, np.int64))
-        capacity[self.cell_numbers[places[known]]] = 0
+        capacity[self.numbers_of(path.cells)] = 0
         if path.bidder is None:
             return capacity
         draws: list[tuple[Key, int, int]] = [((path.bidder, path.mission), 1, 1)]
