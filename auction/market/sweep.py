@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import timedelta
 
 from django.db import close_old_connections
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from auction.accounts import keys, throttle
@@ -14,7 +14,7 @@ from auction.market import broker
 from auction.market.accounting import tasks as accounting_tasks
 from auction.market.bookings import tasks as booking_tasks
 from auction.market.clearing import heat, tasks, winners
-from auction.market.models import Auction, Enquiry
+from auction.market.models import Auction, Bill, Enquiry, HeatSlot, Participant, Result
 from auction.market.models.auctions import SETTLING_GRACE
 from auction.market.notices import tasks as notice_tasks
 from auction.market.oversight import tasks as oversight_tasks
@@ -56,23 +56,38 @@ def _each(act: Callable[[int], object], auction_ids: Iterable[int]) -> None:
 
 
 def wake_solvers() -> None:
-    just_settled = Q(settled_at__gt=timezone.now() - HEAT_KEPT_UP_AFTER_SETTLING)
-    for auction in Auction.objects.filter(Q(state__in=Auction.RUNNING) | just_settled).select_related(
-        "result"
-    ):
+    """One query finds what each auction lacks, so those that lack nothing cost no more."""
+    now, result = timezone.now(), OuterRef("result")
+    slots = HeatSlot.objects.filter(auction=OuterRef("pk"))
+    auctions = Auction.objects.filter(
+        Q(state__in=Auction.RUNNING) | Q(settled_at__gt=now - HEAT_KEPT_UP_AFTER_SETTLING)
+    ).annotate(
+        has_heat=Exists(slots),
+        heat_is_stale=Exists(slots.filter(Q(rough=True) | ~Q(result=result))),
+        unbilled=Exists(Participant.objects.filter(auction=OuterRef("pk")).exclude(bill__result=result)),
+        has_estimates=Exists(Bill.objects.filter(result=result, proven=False)),
+    )
+    for auction in auctions.select_related("result").defer("result__gained", "result__lost"):
         if winners.is_behind(auction) or auction.may_settle:
             broker.wake(tasks.clear, auction.pk)
-        result = auction.result
-        if result is None:
+        if auction.result is None or _is_being_followed_up(auction, auction.result):
             continue
-        if not auction.heat_slots.exists() or heat.due_slots(auction, watched_slots(auction)):
+        if not auction.has_heat or (
+            auction.heat_is_stale and heat.due_slots(auction, watched_slots(auction))
+        ):
             broker.wake(tasks.refresh_heat, auction.pk)
         if auction.state not in Auction.RUNNING or winners.is_behind(auction):
             continue
-        for company_id in auction.participants.exclude(bill__result=result).values_list("company", flat=True):
+        unbilled = auction.participants.exclude(bill__result=auction.result)
+        for company_id in unbilled.values_list("company", flat=True) if auction.unbilled else ():
             broker.wake(tasks.bill, auction.pk, company_id)
-        if result.gap or result.bills.filter(proven=False).exists():
+        if auction.result.gap or auction.has_estimates:
             tasks.wake_searches(auction)
+
+
+def _is_being_followed_up(auction: Auction, result: Result) -> bool:
+    """The task that published a live result has just woken the rest."""
+    return auction.state == Auction.State.OPEN and timezone.now() - result.created_at < heat.WATCHED_REST
 
 
 def wake_enquiries() -> None:

@@ -51,6 +51,8 @@ def stacked(*parts: Matrix) -> Matrix:
 def with_columns(source: Matrix, added: Matrix) -> Matrix:
     """`source` with the rows of `added` as more columns, and as tall as that is wide. Far quicker than a transpose."""
     height, width = added.shape[1], source.shape[1]
+    if not width:
+        return added.T.tocsr()
     order = np.argsort(added.indices, kind="stable")
     rows, starts = added.indices[order], padded(source.indptr, height + 1, source.nnz)
     ends = starts[rows + 1]

@@ -72,7 +72,9 @@ def _sold(packing: SetPacking, won: Mask, cells: Container[int] | None) -> tuple
     """The ids and resource numbers of those of these cells that a winner holds."""
     ids, numbers = packing.resources.cells, packing.resources.cell_numbers
     sold = np.flatnonzero(packing.load(won)[numbers])
-    if cells is not None:
+    if isinstance(cells, range) and cells.step == 1:
+        sold = sold[(cells.start <= ids[sold]) & (ids[sold] < cells.stop)]
+    elif cells is not None:
         sold = sold[np.array([cell in cells for cell in ids[sold].tolist()], np.bool_)]
     return ids[sold], numbers[sold]
 

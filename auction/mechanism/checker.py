@@ -23,7 +23,7 @@ def check_changes(book: Book, ids: frozenset[str], held: Holdings) -> None:
     for bid in entrants:
         if not (book.closed.isdisjoint(bid.cells) and book.closed.isdisjoint(bid.pads)):
             raise InvalidAllocation(f"Bid {bid.id} uses a closed cell.")
-    if held.cells_claimed != len(held.holders):
+    if held.overlap:
         sales = Counter(cell for bid in held.winners.values() for cell in bid.cells)
         raise InvalidAllocation(f"Cell {min(cell for cell in sales if sales[cell] > 1)} is sold twice.")
     for bid in entrants:

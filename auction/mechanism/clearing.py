@@ -14,7 +14,7 @@ from .engine.exact import ExactSearch
 from .engine.greedy import feasible_part, greedy_by_value
 from .engine.memory import Engine, Memory, engine_for
 from .engine.packing import SetPacking, Solution
-from .obstacles import reasons_beside
+from .holdings import Holdings
 from .results import Allocation, Payment, Quote
 
 _SECONDS_FOR_ESTIMATES = 0.5
@@ -57,12 +57,12 @@ def winners(
     return Allocation(ids, value, max(found.bound, value), engine.solver.name, time.monotonic() - started)
 
 
-def remembered_loss_reasons(book: Book, allocation: Allocation, memory: Memory) -> dict[tuple[str, str], str]:
-    """`loss_reasons`, with no pass over the cells of winners that the memory knows."""
+def holdings(book: Book, allocation: Allocation, memory: Memory) -> Holdings:
+    """What these winners hold, from the memory's own, which its next call changes. The checker has passed them."""
     with engine_for(memory, book) as engine:
         if engine.held.book is not book or engine.held.winners.keys() != allocation.winners:
             check_changes(book, allocation.winners, engine.held)
-        return reasons_beside(engine.held)
+        return engine.held
 
 
 def _honour_quotes(packing: SetPacking, standing: Mask, quotes: Mapping[Path, Quote]) -> tuple[Mask, Ints]:

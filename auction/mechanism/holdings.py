@@ -8,7 +8,7 @@ from .book import Bid, Book
 
 
 class Holdings:
-    """It judges nothing: `checker` and `obstacles` read it."""
+    """It judges nothing: `checker` and `obstacles` do that."""
 
     def __init__(self) -> None:
         self._clear(Book(()))
@@ -19,14 +19,21 @@ class Holdings:
         self.missions: dict[tuple[str, str], list[str]] = defaultdict(list)  # the ids of each one's bids
         self.winners: dict[str, Bid] = {}
         self.holders: dict[int, str] = {}  # each sold cell's bidder
-        self.cells_claimed = 0  # more than there are holders if a cell is sold twice
         self.flown: Counter[tuple[str, str]] = Counter()
+        self.wins: Counter[str] = Counter()  # these three by bidder
+        self.value: Counter[str] = Counter()
+        self.cells: Counter[str] = Counter()
         self.movements: dict[str, Counter[int]] = defaultdict(Counter)  # by bidder and pad
         self.cap_use: Counter[tuple[str, int]] = Counter()  # by bidder and the cap's place
 
+    @property
+    def overlap(self) -> bool:
+        """Whether two winners claim one cell."""
+        return self.cells.total() != len(self.holders)
+
     def follow(self, book: Book, winner_ids: Set[str]) -> list[Bid]:
         """Move to those of these winners that are in this book. Returns the entrants: all, under new rules."""
-        if _rules(book) != _rules(self.book) or self.cells_claimed != len(self.holders):
+        if _rules(book) != _rules(self.book) or self.overlap:
             self._clear(book)
         gone, come = book.changes_from(self.book)
         self.book = book
@@ -39,6 +46,7 @@ class Holdings:
         for bid in gone:
             if bid.id in self.winners:
                 if (now := self.bids.get(bid.id)) and now.flight == bid.flight:
+                    self.value[bid.bidder] += now.value - bid.value
                     self.winners[bid.id] = now
                 else:
                     self._release(bid)
@@ -65,7 +73,9 @@ class Holdings:
         self._count(bid, -1)
 
     def _count(self, bid: Bid, sign: int) -> None:
-        self.cells_claimed += sign * len(bid.cells)
+        self.wins[bid.bidder] += sign
+        self.value[bid.bidder] += sign * bid.value
+        self.cells[bid.bidder] += sign * len(bid.cells)
         self.flown[bid.bidder, bid.mission] += sign
         for place, cap in enumerate(self.book.caps):
             self.cap_use[bid.bidder, place] += sign * cap.use(bid.cells)

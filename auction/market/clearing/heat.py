@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from auction import mechanism
 from auction.airspace import Grid
+from auction.core.prepared import prepared
 from auction.market.clearing.replica import replica_of
 from auction.market.models import Auction, HeatSlot, Result
 
@@ -23,8 +25,7 @@ def due_slots(auction: Auction, watched: set[int]) -> list[int]:
     """Watched ones first. Until bidding falls quiet, the others take turns, the stalest first."""
     assert auction.result is not None
     now = timezone.now()
-    stalest_first = auction.heat_slots.order_by("computed_at", "slot")
-    rows = list(stalest_first.values_list("slot", "result", "rough", "computed_at"))
+    rows = _stalest_first(auction.pk)
     ages = {slot: now - computed_at for slot, _result, rough, computed_at in rows if not rough}
     behind = [slot for slot, result_id, rough, _at in rows if rough or result_id != auction.result_id]
     first = [slot for slot in behind if slot in watched and (slot not in ages or ages[slot] > WATCHED_REST)]
@@ -34,6 +35,12 @@ def due_slots(auction: Auction, watched: set[int]) -> list[int]:
     if any(age < UNWATCHED_REST for slot, age in ages.items() if slot not in watched):
         return first
     return first + others[:1]
+
+
+@prepared
+def _stalest_first(auction_id: int) -> QuerySet[Any, Any]:
+    rows = HeatSlot.objects.filter(auction=auction_id).order_by("computed_at", "slot")
+    return rows.values_list("slot", "result", "rough", "computed_at")
 
 
 def store_first_bounds(auction: Auction, result: Result) -> None:

@@ -6,6 +6,7 @@ from auction.market.models import Auction
 LIVE_SECONDS = 2
 LIVE_SECONDS_BEFORE_A_FINAL_SEARCH = 0.3
 LIVE_EFFORT = 40_000
+CROWDED_EFFORT = 10_000  # while other auctions wait for their results
 PROOF_SECONDS = 60
 WIDE_GAP = 5  # mean winning bids
 # For a question that somebody waits for, such as a past revision.

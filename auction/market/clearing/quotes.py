@@ -3,9 +3,10 @@
 import time
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from auction import mechanism
+from auction.core.prepared import prepared
 from auction.market.clearing.limits import LIVE_EFFORT, is_provable, live_seconds
 from auction.market.clearing.replica import Replica, newest, replica_of
 from auction.market.models import Auction, Enquiry, Participant
@@ -42,7 +43,7 @@ def answer(enquiry_id: int) -> None:
     answers: list[dict[str, Any]] = []
     for index, asked in enumerate(enquiry.paths):
         quote = mechanism.quote(
-            book, allocation, _path(enquiry, asked), **within(min(4, len(enquiry.paths) - index))
+            book, allocation, _path(enquiry.company_id, asked), **within(min(4, len(enquiry.paths) - index))
         )
         backing = allocation.winners - quote.displaced | quote.admitted
         price = bill = None
@@ -62,22 +63,28 @@ def estimates_given(auction: Auction) -> dict[Path, Quote]:
     if result is None or result.revision == auction.revision:
         return {}
     return {
-        _path(enquiry, asked): Quote(
+        _path(company_id, asked): Quote(
             answer["price"] - auction.flight_fee,
             False,
             0,
             frozenset(answer["displaced"]),
             frozenset(answer["admitted"]),
         )
-        for enquiry in auction.enquiries.filter(revision__gte=result.revision)
-        for asked, answer in zip(enquiry.paths, enquiry.answers or [], strict=True)
+        for company_id, paths, answers in _answered_since(auction.pk, result.revision)
+        for asked, answer in zip(paths, answers, strict=True)
         if "admitted" in answer
     }
 
 
-def _path(enquiry: Enquiry, asked: dict[str, Any]) -> Path:
+@prepared
+def _answered_since(auction_id: int, revision: int) -> QuerySet[Any, Any]:
+    rows = Enquiry.objects.filter(auction=auction_id, revision__gte=revision)
+    return rows.values_list("company", "paths", "answers")
+
+
+def _path(company_id: int, asked: dict[str, Any]) -> Path:
     mission = asked["mission"] and str(asked["mission"])
-    return Path(frozenset(asked["cells"]), str(enquiry.company_id), mission, tuple(asked["pads"]))
+    return Path(frozenset(asked["cells"]), str(company_id), mission, tuple(asked["pads"]))
 
 
 def _last_payment(enquiry: Enquiry, replica: Replica, allocation: Allocation) -> Payment | None:

@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 from auction.core.prepared import prepared
 from auction.market.events.replay import BookReplay
 from auction.market.models import Auction, Mission
-from auction.mechanism import Allocation, Memory
-from auction.mechanism.clearing import remembered_loss_reasons
+from auction.mechanism.holdings import Holdings
+from auction.mechanism.obstacles import reasons_beside
 
 FIELDS = ("standing", "loss_reason", "winning_bid")
 Standing = tuple[str, str, int | None]
@@ -23,12 +23,10 @@ class Standings:
         self._wanted: dict[int, Standing] = {}
         self._wanted_for: tuple[object, frozenset[str]] | None = None
 
-    def changes(
-        self, auction: Auction, replayed: BookReplay, allocation: Allocation, memory: Memory
-    ) -> dict[int, Standing]:
-        if self._wanted_for != (replayed.flights_version, allocation.winners):
-            self._wanted = _standings(replayed, allocation, memory)
-            self._wanted_for = replayed.flights_version, allocation.winners
+    def changes(self, auction: Auction, replayed: BookReplay, held: Holdings) -> dict[int, Standing]:
+        if self._wanted_for != (replayed.flights_version, held.winners.keys()):
+            self._wanted = _standings(held, replayed.under_zones)
+            self._wanted_for = replayed.flights_version, frozenset(held.winners)
         self._stored.update((row[0], (row[1], row[2], row[3])) for row in _stamped(auction.pk, self._stamp))
         self._stamp = auction.stamp
         return {pk: standing for pk, standing in self._wanted.items() if standing != self._stored[pk]}
@@ -39,17 +37,13 @@ def _stamped(auction_id: int, since: int) -> QuerySet[Any, Any]:
     return Mission.objects.filter(auction=auction_id, stamp__gt=since).order_by().values_list("pk", *FIELDS)
 
 
-def _standings(replayed: BookReplay, allocation: Allocation, memory: Memory) -> dict[int, Standing]:
-    book, under_zones = replayed.book, replayed.under_zones
-    reasons = remembered_loss_reasons(book, allocation, memory)
-    if (
-        "zone" in reasons.values() and book.closed != under_zones
-    ):  # to the mechanism, every closed cell is a zone's
-        for bid in book.bids:
-            mission = bid.bidder, bid.mission
-            if reasons.get(mission) == "zone" and under_zones.isdisjoint([*bid.cells, *bid.pads]):
-                reasons[mission] = "sold"
-    losing: dict[int, Standing] = {
-        int(mission): ("losing", why, None) for (_, mission), why in reasons.items()
+def _standings(held: Holdings, under_zones: frozenset[int]) -> dict[int, Standing]:
+    found: dict[int, Standing] = {
+        int(bid.mission): ("winning", "", int(pk)) for pk, bid in held.winners.items()
     }
-    return losing | {int(replayed.bids[pk].mission): ("winning", "", int(pk)) for pk in allocation.winners}
+    for mission, why in reasons_beside(held).items():
+        bids = map(held.bids.__getitem__, held.missions[mission])
+        # To the mechanism, every closed cell is a zone's.
+        is_sold = why == "zone" and any(under_zones.isdisjoint([*bid.cells, *bid.pads]) for bid in bids)
+        found[int(mission[1])] = "losing", "sold" if is_sold else why, None
+    return found

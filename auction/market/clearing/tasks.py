@@ -12,7 +12,13 @@ from django.utils import timezone
 from auction.core.prepared import prepared
 from auction.market import broker, push
 from auction.market.clearing import bills, heat, quotes, searching, winners
-from auction.market.clearing.limits import LIVE_SECONDS, PROOF_SECONDS, live_seconds
+from auction.market.clearing.limits import (
+    CROWDED_EFFORT,
+    LIVE_EFFORT,
+    LIVE_SECONDS,
+    PROOF_SECONDS,
+    live_seconds,
+)
 from auction.market.clearing.replica import newest, participants
 from auction.market.clearing.settlement import settle_if_proven
 from auction.market.models import Auction
@@ -40,11 +46,13 @@ def clear(auction_id: int) -> None:
         if not held:
             return
         if winners.is_behind(seen := newest(auction_id)):
-            too_soon = _gathering_left(seen)
+            too_soon, crowded = _gathering_left(seen), bool(_others_behind(auction_id))
             # Rather than keep the other auctions waiting meanwhile, it goes to the back of the queue.
-            if not too_soon or not _others_behind(auction_id):
+            if not (too_soon and crowded):
                 time.sleep(too_soon)
-                _clear_and_follow_up(auction_id, live_seconds(seen))
+                _clear_and_follow_up(
+                    auction_id, live_seconds(seen), CROWDED_EFFORT if crowded else LIVE_EFFORT
+                )
     auction = newest(auction_id)
     if winners.is_behind(auction):
         broker.wake(clear, auction_id)
@@ -64,8 +72,8 @@ def _others_behind(auction_id: int) -> QuerySet[Any, Any]:
     return behind.exclude(pk=auction_id).order_by().values_list("pk")[:1]
 
 
-def _clear_and_follow_up(auction_id: int, time_limit: float) -> None:
-    auction = winners.clear(auction_id, time_limit)
+def _clear_and_follow_up(auction_id: int, time_limit: float, effort: int = LIVE_EFFORT) -> None:
+    auction = winners.clear(auction_id, time_limit, effort)
     if auction is None:
         return
     # While bids keep coming every bill is out of date at once, so not each result gets its own.

@@ -1,6 +1,5 @@
 """Clearing the newest revision and publishing its winners."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +11,9 @@ from auction.market.clearing.limits import LIVE_EFFORT, LIVE_SECONDS, is_provabl
 from auction.market.clearing.replica import Replica, newest, participants, replica_of
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Mission, Participant, Result
-from auction.mechanism import Allocation, Bid, Book, Payment
+from auction.mechanism import Allocation, Book, Payment
+from auction.mechanism.clearing import holdings
+from auction.mechanism.holdings import Holdings
 
 
 def is_behind(auction: Auction) -> bool:
@@ -21,7 +22,7 @@ def is_behind(auction: Auction) -> bool:
     )
 
 
-def clear(auction_id: int, time_limit: float) -> Auction | None:
+def clear(auction_id: int, time_limit: float, effort: int = LIVE_EFFORT) -> Auction | None:
     """Solve the newest revision, or go on with its proof. A burst of bids is one solve.
 
     Returns the auction if a new result was published. The checker has passed it, in `mechanism.winners`.
@@ -37,7 +38,7 @@ def clear(auction_id: int, time_limit: float) -> Auction | None:
         standing=standing,
         memory=replica.memory,
         time_limit=time_limit,
-        effort=LIVE_EFFORT,
+        effort=effort,
         quotes=quotes.estimates_given(auction),
         try_proof=time_limit > LIVE_SECONDS or is_provable(auction, len(standing)),
     )
@@ -62,15 +63,12 @@ class NewResult:
         self, solved: Auction, replica: Replica, book: Book, allocation: Allocation, before: frozenset[str]
     ) -> None:
         self.solved, self.allocation, self.before = solved, allocation, before
-        replayed = replica.replayed
-        self.changes = replica.standings.changes(solved, replayed, allocation, replica.memory)
+        replayed, held = replica.replayed, holdings(book, allocation, replica.memory)
+        self.changes = replica.standings.changes(solved, replayed, held)
         self.companies = {row[0]: row[1] for row in participants(solved.pk)}
-        won: dict[str, list[Bid]] = defaultdict(list)
-        for bid in map(replayed.bids.__getitem__, allocation.winners):
-            won[bid.bidder].append(bid)
-        self.fees = {each: replayed.fee * len(won[str(each)]) for each in self.companies.values()}
+        self.fees = {each: replayed.fee * held.wins[str(each)] for each in self.companies.values()}
         self.winnings = {
-            pk: [_winnings(book, replayed.cap_ids, str(each), won[str(each)], self.fees[each])]
+            pk: [_winnings(held, replayed.cap_ids, str(each), self.fees[each])]
             for pk, each in self.companies.items()
         }
 
@@ -108,15 +106,15 @@ class NewResult:
         return True
 
 
-def _winnings(book: Book, cap_ids: list[str], bidder: str, own: list[Bid], fees: int) -> dict[str, Any]:
+def _winnings(held: Holdings, cap_ids: list[str], bidder: str, fees: int) -> dict[str, Any]:
     return {
-        "missions": len(own),
-        "value": sum(bid.value for bid in own) + fees,
-        "cells": sum(len(bid.cells) for bid in own),
+        "missions": held.wins[bidder],
+        "value": held.value[bidder] + fees,
+        "cells": held.cells[bidder],
         "caps": [
             {"id": int(cap_id), "kind": cap.kind}
-            | {"used": sum(cap.use(bid.cells) for bid in own), "limit": cap.allowance(book.cells_total)}
-            for cap_id, cap in zip(cap_ids, book.caps, strict=True)
+            | {"used": held.cap_use[bidder, place], "limit": cap.allowance(held.book.cells_total)}
+            for place, (cap_id, cap) in enumerate(zip(cap_ids, held.book.caps, strict=True))
             if cap.applies_to(bidder)
         ],
     }

@@ -48,6 +48,7 @@ class SetPacking:
         self.bidders: dict[str, int] = {}
         self._owners: Ints = np.zeros(0, np.int64)
         self._column_of: dict[str, int] = {}
+        self._named: tuple[frozenset[str], Mask] | None = None  # the last `ids`, which mostly come back
         self._append(book.bids)
 
     def __len__(self) -> int:
@@ -99,12 +100,19 @@ class SetPacking:
 
     def chosen(self, ids: Iterable[str]) -> Mask:
         """The columns of those of these bids that can still win."""
+        if self._named and ids == self._named[0]:
+            return self._named[1] & (self.values > 0)
         chosen = np.zeros(len(self) + 1, np.bool_)
         chosen[np.fromiter(map(self._column_of.get, ids, repeat(-1)), np.int64)] = True
         return chosen[:-1] & (self.values > 0)
 
     def ids(self, chosen: Mask) -> frozenset[str]:
-        return frozenset([self.bid_ids[column] for column in np.flatnonzero(chosen).tolist()])
+        if not self._named or not np.array_equal(chosen, self._named[1]):
+            self._named = (
+                frozenset([self.bid_ids[column] for column in np.flatnonzero(chosen).tolist()]),
+                chosen.copy(),
+            )
+        return self._named[0]
 
     def bids_on(self, path: Path) -> list[int]:
         """The live columns of the path's bidder for exactly this flight."""
@@ -177,6 +185,7 @@ class SetPacking:
         for bidder in dict.fromkeys(bidders):
             self.bidders.setdefault(bidder, len(self.bidders))
         owners = np.fromiter(map(self.bidders.__getitem__, bidders), np.int64, len(bids))
+        self._named = None  # a bid may be getting a new column
         self._column_of.update(zip(ids, count(len(self))))
         self.usage = stacked(self.usage, usage) if len(self) else usage
         if "users" in self.__dict__:

@@ -105,10 +105,19 @@ class Resources:
             self.cap_holders.update(zip(resources.tolist(), holders, strict=True))
             yield places, resources, amounts[places]
         if self._pad_movements is not None:
-            moves = Counter((place, pad) for place, bid in enumerate(bids) for pad in bid.pads)
-            keys = [("pad", bids[place].bidder, pad) for place, pad in moves]
-            places = np.array([place for place, _ in moves], np.int64)
-            yield places, self._number(keys, self._pad_movements), np.fromiter(moves.values(), np.int64)
+            yield self._pad_draws(bids, self._pad_movements)
+
+    def _pad_draws(self, bids: Sequence[Bid], limit: int) -> tuple[Ints, Ints, Ints]:
+        pads, which = _distinct(np.fromiter(chain.from_iterable(bid.pads for bid in bids), np.int64))
+        places = np.repeat(np.arange(len(bids)), np.fromiter((len(bid.pads) for bid in bids), np.int64))
+        moves, amounts = np.unique(places * len(pads) + which, return_counts=True)
+        places, which = np.divmod(moves, len(pads) or 1)
+        bidders = {bid.bidder: place for place, bid in enumerate(bids)}  # each by its last bid
+        owners = np.fromiter((bidders[bid.bidder] for bid in bids), np.int64)
+        owned, key_of = _distinct(owners[places] * len(pads) + which)
+        pairs = (divmod(pair, len(pads)) for pair in owned.tolist())
+        keys = [("pad", bids[owner].bidder, int(pads[pad])) for owner, pad in pairs]
+        return places, self._number(keys, limit)[key_of], amounts
 
     def _number(self, keys: Sequence[Key], limit: int) -> Ints:
         fresh = [key for key in dict.fromkeys(keys) if key not in self._named]

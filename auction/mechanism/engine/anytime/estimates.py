@@ -46,8 +46,11 @@ def _switching_costs(reduction: Reduction, won: Mask) -> tuple[Floats, Floats]:
     draws = reduction.draws.tocoo()
     slack = packing.limits[reduction.knapsack_rows] - reduction.knapsacks @ won
     keys = missions[draws.row].astype(np.int64) * len(slack) + draws.col
-    crowded = (draws.data > slack[draws.col]) & ~np.isin(keys, keys[won[draws.row]])
-    holds = won[draws.row]
+    holds, crowded = won[draws.row], draws.data > slack[draws.col]
+    held_keys = np.sort(keys[holds])
+    crowded[crowded] = np.searchsorted(held_keys, keys[crowded]) == np.searchsorted(
+        held_keys, keys[crowded], "right"
+    )
 
     obstacles = np.bincount(blocked, minlength=len(values)) + np.bincount(
         draws.row[crowded], minlength=len(values)
