@@ -14,7 +14,7 @@ from auction.market import broker
 from auction.market.accounting import tasks as accounting_tasks
 from auction.market.bookings import tasks as booking_tasks
 from auction.market.clearing import heat, tasks, winners
-from auction.market.models import Auction, Bill, Enquiry, HeatSlot, Participant, Result
+from auction.market.models import Auction, Bill, Enquiry, HeatSlot, Participant
 from auction.market.models.auctions import SETTLING_GRACE
 from auction.market.notices import tasks as notice_tasks
 from auction.market.oversight import tasks as oversight_tasks
@@ -70,7 +70,7 @@ def wake_solvers() -> None:
     for auction in auctions.select_related("result").defer("result__gained", "result__lost"):
         if winners.is_behind(auction) or auction.may_settle:
             broker.wake(tasks.clear, auction.pk)
-        if auction.result is None or _is_being_followed_up(auction, auction.result):
+        if auction.result is None:
             continue
         if not auction.has_heat or (
             auction.heat_is_stale and heat.due_slots(auction, watched_slots(auction))
@@ -78,16 +78,13 @@ def wake_solvers() -> None:
             broker.wake(tasks.refresh_heat, auction.pk)
         if auction.state not in Auction.RUNNING or winners.is_behind(auction):
             continue
-        unbilled = auction.participants.exclude(bill__result=auction.result)
-        for company_id in unbilled.values_list("company", flat=True) if auction.unbilled else ():
-            broker.wake(tasks.bill, auction.pk, company_id)
+        if auction.unbilled and tasks.is_billing_due(auction):
+            for company_id in auction.participants.exclude(bill__result=auction.result).values_list(
+                "company", flat=True
+            ):
+                broker.wake(tasks.bill, auction.pk, company_id)
         if auction.result.gap or auction.has_estimates:
             tasks.wake_searches(auction)
-
-
-def _is_being_followed_up(auction: Auction, result: Result) -> bool:
-    """The task that published a live result has just woken the rest."""
-    return auction.state == Auction.State.OPEN and timezone.now() - result.created_at < heat.WATCHED_REST
 
 
 def wake_enquiries() -> None:

@@ -32,10 +32,22 @@ def winners(
     time_limit: float | None = None,
     effort: int | None = None,
     quotes: Mapping[Path, Quote] | None = None,
-    try_proof: bool = True,
 ) -> Allocation:
     """The valid set of bids of greatest value. The standing winners stay wherever a change gains nothing."""
-    started, deadline = time.monotonic(), Deadline(time_limit, effort)
+    return winners_by(Deadline(time_limit, effort), book, standing, memory, quotes or {}, solver=solver)
+
+
+def winners_by(
+    deadline: Deadline,
+    book: Book,
+    standing: Collection[str],
+    memory: Memory | None,
+    quotes: Mapping[Path, Quote],
+    *,
+    solver: str | None = None,
+    try_proof: bool = True,
+) -> Allocation:
+    started = time.monotonic()
     with engine_for(memory, book, solver) as engine:
         packing = engine.packing
         before, values = engine.feasible_part(standing), packing.values
@@ -43,7 +55,7 @@ def winners(
         if try_proof:
             found = engine.prove(None, before, deadline)
         if not found.proven:
-            before, bonus = _honour_quotes(packing, before, engine.quotes | dict(quotes or {}))
+            before, bonus = _honour_quotes(packing, before, engine.quotes | dict(quotes))
             values = values + bonus
             rival = greedy_by_value(packing) if deadline.is_hurried else before
             start = crossover(packing, packing.limits, values, rival, found.incumbent)
@@ -54,6 +66,7 @@ def winners(
         engine.quotes.clear()
         ids, value = packing.ids(chosen), int(packing.values @ chosen)
         check_changes(book, ids, engine.held)
+        engine.known_feasible = chosen
     return Allocation(ids, value, max(found.bound, value), engine.solver.name, time.monotonic() - started)
 
 
@@ -94,7 +107,12 @@ def payment(
     effort: int | None = None,
 ) -> Payment:
     """The value that the other bidders lose because this one takes part."""
-    deadline = Deadline(time_limit, effort)
+    return payment_by(Deadline(time_limit, effort), book, allocation, bidder, memory)
+
+
+def payment_by(
+    deadline: Deadline, book: Book, allocation: Allocation, bidder: str, memory: Memory | None
+) -> Payment:
     with engine_for(memory, book) as engine:
         return Bills(engine, allocation).solved(bidder, deadline)
 

@@ -4,15 +4,15 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from auction import mechanism
 from auction.core.prepared import columns, instance, prepared, update_each
 from auction.market import push
-from auction.market.clearing.limits import LIVE_EFFORT, live_seconds
+from auction.market.clearing.limits import live_deadline
 from auction.market.clearing.replica import newest, replica_of
 from auction.market.clearing.settlement import settle_if_proven
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Participant
 from auction.market.models.searches import Search
+from auction.mechanism.clearing import payment_by
 
 
 def bill(auction_id: int, company_id: int, time_limit: float | None = None) -> None:
@@ -24,11 +24,9 @@ def bill(auction_id: int, company_id: int, time_limit: float | None = None) -> N
     proven = result.bills.filter(company=company_id).values_list("proven", flat=True).first()
     if proven or (time_limit is None and proven is not None):
         return
-    replica, seconds = replica_of(seen), live_seconds(seen) if time_limit is None else time_limit
+    replica = replica_of(seen)
     book, allocation = replica.state_of(result)
-    payment = mechanism.payment(
-        book, allocation, str(company_id), memory=replica.memory, time_limit=seconds, effort=LIVE_EFFORT
-    )
+    payment = payment_by(live_deadline(seen, time_limit), book, allocation, str(company_id), replica.memory)
     bill = Bill.of(result, company_id, payment, replica.replayed.fees(allocation.winners, str(company_id)))
     with locked_auction(auction_id) as auction:
         [(participant_id, *values)] = _with_bill(auction_id, company_id)

@@ -11,6 +11,7 @@ from django.utils import timezone
 from auction import mechanism
 from auction.airspace import Grid
 from auction.core.prepared import prepared
+from auction.market.clearing.limits import QUIET_AFTER, crowding
 from auction.market.clearing.replica import replica_of
 from auction.market.models import Auction, HeatSlot, Result
 
@@ -18,21 +19,24 @@ SLOT_SECONDS = 2
 # While bids keep coming, every slot is always behind; these rests keep that from using a whole core.
 WATCHED_REST = timedelta(seconds=0.5)
 UNWATCHED_REST = timedelta(seconds=10)
-QUIET_AFTER = timedelta(seconds=5)
 
 
 def due_slots(auction: Auction, watched: set[int]) -> list[int]:
     """Watched ones first. Until bidding falls quiet, the others take turns, the stalest first."""
     assert auction.result is not None
-    now = timezone.now()
+    now, slower = timezone.now(), crowding()
     rows = _stalest_first(auction.pk)
     ages = {slot: now - computed_at for slot, _result, rough, computed_at in rows if not rough}
     behind = [slot for slot, result_id, rough, _at in rows if rough or result_id != auction.result_id]
-    first = [slot for slot in behind if slot in watched and (slot not in ages or ages[slot] > WATCHED_REST)]
+    first = [
+        slot
+        for slot in behind
+        if slot in watched and (slot not in ages or ages[slot] > WATCHED_REST * slower)
+    ]
     others = [slot for slot in behind if slot not in watched]
     if now - auction.result.created_at > QUIET_AFTER:
         return first + others
-    if any(age < UNWATCHED_REST for slot, age in ages.items() if slot not in watched):
+    if any(age < UNWATCHED_REST * slower**2 for slot, age in ages.items() if slot not in watched):
         return first
     return first + others[:1]
 

@@ -1,16 +1,45 @@
 """How much work each kind of solve may take. Effort is in moves of local search, where no proof is in reach."""
 
+import time
+from datetime import timedelta
+from functools import lru_cache
+
+from django.utils import timezone
+
 from auction.market.models import Auction
+from auction.mechanism.engine.deadline import Deadline
 
 # A live solve publishes what it has by then; the search goes on in the background.
 LIVE_SECONDS = 2
 LIVE_SECONDS_BEFORE_A_FINAL_SEARCH = 0.3
 LIVE_EFFORT = 40_000
-CROWDED_EFFORT = 10_000  # while other auctions wait for their results
+CROWDED_EFFORT = 10_000
 PROOF_SECONDS = 60
 WIDE_GAP = 5  # mean winning bids
 # For a question that somebody waits for, such as a past revision.
 THOROUGH_EFFORT = 2_000_000
+QUIET_AFTER = timedelta(seconds=5)  # since an auction's last result
+
+
+def crowding() -> int:
+    """1, or half the number of auctions that are taking bids. Whatever can wait for the winners rests this much longer."""
+    return max(1, _taking_bids(int(time.monotonic())) // 2)
+
+
+@lru_cache(maxsize=1)
+def _taking_bids(_second: int) -> int:
+    lately = timezone.now() - QUIET_AFTER
+    return Auction.objects.filter(
+        state=Auction.State.OPEN, search_stamp=None, result__created_at__gt=lately
+    ).count()
+
+
+def live_deadline(auction: Auction, seconds: float | None = None) -> Deadline:
+    """`seconds` are for an attempt at a proof, which spares nothing."""
+    if seconds is not None:
+        return Deadline(seconds, LIVE_EFFORT)
+    thrifty = crowding() > 1
+    return Deadline(live_seconds(auction), CROWDED_EFFORT if thrifty else LIVE_EFFORT, thrifty=thrifty)
 
 
 def is_provable(auction: Auction, winner_count: int) -> bool:

@@ -7,10 +7,11 @@ from django.db.models import F, QuerySet
 
 from auction import mechanism
 from auction.core.prepared import prepared
-from auction.market.clearing.limits import LIVE_EFFORT, is_provable, live_seconds
+from auction.market.clearing.limits import LIVE_EFFORT, is_provable, live_deadline
 from auction.market.clearing.replica import Replica, newest, replica_of
 from auction.market.models import Auction, Enquiry, Participant
 from auction.mechanism import Allocation, Path, Payment, Quote
+from auction.mechanism.clearing import winners_by
 
 ENQUIRY_SECONDS = 20
 MIN_SOLVE_SECONDS = 0.02
@@ -35,9 +36,9 @@ def answer(enquiry_id: int) -> None:
     if result and result.gap and result.revision == auction.revision:
         allocation = replica.state_of(result)[1]  # a search of its own would price other winners
     else:
-        limits = within(3) | ({"time_limit": live_seconds(auction)} if result and result.gap else {})
-        limits["try_proof"] = is_provable(auction, len(standing))
-        allocation = mechanism.winners(book, standing=standing, effort=LIVE_EFFORT, **limits)
+        limit = live_deadline(auction, None if result and result.gap else within(3)["time_limit"])
+        try_proof = is_provable(auction, len(standing))
+        allocation = winners_by(limit, book, standing, replica.memory, {}, try_proof=try_proof)
     payment = None if allocation.status == "optimal" else _last_payment(enquiry, replica, allocation)
     payment = payment or mechanism.payment(book, allocation, bidder, effort=LIVE_EFFORT, **within(3))
     answers: list[dict[str, Any]] = []

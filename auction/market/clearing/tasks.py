@@ -12,13 +12,7 @@ from django.utils import timezone
 from auction.core.prepared import prepared
 from auction.market import broker, push
 from auction.market.clearing import bills, heat, quotes, searching, winners
-from auction.market.clearing.limits import (
-    CROWDED_EFFORT,
-    LIVE_EFFORT,
-    LIVE_SECONDS,
-    PROOF_SECONDS,
-    live_seconds,
-)
+from auction.market.clearing.limits import LIVE_SECONDS, PROOF_SECONDS, crowding
 from auction.market.clearing.replica import newest, participants
 from auction.market.clearing.settlement import settle_if_proven
 from auction.market.models import Auction
@@ -46,13 +40,11 @@ def clear(auction_id: int) -> None:
         if not held:
             return
         if winners.is_behind(seen := newest(auction_id)):
-            too_soon, crowded = _gathering_left(seen), bool(_others_behind(auction_id))
-            # Rather than keep the other auctions waiting meanwhile, it goes to the back of the queue.
-            if not (too_soon and crowded):
+            too_soon = _gathering_left(seen)
+            # Rather than keep other auctions waiting meanwhile, it goes to the back of the queue.
+            if not too_soon or not _others_behind(auction_id):
                 time.sleep(too_soon)
-                _clear_and_follow_up(
-                    auction_id, live_seconds(seen), CROWDED_EFFORT if crowded else LIVE_EFFORT
-                )
+                _clear_and_follow_up(auction_id)
     auction = newest(auction_id)
     if winners.is_behind(auction):
         broker.wake(clear, auction_id)
@@ -72,15 +64,22 @@ def _others_behind(auction_id: int) -> QuerySet[Any, Any]:
     return behind.exclude(pk=auction_id).order_by().values_list("pk")[:1]
 
 
-def _clear_and_follow_up(auction_id: int, time_limit: float, effort: int = LIVE_EFFORT) -> None:
-    auction = winners.clear(auction_id, time_limit, effort)
+def _clear_and_follow_up(auction_id: int, time_limit: float | None = None) -> None:
+    auction = winners.clear(auction_id, time_limit)
     if auction is None:
         return
-    # While bids keep coming every bill is out of date at once, so not each result gets its own.
-    if not winners.is_behind(auction) or broker.first_in(BILLING_SECONDS, f"billing:{auction_id}"):
+    if is_billing_due(auction):
         for _pk, company_id in participants(auction_id):
             broker.wake(bill, auction_id, company_id)
-    broker.wake(refresh_heat, auction_id)
+    if crowding() == 1:  # or else the sweep does, when a slot is due
+        broker.wake(refresh_heat, auction_id)
+
+
+def is_billing_due(auction: Auction) -> bool:
+    """While bids keep coming every bill is out of date at once, so not each result gets its own."""
+    if not winners.is_behind(auction) and (crowding() == 1 or auction.state != Auction.State.OPEN):
+        return True
+    return broker.first_in(BILLING_SECONDS * crowding(), f"billing:{auction.pk}")
 
 
 @broker.task("market.bill", queue="prices")
@@ -91,8 +90,8 @@ def bill(auction_id: int, company_id: int) -> None:
 def wake_searches(auction: Auction) -> None:
     """For a current result that is unproven, or has unproven bills: first a proof, then rounds of local search."""
     assert auction.result is not None
-    resting = auction.state == Auction.State.CLOSED or timezone.now() - auction.result.created_at > REST
-    if not resting:
+    resting = timezone.now() - auction.result.created_at > REST and crowding() == 1
+    if not resting and auction.state != Auction.State.CLOSED:
         return
     has_work, given_up = searching.has_work(auction), broker.is_set(_given_up_key(auction))
     if not given_up and (has_work or not auction.needs_final_search):

@@ -3,16 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from auction import mechanism
 from auction.core.prepared import update_each
 from auction.market import push
 from auction.market.clearing import quotes, standings
-from auction.market.clearing.limits import LIVE_EFFORT, LIVE_SECONDS, is_provable
+from auction.market.clearing.limits import is_provable, live_deadline
 from auction.market.clearing.replica import Replica, newest, participants, replica_of
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Mission, Participant, Result
 from auction.mechanism import Allocation, Book, Payment
-from auction.mechanism.clearing import holdings
+from auction.mechanism.clearing import holdings, winners_by
 from auction.mechanism.holdings import Holdings
 
 
@@ -22,10 +21,10 @@ def is_behind(auction: Auction) -> bool:
     )
 
 
-def clear(auction_id: int, time_limit: float, effort: int = LIVE_EFFORT) -> Auction | None:
+def clear(auction_id: int, time_limit: float | None = None) -> Auction | None:
     """Solve the newest revision, or go on with its proof. A burst of bids is one solve.
 
-    Returns the auction if a new result was published. The checker has passed it, in `mechanism.winners`.
+    Returns the auction if a new result was published. The checker has passed it, in `winners_by`.
     """
     auction = newest(auction_id)
     unproven = auction.state in Auction.RUNNING and auction.result and auction.result.gap
@@ -33,15 +32,9 @@ def clear(auction_id: int, time_limit: float, effort: int = LIVE_EFFORT) -> Auct
         return None
     replica = replica_of(auction)
     book, standing = replica.book_at(auction.revision), replica.winners_of(auction.result_id)
-    allocation = mechanism.winners(
-        book,
-        standing=standing,
-        memory=replica.memory,
-        time_limit=time_limit,
-        effort=effort,
-        quotes=quotes.estimates_given(auction),
-        try_proof=time_limit > LIVE_SECONDS or is_provable(auction, len(standing)),
-    )
+    try_proof = time_limit is not None or is_provable(auction, len(standing))
+    deadline, given = live_deadline(auction, time_limit), quotes.estimates_given(auction)
+    allocation = winners_by(deadline, book, standing, replica.memory, given, try_proof=try_proof)
     if not improves(auction, allocation):
         return None
     result = NewResult(auction, replica, book, allocation, standing)

@@ -12,10 +12,8 @@ WATCH_SECONDS = 30
 
 def watch(auction: Auction, slot: int) -> None:
     """Note that someone is looking at a slot, so that it is refreshed first."""
+    key, is_new = watch_key(auction, slot), False
     with broker.tolerating_outage():
-        cache.set(watch_key(auction, slot), slot, WATCH_SECONDS)
-    if (
-        auction.result_id
-        and not auction.heat_slots.filter(slot=slot, result=auction.result_id, rough=False).exists()
-    ):
+        is_new = not cache.touch(key, WATCH_SECONDS) and cache.add(key, slot, WATCH_SECONDS)
+    if is_new and auction.result_id:  # from then on, results and the sweep keep it fresh
         broker.wake(tasks.refresh_heat, auction.pk)

@@ -17,9 +17,13 @@ def allow_extra(seconds: float) -> None:
 
 
 class Deadline:
-    """A time limit that every step of one answer shares. `effort` also limits local search, in moves."""
+    """A time limit that every step of one answer shares. `effort` also limits local search, in moves.
 
-    def __init__(self, seconds: float | None, effort: int | None = None) -> None:
+    `thrifty` puts local search off for as long as every mission that has changed can be fitted in without it.
+    """
+
+    def __init__(self, seconds: float | None, effort: int | None = None, *, thrifty: bool = False) -> None:
+        self.thrifty = thrifty
         self.seconds = math.inf if seconds is None else seconds
         self.effort = effort
         self._end = _now() + self.seconds

@@ -51,6 +51,13 @@ def feasible_part(packing: SetPacking, capacity: Ints, values: Ints, chosen: Mas
     return _greedy(packing, capacity, columns[np.argsort(-values[columns], kind="stable")])
 
 
+def filled(packing: SetPacking, values: Ints, chosen: Mask, wanted: Mask) -> Mask:
+    """`chosen`, and those of the wanted columns that fit beside it, dearest first."""
+    columns = np.flatnonzero(wanted & ~chosen & (values > 0))
+    order = columns[np.argsort(-values[columns], kind="stable")]
+    return chosen | _greedy(packing, packing.limits - packing.load(chosen), order)
+
+
 def greedy_by_value(packing: SetPacking) -> Mask:
     return feasible_part(packing, packing.limits, packing.values, np.ones(len(packing), np.bool_))
 

@@ -55,7 +55,7 @@ class Engine:
         self._proofs: dict[str | None, _Proof] = {}
         self._given_up: dict[str | None, tuple[int, int]] = {}  # the fractional and the live columns
         self._tightened_for: Book | None = None
-        self._feasible: Mask = np.zeros(0, np.bool_)  # the last set of columns seen to be so
+        self.known_feasible: Mask = np.zeros(0, np.bool_)  # the last set of columns seen to be so
 
     @cached_property
     def anytime(self) -> "AnytimeSearch":
@@ -108,8 +108,8 @@ class Engine:
     def feasible_part(self, ids: Iterable[str]) -> Mask:
         packing = self.packing
         chosen = packing.chosen(ids)
-        if (chosen & ~padded(self._feasible, len(chosen))).any():
-            chosen = self._feasible = feasible_part(packing, packing.limits, packing.values, chosen)
+        if (chosen & ~padded(self.known_feasible, len(chosen))).any():
+            chosen = self.known_feasible = feasible_part(packing, packing.limits, packing.values, chosen)
         return chosen
 
     def _relaxation(self, without: str | None) -> Relaxation:

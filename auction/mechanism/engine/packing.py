@@ -12,7 +12,7 @@ from itertools import count, repeat
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, stacked, with_columns
+from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, some_rows, stacked, with_columns
 from ..book import Bid, Book, Path
 from .resources import Resources
 
@@ -44,6 +44,7 @@ class SetPacking:
         self._flights: list[Bid] = []  # as first bid; `values` has the raises
         self.values: Ints = np.zeros(0, np.int64)
         self.usage: Matrix = csr_array((0, 0), dtype=np.int64)  # columns by resources
+        self._users = self.usage
         self.missions: Ints = np.zeros(0, np.int32)  # each column's mission, as a resource
         self.bidders: dict[str, int] = {}
         self._owners: Ints = np.zeros(0, np.int64)
@@ -58,10 +59,15 @@ class SetPacking:
     def limits(self) -> Ints:
         return self.resources.limits
 
-    @cached_property
+    @property
     def users(self) -> Matrix:
         """Resources by columns."""
-        return self.usage.T.tocsr()
+        if known := self._users.shape[1]:
+            if known < len(self):
+                self._users = with_columns(self._users, some_rows(self.usage, np.arange(known, len(self))))
+        else:
+            self._users = self.usage.T.tocsr()
+        return self._users
 
     @cached_property
     def demand(self) -> Ints:
@@ -188,8 +194,6 @@ class SetPacking:
         self._named = None  # a bid may be getting a new column
         self._column_of.update(zip(ids, count(len(self))))
         self.usage = stacked(self.usage, usage) if len(self) else usage
-        if "users" in self.__dict__:
-            self.users = with_columns(self.users, usage)
         self.bid_ids.extend(ids)
         self._flights.extend(bids)
         self.missions = np.concatenate([self.missions, missions])

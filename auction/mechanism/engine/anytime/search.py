@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask, padded
 from ..crossover import crossover
 from ..deadline import Deadline
+from ..greedy import filled
 from ..packing import SetPacking, Solution
 from .annealing import Annealer
 from .lagrangian import Lagrangian
@@ -33,7 +34,8 @@ class _Subproblem:
     values: Ints
     incumbent: Mask
     bound: int | None = None
-    drift: int = 0  # what changes have added to the bound since the duals were last moved
+    gap: int = 0  # when the duals were last moved
+    put_off: Mask = field(default_factory=lambda: np.zeros(0, np.bool_))  # columns that await a search
 
 
 class AnytimeSearch:
@@ -91,26 +93,33 @@ class AnytimeSearch:
         if known.bound is not None:
             bound = min(bound, known.bound + self._greatest_rises(rises))
         is_follow_up = bool(rises.any()) and len(known.values) > 0 and deadline.effort is not None
-        unmet = self._unmet(rises, incumbent) if is_follow_up else rises != 0
-        if is_follow_up:
-            around = unmet
-            known.drift += self._greatest_rises(rises * unmet)
-        if unmet.any():
-            known.lagrangian.reheat()
         if np.count_nonzero(rises) > _FRESH_START * len(values):
             greedy = Annealer(self.reduction, capacity, steered).descend(np.zeros(len(values), np.bool_))
             if steered @ greedy > steered @ incumbent:
                 incumbent = crossover(packing, capacity, steered, incumbent, greedy)
-        # Among many bids one more barely moves the bound, so it is carried over until they add up.
-        is_carried = is_follow_up and known.bound is not None and known.drift < _MAX_DRIFT * bound
-        is_idle = is_carried and not unmet.any()
-        rounds = () if is_idle else self._rounds(capacity, steered, incumbent, around, deadline)
-        for incumbent, moves in rounds:
-            if not is_carried:
-                sweeps = max(self._sweeps(moves), _FIRST_SWEEPS - known.lagrangian.sweeps)
-                bound, known.drift = min(bound, known.lagrangian.tighten(values, sweeps, deadline)), 0
-            if bound <= values @ incumbent:
-                break
+        can_wait = False
+        if is_follow_up:
+            unmet = self._unmet(rises, incumbent)
+            around, can_wait = unmet | padded(known.put_off, len(values)), not unmet.any()
+            if deadline.thrifty and not can_wait and (rises >= 0).all():
+                incumbent = filled(packing, values, incumbent, unmet)
+                can_wait = bool(np.isin(packing.missions[unmet], packing.missions[incumbent]).all())
+        # Among many bids one more barely widens the gap, so the bound is carried over until they add up.
+        is_carried = is_follow_up and known.bound is not None
+        is_carried = is_carried and bound - int(values @ incumbent) < known.gap + _MAX_DRIFT * bound
+        if around is not None and can_wait and is_carried:
+            known.put_off = around
+        else:
+            known.put_off = known.put_off[:0]
+            if rises.any():
+                known.lagrangian.reheat()
+            for incumbent, moves in self._rounds(capacity, steered, incumbent, around, deadline):  # noqa: B020
+                if not is_carried:
+                    sweeps = max(self._sweeps(moves), _FIRST_SWEEPS - known.lagrangian.sweeps)
+                    bound = min(bound, known.lagrangian.tighten(values, sweeps, deadline))
+                    known.gap = bound - int(values @ incumbent)
+                if bound <= values @ incumbent:
+                    break
         known.values, known.incumbent, known.bound = values, incumbent, bound
         return Solution(incumbent, int(values @ incumbent), bound)
 
