@@ -54,6 +54,16 @@ class SharedPoolRedisCache(RedisCache):
         with client.asking():
             return together.execute()[0]
 
+    def append(self, key: str, text: str, kept: int, seconds: int) -> None:
+        """To a stream of about `kept` entries, which goes once nothing has been added for this long."""
+        key = self.make_and_validate_key(key)
+        client: Any = self._cache.get_client(write=True)
+        together = client.pipeline(transaction=False)
+        together.xadd(key, {"text": text}, maxlen=kept)
+        together.expire(key, seconds)
+        with client.asking():
+            together.execute()
+
     @cached_property
     def _cache(self) -> RedisCacheClient:
         servers = tuple(self._servers)

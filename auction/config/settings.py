@@ -111,7 +111,6 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # With no broker (a command run while nothing else is up), changes wait in the database for the sweep.
 CACHES: dict[str, Any] = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
-CHANNEL_LAYERS: dict[str, Any] = {"default": {"BACKEND": "channels.layers.InMemoryChannelLayer"}}
 BROKER_TIMEOUTS: dict[str, Any] = {"socket_timeout": waits.BROKER, "socket_connect_timeout": waits.BROKER}
 if BROKER_URL:
     CACHES["default"] = {
@@ -119,11 +118,6 @@ if BROKER_URL:
         "LOCATION": BROKER_URL,
         "KEY_PREFIX": "cache",
         "OPTIONS": {**BROKER_TIMEOUTS, "max_connections": 1000},
-    }
-    CHANNEL_LAYERS["default"] = {
-        "BACKEND": "channels_redis.core.RedisChannelLayer",
-        # redis-py's defaults drop an idle socket after 5 s and stop at 100 connections.
-        "CONFIG": {"hosts": [{"address": BROKER_URL, "socket_timeout": 15, "max_connections": 1000}]},
     }
 QUEUES = ("clearing", "prices", "quotes", "heatmap", "background")
 CELERY_BROKER_URL = BROKER_URL or "memory://"

@@ -1,9 +1,11 @@
 """Hints passed through the broker. Each may be lost: the sweep finds the same work in the database."""
 
+import json
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from typing import Any
 
 from celery import Task, current_app, shared_task
 from django.conf import settings
@@ -18,6 +20,7 @@ logger = logging.getLogger(__name__)
 
 QUEUED_SECONDS = 3
 TASK_EXPIRY_SECONDS = 120
+POSTS_KEY, POSTS_KEPT, POSTS_SECONDS = "posts", 500, 60
 _queues: dict[str, str] = {}  # by task name
 
 
@@ -50,6 +53,13 @@ def tally(key: str, amount: int, seconds: int) -> int:
     if hasattr(cache, "tally"):
         return cache.tally(key, amount, seconds)
     return amount if cache.add(key, amount, seconds) else cache.incr(key, amount)
+
+
+def post(events: list[dict[str, Any]]) -> None:
+    """For the web processes, each of which hands an event to the sockets in its group."""
+    if hasattr(cache, "append"):
+        with tolerating_outage():
+            cache.append(POSTS_KEY, json.dumps(events), POSTS_KEPT, POSTS_SECONDS)
 
 
 @contextmanager

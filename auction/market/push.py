@@ -1,23 +1,15 @@
 """Telling open sockets what changed. Each audience gets only what the selectors allow it."""
 
-import asyncio
 import json
-import os
-import threading
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
-from channels.layers import get_channel_layer
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 
-from auction.config.waits import asking_broker
 from auction.market import broker
 from auction.market.models import Auction
 from auction.market.selectors import feed
-
-SEND_SECONDS = 3
 
 
 def group(auction_id: int, company_id: int | None) -> str:
@@ -72,27 +64,15 @@ def send(group_name: str, message: dict[str, Any]) -> None:
     send_event(group_name, _relayed(message))
 
 
+def send_event(group_name: str, event: dict[str, Any]) -> None:
+    broker.post([event | {"group": group_name}])
+
+
 def _send_each(auction_id: int, messages: Mapping[int | None, dict[str, Any]]) -> None:
-    """One turn through the broker. Each web process hands a part only to the sockets of the part's own group."""
-    parts = [_relayed(message) | {"group": group(auction_id, each)} for each, message in messages.items()]
-    send_event(public_group(auction_id), {"type": "parts", "parts": parts})
+    broker.post(
+        [_relayed(message) | {"group": group(auction_id, each)} for each, message in messages.items()]
+    )
 
 
 def _relayed(message: dict[str, Any]) -> dict[str, Any]:
     return {"type": "relay", "text": json.dumps(message, cls=DjangoJSONEncoder, separators=(",", ":"))}
-
-
-def send_event(group_name: str, event: dict[str, Any]) -> None:
-    layer = get_channel_layer()
-    assert layer is not None
-    with broker.tolerating_outage(), asking_broker():
-        sending = asyncio.wait_for(layer.group_send(group_name, {**event, "group": group_name}), SEND_SECONDS)
-        asyncio.run_coroutine_threadsafe(sending, _sending_loop(os.getpid())).result()
-
-
-@cache
-def _sending_loop(process_id: int) -> asyncio.AbstractEventLoop:
-    """One loop a process keeps its connection; `async_to_sync` would open a new one for each message."""
-    loop = asyncio.new_event_loop()
-    threading.Thread(target=loop.run_forever, name="push", daemon=True).start()
-    return loop

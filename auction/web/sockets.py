@@ -39,7 +39,6 @@ class Ending(IntEnum):
 
 
 class AuctionConsumer(AsyncWebsocketConsumer):
-    channel_layer_alias = "none"  # the switchboard listens for it
     viewer: User
     stamp: int  # up to which updates had been sent at the last check
 

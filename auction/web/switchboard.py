@@ -1,17 +1,23 @@
-"""One channel for a whole web process, whose messages are handed to its sockets in memory.
+"""A web process reads all pushes from one stream in the broker, and hands them to its sockets in memory.
 
-With a channel for each socket, every push would cost each of them a turn through the channel layer.
+One reply brings all that is waiting. A channel layer takes several turns through the broker for each message,
+and falls seconds behind in a process that is busy with bids.
 """
 
 import asyncio
+import json
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, Protocol
 
-from channels.layers import get_channel_layer
+from django.conf import settings
+from django.core.cache import cache
+from redis.asyncio import Redis
+
+from auction.market.broker import POSTS_KEY
 
 BROKER_SECONDS = 10
-REJOIN_SECONDS = 3
+WAIT_MILLISECONDS = 3000  # for a push, before the broker must show that it is still there
 
 
 class Line(Protocol):
@@ -23,41 +29,51 @@ class Line(Protocol):
 class Switchboard:
     def __init__(self) -> None:
         self._lines: defaultdict[str, set[Line]] = defaultdict(set)
-        self._channel = ""
         self._running: asyncio.Task[None] | None = None
-
-    @property
-    def _layer(self) -> Any:
-        return get_channel_layer()
+        self._listening = asyncio.Event()
 
     async def connect(self, line: Line, groups: Iterable[str]) -> None:
         """Once this returns, the line hears all that is sent to these groups."""
-        self._channel = self._channel or await self._layer.new_channel()
+        if settings.BROKER_URL:
+            if self._running is None:
+                self._listening = asyncio.Event()
+                self._running = asyncio.create_task(self._run())
+            running = self._running
+            await self._listening.wait()
+            if running is not self._running:
+                raise ConnectionError("The broker did not answer.")
         for group in groups:
             self._lines[group].add(line)
-        await self._join(groups)
-        if self._running is None or self._running.done():
-            self._running = asyncio.create_task(self._run())
 
     def disconnect(self, line: Line, groups: Iterable[str]) -> None:
         for group in groups:
             self._lines[group].discard(line)
+            if not self._lines[group]:
+                del self._lines[group]
 
     async def _run(self) -> None:
         try:
-            async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._deliver())
-                tasks.create_task(self._keep_groups())
-        except ExceptionGroup as errors:  # a socket that can hear nothing must not stay open
+            async with Redis.from_url(settings.BROKER_URL, socket_timeout=BROKER_SECONDS) as broker:
+                await self._deliver(broker, cache.make_key(POSTS_KEY))
+        except Exception as error:  # a socket that can hear nothing must not stay open
             self._running = None
+            self._listening.set()
             for line in set().union(*self._lines.values()):
-                await line.cut_off(errors.exceptions[0])
+                await line.cut_off(error)
 
-    async def _deliver(self) -> None:
+    async def _deliver(self, broker: Any, stream: str) -> None:
+        async with asyncio.timeout(BROKER_SECONDS):
+            [(last, _fields)] = await broker.xrevrange(stream, count=1) or [("0", None)]
+        self._listening.set()
         while True:
-            event = await self._layer.receive(self._channel)
-            for part in event.get("parts", [event]):
-                await self._hand_out(part)
+            async with asyncio.timeout(BROKER_SECONDS):
+                [(_stream, entries)] = await broker.xread({stream: last}, block=WAIT_MILLISECONDS) or [
+                    ("", [])
+                ]
+            for number, fields in entries:
+                last = number
+                for event in json.loads(fields[b"text"]):
+                    await self._hand_out(event)
 
     async def _hand_out(self, event: dict[str, Any]) -> None:
         for line in list(self._lines.get(event["group"], ())):
@@ -65,20 +81,6 @@ class Switchboard:
                 await line.hear(event)
             except Exception as error:  # one socket's trouble is not the others'
                 await line.cut_off(error)
-
-    async def _keep_groups(self) -> None:
-        """A broker that restarts or is flushed forgets its groups."""
-        while True:
-            await asyncio.sleep(REJOIN_SECONDS)
-            # The broker drops these by itself in time. Leaving them now could undo a join that is under way.
-            for group in [group for group, lines in self._lines.items() if not lines]:
-                del self._lines[group]
-            await self._join(list(self._lines))
-
-    async def _join(self, groups: Iterable[str]) -> None:
-        async with asyncio.timeout(BROKER_SECONDS):
-            for group in groups:
-                await self._layer.group_add(group, self._channel)
 
 
 switchboard = Switchboard()

@@ -3,11 +3,13 @@
 import json
 import time
 from contextlib import ExitStack, suppress
+from unittest.mock import patch
 from urllib.error import HTTPError, URLError
 from urllib.request import Request, urlopen
 
 import pytest
 from django.conf import settings
+from django.core.cache import cache
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from auction.accounts import keys
@@ -123,16 +125,18 @@ def test_a_socket_takes_only_pings_and_not_a_flood_of_them(operator):
         assert (ending(chatty), ending(flooding)) == (4400, 4429)
 
 
-def test_silent_sockets_recover_from_a_broker_that_forgot_them(cast, broker, operator, rival):
+def test_silent_sockets_recover_from_a_lost_push_and_a_broker_that_forgot_everything(
+    cast, broker, operator, rival
+):
     cast.until_cleared()
     with operator.socket() as staying, rival.socket() as removed:
-        groups = f"asgi:group:{push.public_group(cast.auction_id)}", *broker.scan_iter("asgi:group:*")
-        broker.delete(*groups)
-        lifecycle.pause_auction(cast.admin, cast.auction_id, reason="Said while nobody listened")
+        with patch.object(push.broker, "post"):
+            lifecycle.pause_auction(cast.admin, cast.auction_id, reason="Said while nobody listened")
+        assert broker.delete(cache.make_key(push.broker.POSTS_KEY))
         User.objects.filter(pk=cast.rival.pk).update(is_active=False)  # sends no signal
         assert heard_until(staying, state_is("paused"))
         assert ending(removed) == 4401
-        push.heatmap(cast.auction_id, 3, 1)  # which only a member of the group can get
+        push.heatmap(cast.auction_id, 3, 1)  # which no check would make up for
         assert heard_until(staying, lambda message: message["type"] == "heatmap")
 
 

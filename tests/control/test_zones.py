@@ -7,7 +7,7 @@ from redis import ConnectionError as BrokerDown
 from auction import mechanism
 from auction.airspace import Position, Volume, Zone
 from auction.market.clearing import winners
-from auction.market.clearing.replica import Replica
+from auction.market.clearing.replica import Replica, newest
 from auction.market.models import NoFlyZone
 from auction.market.models.revocations import Revocation
 from auction.market.selectors import feed
@@ -42,7 +42,7 @@ def test_a_zone_takes_effect_with_the_broker_down(cast, monkeypatch, django_capt
         raise BrokerDown
 
     monkeypatch.setattr("auction.market.broker.cache.add", fail)
-    monkeypatch.setattr("channels_redis.core.RedisChannelLayer.group_send", fail)
+    monkeypatch.setattr("auction.market.broker.cache.append", fail)
     with django_capture_on_commit_callbacks(execute=True):
         close(cast, NORTH)
     assert attempts
@@ -67,7 +67,7 @@ def test_a_solve_begun_before_the_zone_is_not_published(cast, monkeypatch):
         return solve(*args, **kwargs)
 
     monkeypatch.setattr(mechanism, "winners", interrupted)
-    winners.clear(cast.auction_id, 5)
+    winners.clear(newest(cast.auction_id), 5)
     assert standing(mission) == "pending"
 
 

@@ -8,6 +8,7 @@ from auction import mechanism
 from auction.airspace import Position
 from auction.market import sweep
 from auction.market.clearing import replica, tasks, winners
+from auction.market.clearing.replica import newest
 from auction.market.models import Auction, Bid, Cap, Result
 from auction.market.selectors import feed
 from auction.market.selectors import heat as heat_selectors
@@ -90,7 +91,7 @@ def test_a_result_that_a_void_overtook_is_not_published(cast, monkeypatch):
         return solve(*args, **options)
 
     monkeypatch.setattr(mechanism, "winners", solve_while_the_bid_is_voided)
-    winners.clear(cast.auction_id, 5)
+    winners.clear(newest(cast.auction_id), 5)
 
     assert cast.auction.result is None
     assert standing(mission) == ("void", "")

@@ -11,7 +11,7 @@ from django.utils import timezone
 from auction.airspace import Position, fly
 from auction.core.errors import Conflict
 from auction.market.clearing import bills, quotes, searching, settlement, tasks, winners
-from auction.market.clearing.replica import remembered
+from auction.market.clearing.replica import newest, remembered
 from auction.market.models import Auction
 from auction.market.models.notices import Briefing
 from auction.market.models.searches import Search
@@ -54,7 +54,7 @@ def unproven(cast):
     def opened(**settings):
         cast.open(**FINE_GRID, **{"final_search_seconds": 1} | settings)
         crowd(cast, 160)
-        winners.clear(cast.auction_id, time_limit=0)
+        winners.clear(newest(cast.auction_id), time_limit=0)
         for user in (cast.operator, cast.rival):
             bills.bill(cast.auction_id, user.company_id, time_limit=0)
         return cast.auction
@@ -133,7 +133,7 @@ def test_a_bid_voided_during_the_final_search_starts_it_again(cast, unproven):
     voided = cast.auction.missions.exclude(winning_bid=None).first().winning_bid_id
     void_bids(cast.admin, cast.auction_id, [voided], reason="Error")
     assert not searching.step(cast.auction_id)
-    winners.clear(cast.auction_id, time_limit=0)
+    winners.clear(newest(cast.auction_id), time_limit=0)
     settled = finish_searching(cast)
     assert (settled.state, settled.search.revision) == ("settled", settled.revision)
     assert str(voided) not in settled.events.last().content["data"]["winners"]
@@ -145,7 +145,7 @@ def test_a_late_change_does_not_put_off_the_end_of_the_final_search(cast, unprov
     searching.step(cast.auction_id)
     ends_at = Search.objects.get().ends_at
     void_bids(cast.admin, cast.auction_id, [cast.auction.missions.first().first_bid_id], reason="Error")
-    winners.clear(cast.auction_id, time_limit=0)
+    winners.clear(newest(cast.auction_id), time_limit=0)
     searching.step(cast.auction_id)
     assert Search.objects.values_list("ends_at", "revision").get() == (ends_at, cast.auction.revision)
 
@@ -157,7 +157,7 @@ def test_the_final_search_follows_the_earlier_auction_and_includes_a_latecomer(c
     searching.step(cast.auction_id)
     admission.admit(cast.admin, cast.auction_id, [cast.outsider.company])
     lifecycle.close_auction(cast.admin, cast.auction_id)
-    winners.clear(cast.auction_id, time_limit=0)
+    winners.clear(newest(cast.auction_id), time_limit=0)
     searching.step(cast.auction_id)
     assert Search.objects.get().ends_at is None
     lifecycle.cancel_auction(cast.admin, earlier.pk, reason="Wind")

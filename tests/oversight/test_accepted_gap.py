@@ -5,6 +5,7 @@ from itertools import pairwise
 from auction.airspace import Position, fly
 from auction.airspace.formats.geometry import around
 from auction.market.clearing import bills, settlement, winners
+from auction.market.clearing.replica import newest
 from auction.market.oversight import monitoring
 from auction.market.selectors import feed
 from auction.market.services import bidding, lifecycle
@@ -26,7 +27,7 @@ def bid_an_odd_ring(cast, values):
 def test_a_solve_out_of_time_settles_on_an_accepted_gap_and_its_record_is_sound(cast, tmp_path):
     bid_an_odd_ring(cast, [100, 101, 102, 103, 104])
     lifecycle.close_auction(cast.admin, cast.auction_id)
-    winners.clear(cast.auction_id, time_limit=0)
+    winners.clear(newest(cast.auction_id), time_limit=0)
     for bidder in (cast.operator, cast.rival):
         bills.bill(cast.auction_id, bidder.company_id, time_limit=0)
 

@@ -2,6 +2,7 @@ import asyncio
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from asgiref.testing import ApplicationCommunicator
@@ -27,14 +28,16 @@ urlpatterns = [path("<name>", answer)]
 
 
 class Crowd:
-    """Clients of a lane with one thread, which answers nobody until the gate opens."""
+    """Clients of a lane that serves each auction one request at a time, and answers nobody until the gate opens."""
 
-    def __init__(self):
-        self.lane, self.gate, self.answered = Lane(1), threading.Event(), []
+    def __init__(self, threads=1):
+        self.lane, self.gate, self.answered = Lane("", 1, threads), threading.Event(), []
 
-    async def ask(self, name, more_body=False):
+    async def ask(self, name, more_body=False, auction="1"):
         shared = {"gate": self.gate, "answered": self.answered}
-        client = ApplicationCommunicator(self.lane, {"method": "POST", "path": f"/{name}", **shared})
+        client = ApplicationCommunicator(
+            partial(self.lane.serve, auction), {"method": "POST", "path": f"/{name}", **shared}
+        )
         await client.send_input({"type": "http.request", "more_body": more_body})
         assert await client.receive_nothing(0.01) or self.gate.is_set()
         return client
@@ -90,3 +93,16 @@ def test_a_turn_that_does_not_come_is_a_503_but_one_that_has_begun_is_finished(c
     monkeypatch.setattr("auction.web.guards.lanes.TURN_WAIT_SECONDS", 0.5)
     assert run(story) == ("first en", "unavailable")
     assert crowd.answered == ["first"]
+
+
+def test_an_auction_that_is_stuck_leaves_the_others_a_thread(crowd):
+    crowd = Crowd(threads=2)
+
+    async def story():
+        clients = [await crowd.ask(name, auction=name[0]) for name in ("1-stuck", "1-behind", "2-other")]
+        await asyncio.to_thread(eventually, lambda: len(crowd.answered) == 2)
+        begun = sorted(crowd.answered)
+        crowd.gate.set()
+        return begun, [await reply(client) for client in clients]
+
+    assert run(story) == (["1-stuck", "2-other"], ["1-stuck en", "1-behind en", "2-other en"])

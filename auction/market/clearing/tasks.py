@@ -44,7 +44,7 @@ def clear(auction_id: int) -> None:
             # Rather than keep other auctions waiting meanwhile, it goes to the back of the queue.
             if not too_soon or not _others_behind(auction_id):
                 time.sleep(too_soon)
-                _clear_and_follow_up(auction_id)
+                _clear_and_follow_up(newest(auction_id) if too_soon else seen)
     auction = newest(auction_id)
     if winners.is_behind(auction):
         broker.wake(clear, auction_id)
@@ -64,8 +64,8 @@ def _others_behind(auction_id: int) -> QuerySet[Any, Any]:
     return behind.exclude(pk=auction_id).order_by().values_list("pk")[:1]
 
 
-def _clear_and_follow_up(auction_id: int, time_limit: float | None = None) -> None:
-    auction = winners.clear(auction_id, time_limit)
+def _clear_and_follow_up(seen: Auction, time_limit: float | None = None) -> None:
+    auction, auction_id = winners.clear(seen, time_limit), seen.pk
     if auction is None:
         return
     if is_billing_due(auction):
@@ -118,7 +118,7 @@ def prove(auction_id: int) -> None:
         if auction.needs_final_search and not searching.has_work(auction):
             return
         if auction.result.gap:
-            _clear_and_follow_up(auction_id, PROOF_SECONDS)
+            _clear_and_follow_up(auction, PROOF_SECONDS)
             if (result := newest(auction_id).result) and result.gap:
                 broker.first_in(RETRY_PROOF_SECONDS, _given_up_key(auction))
         elif estimate := auction.result.bills.filter(proven=False).order_by("?").first():

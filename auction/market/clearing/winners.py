@@ -7,7 +7,7 @@ from auction.core.prepared import update_each
 from auction.market import push
 from auction.market.clearing import quotes, standings
 from auction.market.clearing.limits import is_provable, live_deadline
-from auction.market.clearing.replica import Replica, newest, participants, replica_of
+from auction.market.clearing.replica import Replica, participants, replica_of
 from auction.market.locking import locked_auction
 from auction.market.models import Auction, Bill, Mission, Participant, Result
 from auction.mechanism import Allocation, Book, Payment
@@ -21,12 +21,11 @@ def is_behind(auction: Auction) -> bool:
     )
 
 
-def clear(auction_id: int, time_limit: float | None = None) -> Auction | None:
-    """Solve the newest revision, or go on with its proof. A burst of bids is one solve.
+def clear(auction: Auction, time_limit: float | None = None) -> Auction | None:
+    """Solve the auction as `newest` gave it, or go on with its proof. A burst of bids is one solve.
 
     Returns the auction if a new result was published. The checker has passed it, in `winners_by`.
     """
-    auction = newest(auction_id)
     unproven = auction.state in Auction.RUNNING and auction.result and auction.result.gap
     if not (is_behind(auction) or unproven):
         return None
@@ -38,7 +37,7 @@ def clear(auction_id: int, time_limit: float | None = None) -> Auction | None:
     if not improves(auction, allocation):
         return None
     result = NewResult(auction, replica, book, allocation, standing)
-    with locked_auction(auction_id) as now:
+    with locked_auction(auction.pk) as now:
         return now if result.publish(now) else None
 
 

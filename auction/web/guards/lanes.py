@@ -10,8 +10,8 @@ import re
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import Context
-from functools import partial
 from typing import IO, Any
+from weakref import WeakValueDictionary
 
 from django.core import signals
 from django.core.exceptions import RequestAborted
@@ -24,9 +24,9 @@ from auction.core.errors import Unavailable
 Application = Callable[[Any, Any, Any], Awaitable[None]]
 
 TURN_WAIT_SECONDS = 30
-AT_ONCE = {
-    r"GET /auctions/\d+/heat/.*": 1,
-    r"POST /api/v1/auctions/\d+/(missions|bids|raises)": 2,
+AT_ONCE = {  # for one auction, and for all
+    r"GET /auctions/(\d+)/heat/.*": (1, 1),
+    r"POST /api/v1/auctions/(\d+)/(?:missions|bids|raises)": (2, 3),
 }
 
 
@@ -36,29 +36,45 @@ class Lane(ASGIHandler):
     The response is closed before it is sent, so it cannot be a stream.
     """
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, pattern: str, each: int, total: int) -> None:
         self.load_middleware(is_async=False)
-        self._threads = ThreadPoolExecutor(width, "lane", _keep_sqlite_open)
+        self.pattern, self._each = re.compile(pattern), each
+        self._threads = ThreadPoolExecutor(total, "lane", _keep_sqlite_open)
+        self._gates: WeakValueDictionary[str, asyncio.Semaphore] = WeakValueDictionary()
 
-    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+    async def serve(self, auction: str, scope: Any, receive: Any, send: Any) -> None:
         try:
             body = await self.read_body(receive)
         except RequestAborted:
             return
-        # A new context, so that no request inherits the last one's language or time zone.
-        turn = self._threads.submit(Context().run, self._answer, scope, body)
-        answer, hang_up = asyncio.wrap_future(turn), asyncio.ensure_future(receive())
+        answer = asyncio.ensure_future(self._in_turn(auction, scope, body))
+        hang_up = asyncio.ensure_future(receive())
         try:
-            either = partial(asyncio.wait, [answer, hang_up], return_when=asyncio.FIRST_COMPLETED)
-            if not (await either(timeout=TURN_WAIT_SECONDS))[0] and turn.cancel():
-                await self.send_response(_busy(), send)
-                return
-            await either()
+            await asyncio.wait([answer, hang_up], return_when=asyncio.FIRST_COMPLETED)
             if answer.done():
                 await self.send_response(answer.result(), send)
         finally:
             hang_up.cancel()
             answer.cancel()  # a request that is still waiting gives up its turn
+
+    async def _in_turn(self, auction: str, scope: Any, body: IO[bytes]) -> HttpResponseBase:
+        """An auction whose lock is stuck keeps only its own share of the threads."""
+        gate = self._gates.setdefault(auction.lstrip("0"), asyncio.Semaphore(self._each))
+        loop = asyncio.get_running_loop()
+        last_call = loop.time() + TURN_WAIT_SECONDS
+        try:
+            await asyncio.wait_for(gate.acquire(), TURN_WAIT_SECONDS)
+        except TimeoutError:
+            return _busy()
+        # A new context, so that no request inherits the last one's language or time zone.
+        turn = self._threads.submit(Context().run, self._answer, scope, body)
+        turn.add_done_callback(lambda _: loop.call_soon_threadsafe(gate.release))
+        answer = asyncio.wrap_future(turn)
+        try:
+            done, _ = await asyncio.wait([answer], timeout=last_call - loop.time())
+            return _busy() if not done and turn.cancel() else await answer
+        finally:
+            answer.cancel()
 
     def _answer(self, scope: Any, body: IO[bytes]) -> HttpResponseBase:
         with body:
@@ -87,11 +103,13 @@ def _keep_sqlite_open() -> None:
 
 
 def in_lanes(application: Application) -> Application:
-    lanes = [(re.compile(pattern), Lane(width)) for pattern, width in AT_ONCE.items()]
+    lanes = [Lane(pattern, *widths) for pattern, widths in AT_ONCE.items()]
 
     async def in_turn(scope: Any, receive: Any, send: Any) -> None:
-        asked = f"{scope['method']} {scope['path']}"
-        handler = next((lane for pattern, lane in lanes if pattern.fullmatch(asked)), application)
-        await handler(scope, receive, send)
+        for lane in lanes:
+            if asked := lane.pattern.fullmatch(f"{scope['method']} {scope['path']}"):
+                await lane.serve(asked[1], scope, receive, send)
+                return
+        await application(scope, receive, send)
 
     return in_turn
