@@ -52,7 +52,7 @@ def service_programs(port: int) -> list[Program]:
     return [
         web(port),
         worker("clearing", "clearing"),
-        worker("prices", "prices", niceness=3),
+        worker("prices", "prices", niceness=6),
         worker("quotes", "quotes", niceness=3),
         worker("background", "heatmap,background", processes=2, niceness=12),
         Program("sweep", manage("sweep")),

@@ -48,6 +48,22 @@ def stacked(*parts: Matrix) -> Matrix:
     )
 
 
+def extended(source: Matrix, added: Matrix) -> Matrix:
+    """`stacked`, in spare room behind `source` where it has some. So each matrix may be extended only once."""
+    starts = np.concatenate([source.indptr, source.nnz + added.indptr[1:]])
+    data, indices = _appended(source.data, added.data), _appended(source.indices, added.indices)
+    return matrix(data, indices, starts, max(source.shape[1], added.shape[1]))
+
+
+def _appended(array: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
+    room, length = array.base, len(array) + len(new)
+    if not isinstance(room, np.ndarray) or len(room) < length or room.ctypes.data != array.ctypes.data:
+        room = np.empty(length + length // 16, array.dtype)
+        room[: len(array)] = array
+    room[len(array) : length] = new
+    return room[:length]
+
+
 def with_columns(source: Matrix, added: Matrix) -> Matrix:
     """`source` with the rows of `added` as more columns, and as tall as that is wide. Far quicker than a transpose."""
     height, width = added.shape[1], source.shape[1]

@@ -1,6 +1,7 @@
 """The mechanism's input: bids, caps and closed cells. Cells are opaque integers; money is whole yen."""
 
 import operator
+import weakref
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from itertools import compress, count
@@ -118,6 +119,9 @@ class Book:
 
     def changes_from(self, old: "Book") -> tuple[list[Bid], list[Bid]]:
         """The bids that went and those that came, as objects: a raise is one of each. Quick if few have moved."""
+        base, gone, came = vars(self).get("_changes", (None, [], []))
+        if base and base() is old:
+            return gone, came
         shared = min(len(old.bids), len(self.bids))
         moved = list(compress(count(), map(operator.is_not, old.bids, self.bids)))
         before, after = (
@@ -127,6 +131,10 @@ class Book:
         return [bid for bid in before if id(bid) not in stayed], [
             bid for bid in after if id(bid) not in stayed
         ]
+
+    def note_changes(self, old: "Book", gone: list[Bid], came: list[Bid]) -> None:
+        """From whoever made this book of that one, to spare `changes_from` its pass over both."""
+        vars(self)["_changes"] = weakref.ref(old), gone, came
 
     def is_open_to(self, flight: Bid | Path) -> bool:
         return not self.closed or (

@@ -14,6 +14,7 @@ class Holdings:
         self._clear(Book(()))
 
     def _clear(self, rules: Book) -> None:
+        self.lost_at: dict[str, int] = {}  # for `obstacles`: the cell where a losing bid last met a rival
         self.book = replace(rules, bids=())
         self.bids: dict[str, Bid] = {}
         self.missions: dict[tuple[str, str], list[str]] = defaultdict(list)  # the ids of each one's bids
@@ -39,6 +40,7 @@ class Holdings:
         self.book = book
         for bid in gone:
             del self.bids[bid.id]
+            self.lost_at.pop(bid.id, None)
             self.missions[bid.bidder, bid.mission].remove(bid.id)
         for bid in come:
             self.bids[bid.id] = bid

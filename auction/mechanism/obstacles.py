@@ -11,8 +11,16 @@ def _obstacle(held: Holdings, bid: Bid, allowances: list[int]) -> str | None:
     book = held.book
     if not book.is_open_to(bid):
         return "zone"
-    if in_the_way := set(map(held.holders.get, bid.cells)) - {None}:
-        return "own_flight" if in_the_way == {bid.bidder} else "outbid"
+    holders, cell = held.holders, held.lost_at.get(bid.id)
+    if cell is not None and holders.get(cell, bid.bidder) != bid.bidder:
+        return "outbid"
+    clashes = holders.keys() & bid.cells
+    for cell in clashes:
+        if holders[cell] != bid.bidder:
+            held.lost_at[bid.id] = cell
+            return "outbid"
+    if clashes:
+        return "own_flight"
     most, movements = book.pad_movements, held.movements[bid.bidder]
     if most is not None and any(movements[pad] + bid.pads.count(pad) > most for pad in bid.pads):
         return "pad"

@@ -4,7 +4,6 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from redis import ConnectionError as BrokerDown
 
-from auction import mechanism
 from auction.airspace import Position, Volume, Zone
 from auction.market.clearing import winners
 from auction.market.clearing.replica import Replica, newest
@@ -60,13 +59,13 @@ def test_clearing_again_gives_the_freed_cells_to_a_rival(cast):
 
 def test_a_solve_begun_before_the_zone_is_not_published(cast, monkeypatch):
     mission = cast.bid(cast.operator, 100, to=NORTH)
-    solve = mechanism.winners
+    solve = winners.winners_by
 
     def interrupted(*args, **kwargs):
         close(cast, NORTH)
         return solve(*args, **kwargs)
 
-    monkeypatch.setattr(mechanism, "winners", interrupted)
+    monkeypatch.setattr(winners, "winners_by", interrupted)
     winners.clear(newest(cast.auction_id), 5)
     assert standing(mission) == "pending"
 

@@ -84,13 +84,13 @@ def test_reserved_pads_let_a_hub_launch_more_than_once_a_slot_up_to_the_limit(ca
 
 def test_a_result_that_a_void_overtook_is_not_published(cast, monkeypatch):
     mission = cast.bid(cast.operator, 100)
-    solve = mechanism.winners
+    solve = winners.winners_by
 
     def solve_while_the_bid_is_voided(*args, **options):
         voiding.void_bids(cast.admin, cast.auction_id, [mission.bids.get().pk], reason="Unsafe aircraft")
         return solve(*args, **options)
 
-    monkeypatch.setattr(mechanism, "winners", solve_while_the_bid_is_voided)
+    monkeypatch.setattr(winners, "winners_by", solve_while_the_bid_is_voided)
     winners.clear(newest(cast.auction_id), 5)
 
     assert cast.auction.result is None
@@ -102,7 +102,7 @@ def test_an_unproven_result_is_published_with_its_gap_and_settles_only_once_prov
     cast.bid(cast.rival, 60)
     with monkeypatch.context() as cut_short:
         unproven = mechanism.Allocation(frozenset({str(mission.bids.get().pk)}), value=100, bound=130)
-        cut_short.setattr(mechanism, "winners", lambda *args, **options: unproven)
+        cut_short.setattr(winners, "winners_by", lambda *args, **options: unproven)
         lifecycle.close_auction(cast.admin, cast.auction_id)
         auction = cast.catch_up()
     assert auction.state == "closed"

@@ -20,16 +20,37 @@ class Standings:
     def __init__(self) -> None:
         self._stored: dict[int, Standing] = {}
         self._stamp = -1
-        self._wanted: dict[int, Standing] = {}
-        self._wanted_for: tuple[object, frozenset[str]] | None = None
+        self._winning: dict[int, Standing] = {}
+        self._losing: dict[int, Standing] = {}
+        self._winners: dict[str, int] = {}  # each one's mission
+        self._flights_version: object = None
+        self._unchecked: set[int] = set()
 
     def changes(self, auction: Auction, replayed: BookReplay, held: Holdings) -> dict[int, Standing]:
-        if self._wanted_for != (replayed.flights_version, held.winners.keys()):
-            self._wanted = _standings(held, replayed.under_zones)
-            self._wanted_for = replayed.flights_version, frozenset(held.winners)
-        self._stored.update((row[0], (row[1], row[2], row[3])) for row in _stamped(auction.pk, self._stamp))
+        if self._follow_winners(held) or self._flights_version is not replayed.flights_version:
+            self._losing, self._flights_version = (
+                _losing(held, replayed.under_zones),
+                replayed.flights_version,
+            )
+            self._unchecked.update(self._losing)
+        for pk, standing, reason, winning_bid in _stamped(auction.pk, self._stamp):
+            self._stored[pk] = standing, reason, winning_bid
+            self._unchecked.add(pk)
         self._stamp = auction.stamp
-        return {pk: standing for pk, standing in self._wanted.items() if standing != self._stored[pk]}
+        wanted = ((pk, self._winning.get(pk) or self._losing.get(pk)) for pk in self._unchecked)
+        changes = {pk: standing for pk, standing in wanted if standing and standing != self._stored[pk]}
+        self._unchecked = set(changes)  # this result may never be stored
+        return changes
+
+    def _follow_winners(self, held: Holdings) -> bool:
+        moved = self._winners.keys() ^ held.winners.keys()
+        for bid_id in moved & self._winners.keys():
+            del self._winning[self._winners.pop(bid_id)]
+        for bid_id in moved & held.winners.keys():
+            mission = self._winners[bid_id] = int(held.winners[bid_id].mission)
+            self._winning[mission] = "winning", "", int(bid_id)
+            self._unchecked.add(mission)
+        return bool(moved)
 
 
 @prepared
@@ -37,10 +58,8 @@ def _stamped(auction_id: int, since: int) -> QuerySet[Any, Any]:
     return Mission.objects.filter(auction=auction_id, stamp__gt=since).order_by().values_list("pk", *FIELDS)
 
 
-def _standings(held: Holdings, under_zones: frozenset[int]) -> dict[int, Standing]:
-    found: dict[int, Standing] = {
-        int(bid.mission): ("winning", "", int(pk)) for pk, bid in held.winners.items()
-    }
+def _losing(held: Holdings, under_zones: frozenset[int]) -> dict[int, Standing]:
+    found: dict[int, Standing] = {}
     for mission, why in reasons_beside(held).items():
         bids = map(held.bids.__getitem__, held.missions[mission])
         # To the mechanism, every closed cell is a zone's.

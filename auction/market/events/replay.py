@@ -33,13 +33,18 @@ class BookReplay:
         self.sold: frozenset[int] = frozenset()
         self.flights_version = object()  # replaced by every change but a raise
         self._rules = Book(bids=())
-        self._book: Book | None = None
+        self._book = self._rules
+        self._is_current = True
+        self._touched: dict[str, Bid | None] = {}  # as they were in `_book`
         self._pads: dict[int, int] = {}  # one object for each, as many bids name the same
 
     @property
     def book(self) -> Book:
-        if self._book is None:
-            self._book = replace(self._rules, bids=tuple(self.bids.values()))
+        if not self._is_current:
+            book = replace(self._rules, bids=tuple(self.bids.values()))
+            came = [self.bids[bid_id] for bid_id in self._touched if bid_id in self.bids]
+            book.note_changes(self._book, [bid for bid in self._touched.values() if bid], came)
+            self._book, self._is_current, self._touched = book, True, {}
         return self._book
 
     def apply(self, action: str, data: dict[str, Any]) -> None:
@@ -63,20 +68,25 @@ class BookReplay:
                 for bid in data["bids"]:
                     cells = PackedCells(bid["cells"])
                     pads = tuple([self._pads.setdefault(pad, pad) for pad in bid["pads"]])
-                    self.bids[bid["id"]] = Bid(
-                        bid["id"], data["bidder"], bid["mission"], self._net(bid["value"]), cells, pads
+                    value = self._net(bid["value"])
+                    self.bids[self._touch(bid["id"])] = Bid(
+                        bid["id"], data["bidder"], bid["mission"], value, cells, pads
                     )
             case "bid.raised":
                 for bid_id, value in data["values"].items():
-                    self.bids[bid_id] = replace(self.bids[bid_id], value=self._net(value))
+                    self.bids[self._touch(bid_id)] = replace(self.bids[bid_id], value=self._net(value))
             case "bid.voided":
                 for bid_id in data["bids"]:
-                    del self.bids[bid_id]
+                    del self.bids[self._touch(bid_id)]
             case _:
                 return
-        self._book = None
+        self._is_current = False
         if action != "bid.raised":
             self.flights_version = object()
+
+    def _touch(self, bid_id: str) -> str:
+        self._touched.setdefault(bid_id, self.bids.get(bid_id))
+        return bid_id
 
     def _set_closed(self, cells_total: int) -> None:
         self._rules = replace(self._rules, closed=self.under_zones | self.sold, cells_total=cells_total)

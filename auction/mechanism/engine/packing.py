@@ -12,7 +12,7 @@ from itertools import count, repeat
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Ints, Mask, Matrix, entries, matrix, offsets, some_rows, stacked, with_columns
+from ..arrays import Ints, Mask, Matrix, entries, extended, matrix, offsets, some_rows, with_columns
 from ..book import Bid, Book, Path
 from .resources import Resources
 
@@ -193,7 +193,7 @@ class SetPacking:
         owners = np.fromiter(map(self.bidders.__getitem__, bidders), np.int64, len(bids))
         self._named = None  # a bid may be getting a new column
         self._column_of.update(zip(ids, count(len(self))))
-        self.usage = stacked(self.usage, usage) if len(self) else usage
+        self.usage = extended(self.usage, usage) if len(self) else usage
         self.bid_ids.extend(ids)
         self._flights.extend(bids)
         self.missions = np.concatenate([self.missions, missions])

@@ -6,7 +6,19 @@ A cell's row is redundant if only one mission wants it, or if another row holds 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Ints, Mask, Matrix, entries, matrix, offsets, padded, some_rows, stacked, with_columns
+from ...arrays import (
+    Ints,
+    Mask,
+    Matrix,
+    entries,
+    extended,
+    matrix,
+    offsets,
+    padded,
+    some_rows,
+    stacked,
+    with_columns,
+)
 from ..packing import SetPacking
 from .native import arrays, native
 
@@ -51,7 +63,7 @@ class Reduction:
         self.clique_rows = np.concatenate([self.clique_rows, fresh])
         self.knapsack_rows = np.flatnonzero(packing.limits > 1)
         draws = _restricted(added, self.knapsack_rows)
-        self.draws, self.knapsacks = stacked(self.draws, draws), with_columns(self.knapsacks, draws)
+        self.draws, self.knapsacks = extended(self.draws, draws), with_columns(self.knapsacks, draws)
         self._width = len(packing)
 
     def neighbourhood(self, columns: Ints) -> Ints:
