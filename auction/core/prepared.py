@@ -49,12 +49,17 @@ def prepared(build: Callable[Arguments, QuerySet[Any, Any]]) -> Callable[Argumen
             return list(build(*arguments))  # type: ignore[call-arg]
         compiler, sql, parameters, converters = compiled(tuple(map(_size, arguments)))
         given = [one for each in arguments if each is not None for one in _listed(each)]
-        with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        with _cursor() as cursor:
             cursor.execute(sql, [given[p.place] if isinstance(p, _Blank) else p for p in parameters])
             rows = cursor.fetchall()
         return list(compiler.apply_converters(rows, converters)) if converters else rows
 
     return fetch
+
+
+def _cursor() -> Any:
+    database = connections[DEFAULT_DB_ALIAS]
+    return getattr(database, "preparing_cursor", database.cursor)()
 
 
 def _size(argument: Any) -> int | None:

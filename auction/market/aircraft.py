@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from auction.accounts.models import User
@@ -17,6 +18,7 @@ from auction.airspace.aircraft import (
     Delivery,
 )
 from auction.core.errors import Refusal
+from auction.core.prepared import columns, instance, prepared
 from auction.market.errors import as_refusals
 from auction.market.models.aircraft import AircraftDescription
 
@@ -31,8 +33,13 @@ _PX4_RANGES = {
 
 
 def aircraft_of(company_id: int | None) -> Aircraft:
-    stored = AircraftDescription.objects.filter(pk=company_id).first()
-    return stored.as_aircraft() if stored else UNDESCRIBED
+    found = _described(company_id) if company_id else []
+    return instance(AircraftDescription, iter(found[0])).as_aircraft() if found else UNDESCRIBED
+
+
+@prepared
+def _described(company_id: int) -> QuerySet[Any, Any]:
+    return AircraftDescription.objects.filter(pk__exact=company_id).values_list(*columns(AircraftDescription))
 
 
 def describe(actor: User, *, autopilot: str, **given: Any) -> None:

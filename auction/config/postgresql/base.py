@@ -29,6 +29,9 @@ class Connection(psycopg.Connection[Any]):
     @classmethod
     def connect(cls, *args: Any, **kwargs: Any) -> Self:
         connection = super().connect(*args, **kwargs)
+        # For `preparing_cursor`. Left to choose, the server would go on planning most of its queries afresh.
+        connection.execute("SET plan_cache_mode = force_generic_plan")
+        connection.prepare_threshold = 0
         connection.limit(SERVER_LIMITS)
         return connection
 
@@ -72,6 +75,14 @@ class DatabaseWrapper(base.DatabaseWrapper):
             self.pool.drain()
             return super().get_new_connection(conn_params)
         return connection
+
+    def preparing_cursor(self) -> Any:
+        """The server plans each of its queries once. Django's own cursors send finished text, planned every time."""
+        self.close_if_health_check_failed()
+        self.ensure_connection()
+        with self.wrap_database_errors:
+            cursor: Any = psycopg.Cursor(self.connection)
+        return self.make_debug_cursor(cursor) if self.queries_logged else self.make_cursor(cursor)
 
     def is_usable(self) -> bool:
         return self.connection is not None and self.connection.answers()

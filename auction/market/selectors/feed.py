@@ -6,6 +6,7 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
@@ -48,7 +49,7 @@ _PARTICIPANT = ("company", "company__name", "winnings", "quotes_used", *(f"bill_
 def update(auction: Auction, company_id: int | None, since: int = 0, *, push: bool = False) -> dict[str, Any]:
     """All that changed after the stamp `since`. A push of too many missions shows a gap, so that clients fetch."""
     rows = (
-        _first_changed(auction.pk, company_id, since)
+        sorted(_first_changed(auction.pk, company_id, since), key=itemgetter(0))
         if push
         else list(_changed(auction.pk, company_id, since))
     )
@@ -60,7 +61,7 @@ def update(auction: Auction, company_id: int | None, since: int = 0, *, push: bo
 
 def pushes(auction: Auction, since: int) -> dict[int | None, dict[str, Any]]:
     """The `update` to push to each audience, from one reading of what they share."""
-    rows, shown = _first_changed(auction.pk, None, since), accounts(auction)
+    rows, shown = sorted(_first_changed(auction.pk, None, since), key=itemgetter(0)), accounts(auction)
     if len(rows) > MAX_MISSIONS_PUSHED:
         return {audience: update(auction, audience, since, push=True) for audience in shown}
     missions, announced = list(map(_mission, rows)), _announcements(auction.pk, None)
@@ -100,7 +101,8 @@ def _changed(auction_id: int, company_id: int | None, since: int) -> QuerySet[An
 
 @prepared
 def _first_changed(auction_id: int, company_id: int | None, since: int) -> QuerySet[Any, Any]:
-    return _changed(auction_id, company_id, since)[: MAX_MISSIONS_PUSHED + 1]
+    """In no order, or a plan made for any stamp might walk all missions by id."""
+    return _changed(auction_id, company_id, since).order_by()[: MAX_MISSIONS_PUSHED + 1]
 
 
 @prepared
