@@ -52,9 +52,9 @@ def service_programs(port: int) -> list[Program]:
     return [
         web(port),
         worker("clearing", "clearing"),
-        worker("prices", "prices", niceness=6),
-        worker("quotes", "quotes", niceness=3),
-        worker("background", "heatmap,background", processes=2, niceness=12),
+        worker("prices", "prices", niceness=15),
+        worker("quotes", "quotes", niceness=8),
+        worker("background", "heatmap,background", processes=2, niceness=18),
         Program("sweep", manage("sweep")),
     ]
 

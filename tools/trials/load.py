@@ -19,6 +19,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=300, help="length of the bidding")
     parser.add_argument("--auctions", type=int, default=1, help="busy hours that are open at once")
     parser.add_argument("--bookings", type=float, default=0, help="a second, in one more that has settled")
+    parser.add_argument("--closing", action="store_true", help="one more closes as the bidding begins")
     parser.add_argument("--settle", action="store_true", help="then close, and time settling and verifying")
     parser.add_argument("--paper", action="store_true", help="the paper's rules, not the city preset")
     parser.add_argument(

@@ -1,6 +1,7 @@
 """One run of the load test, and its figures."""
 
 import asyncio
+import multiprocessing
 import time
 from argparse import Namespace
 from bisect import bisect_left
@@ -13,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from django.apps import apps
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -21,7 +22,8 @@ from django.utils import timezone
 from auction.accounts.models import Role, User
 from auction.config import launcher
 from auction.market.models import Auction, Bill, Result
-from scenarios import busy_hour, loading
+from auction.market.services import lifecycle
+from scenarios import busy_hour, loading, sendai
 from tools.trials import settling
 from tools.trials.bidders import Caller, Move, bookings, moves
 from tools.trials.stack import Stack
@@ -31,8 +33,9 @@ WARM_UP_SECONDS = 600
 
 
 def run(stack: Stack, options: Namespace) -> dict[str, Any]:
-    settled = _load(options, seed=0) if options.bookings else None
-    auctions = [_load(options, seed) for seed in range(1, options.auctions + 1)]
+    auctions = _load(options, range(not options.bookings, 1 + options.auctions + options.closing))
+    settled = auctions.pop(0) if options.bookings else None
+    closing = [auctions.pop()] if options.closing else []
     auction = auctions[0]
     Auction.objects.update(quote_quota=1_000_000)
     User.objects.update(email="")
@@ -49,7 +52,7 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
     stack.start(*(_second_worker(stack, queue) for queue in options.second_worker))
     if settled:
         settling.close_and_wait([settled])
-    _warm_up(stack, auctions, callers)
+    _warm_up(stack, auctions + closing, callers)
 
     before: dict[str, Any] = {
         "pages": _pages(auction, callers[0].user),
@@ -58,6 +61,8 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
     }
     began, started, own_cpu = timezone.now(), time.monotonic(), time.process_time()
     traffic = Traffic(auctions, stack.ports, callers, options.sockets)
+    for each in closing:
+        lifecycle.close_auction(None, each.pk)
     asyncio.run(traffic.run(sent, options.viewers, options.seconds))
     elapsed, usage, own_cpu = time.monotonic() - started, stack.usage(), time.process_time() - own_cpu
 
@@ -107,17 +112,29 @@ def run(stack: Stack, options: Namespace) -> dict[str, Any]:
         "pages before (ms, queries, kB)": before["pages"],
         "pages after (ms, queries, kB)": _pages(auction, callers[0].user),
     }
+    if closing:
+        settling.wait_for(closing)
+        figures["settlement beside the bidding"] = settling.settlement(closing[0])
     return figures | (settling.measure(stack, auctions) if options.settle else {})
 
 
-def _load(options: Namespace, seed: int) -> Auction:
+def _load(options: Namespace, seeds: range) -> list[Auction]:
     terms: dict[str, Any] = {
         "open_for": timedelta(hours=2),
         "cap_percent": options.cap and Decimal(options.cap),
     }
     if options.paper:
-        return loading.load(replace(busy_hour.DEMAND, hours=options.hours), seed, **terms)
-    return loading.load_busy_hour(seed, **terms)
+        return [loading.load(replace(busy_hour.DEMAND, hours=options.hours), seed, **terms) for seed in seeds]
+    auctions = [loading.load_busy_hour(seed, operators=(), **terms) for seed in seeds]
+    connection.close()  # or the processes would share it
+    with multiprocessing.get_context("fork").Pool(1 if connection.vendor == "sqlite" else None) as pool:
+        pool.starmap(_place, zip(auctions, seeds, strict=True), chunksize=1)
+    return list(Auction.objects.order_by("pk"))
+
+
+def _place(auction: Auction, seed: int) -> None:
+    with transaction.atomic():
+        loading.place_busy_hour(auction, seed, sendai.OPERATORS)
 
 
 def _second_worker(stack: Stack, queue: str) -> launcher.Program:

@@ -19,6 +19,10 @@ SETTLING_SECONDS = 600
 def close_and_wait(auctions: list[Auction]) -> None:
     for auction in auctions:
         lifecycle.close_auction(None, auction.pk)
+    wait_for(auctions)
+
+
+def wait_for(auctions: list[Auction]) -> None:
     deadline = time.monotonic() + SETTLING_SECONDS
     while Auction.objects.filter(pk__in=[each.pk for each in auctions], state="closed").exists():
         if time.monotonic() > deadline:
@@ -30,7 +34,7 @@ def close_and_wait(auctions: list[Auction]) -> None:
 
 def measure(stack: Stack, auctions: list[Auction]) -> dict[str, Any]:
     close_and_wait(auctions)
-    figures: dict[str, Any] = {"settlements": [_settlement(auction) for auction in auctions]}
+    figures: dict[str, Any] = {"settlements": [settlement(auction) for auction in auctions]}
     figures["megabytes after settling"] = {name: round(used[1]) for name, used in stack.usage().items()}
     record = stack.folder / "record.json"
     subprocess.run(
@@ -49,7 +53,7 @@ def measure(stack: Stack, auctions: list[Auction]) -> dict[str, Any]:
     return figures
 
 
-def _settlement(auction: Auction) -> dict[str, Any]:
+def settlement(auction: Auction) -> dict[str, Any]:
     final, live = auction.result, auction.results.filter(revision=auction.revision).first()
     assert final and live and auction.settled_at
     return {

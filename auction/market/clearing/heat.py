@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from auction import mechanism
 from auction.airspace import Grid
-from auction.core.prepared import prepared
+from auction.core.prepared import prepared, update_each
 from auction.market.clearing.limits import QUIET_AFTER, crowding
 from auction.market.clearing.replica import replica_of
 from auction.market.models import Auction, HeatSlot, Result
@@ -36,7 +36,7 @@ def due_slots(auction: Auction, watched: set[int]) -> list[int]:
     others = [slot for slot in behind if slot not in watched]
     if now - auction.result.created_at > QUIET_AFTER:
         return first + others
-    if any(age < UNWATCHED_REST * slower**2 for slot, age in ages.items() if slot not in watched):
+    if any(age < UNWATCHED_REST * slower for slot, age in ages.items() if slot not in watched):
         return first
     return first + others[:1]
 
@@ -89,15 +89,14 @@ def refresh_slot(auction: Auction, slot: int, *others: int) -> None:
     estimates = _by_slot(
         grid, mechanism.estimated_heatmap(*state, cells, memory=replica.memory) if result.gap else {}
     )
-    for each in slots:
-        auction.heat_slots.filter(slot=each, result__lte=result.pk).update(
-            result=result,
-            revision=result.revision,
-            rough=False,
-            prices=prices[each],
-            estimates=estimates[each] if result.gap else None,
-            computed_at=timezone.now(),
-        )
+    # A newer result that is stored meanwhile may be overwritten. Its slot is then behind, and is done again.
+    rows = auction.heat_slots.filter(slot__in=slots, result__lte=result.pk).values_list("pk", "slot")
+    common = result.pk, result.revision, False, timezone.now()
+    update_each(
+        HeatSlot,
+        ["result", "revision", "rough", "computed_at", "prices", "estimates"],
+        {pk: (*common, prices[each], estimates[each] if result.gap else None) for pk, each in rows},
+    )
 
 
 def _by_slot(grid: Grid, prices: dict[int, int]) -> dict[int, list[list[int]]]:

@@ -14,6 +14,7 @@ LIVE_SECONDS = 2
 LIVE_SECONDS_BEFORE_A_FINAL_SEARCH = 0.3
 LIVE_EFFORT = 40_000
 CROWDED_EFFORT = 10_000
+CROWD = 3  # auctions
 PROOF_SECONDS = 60
 WIDE_GAP = 5  # mean winning bids
 # For a question that somebody waits for, such as a past revision.
@@ -22,8 +23,9 @@ QUIET_AFTER = timedelta(seconds=5)  # since an auction's last result
 
 
 def crowding() -> int:
-    """1, or half the number of auctions that are taking bids. Whatever can wait for the winners rests this much longer."""
-    return max(1, _taking_bids(int(time.monotonic())) // 2)
+    """How many auctions are taking bids, or 1 if they are few. What can wait for the winners rests this much longer."""
+    busy = _taking_bids(int(time.monotonic()))
+    return busy if busy >= CROWD else 1
 
 
 @lru_cache(maxsize=1)

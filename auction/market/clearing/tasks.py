@@ -79,7 +79,7 @@ def is_billing_due(auction: Auction) -> bool:
     """While bids keep coming every bill is out of date at once, so not each result gets its own."""
     if not winners.is_behind(auction) and (crowding() == 1 or auction.state != Auction.State.OPEN):
         return True
-    return broker.first_in(BILLING_SECONDS * (2 * crowding() - 1), f"billing:{auction.pk}")
+    return broker.first_in(BILLING_SECONDS * crowding(), f"billing:{auction.pk}")
 
 
 @broker.task("market.bill", queue="prices")
