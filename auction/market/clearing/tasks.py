@@ -134,12 +134,12 @@ def search(auction_id: int, lane: int) -> None:
     else:
         # Of all the auctions that are not settling, one searches at a time, and none beside a final search.
         with broker.lease("early-search", searching.TURN_LEASE_SECONDS) as held:
-            go_on = held and not _any_final_search() and searching.step(auction_id)
+            go_on = held and not any_final_search() and searching.step(auction_id)
     if go_on:
         _wake_turns(auction)
 
 
-def _any_final_search() -> bool:
+def any_final_search() -> bool:
     closed = Auction.objects.filter(state=Auction.State.CLOSED).exclude(final_search_seconds=None)
     return any(map(searching.has_work, closed))
 

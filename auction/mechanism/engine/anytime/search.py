@@ -24,7 +24,6 @@ _LOCAL_HEAT, _HEAT = (0.05, 0.1, 0.2), 0.25
 _MOVES_PER_SWEEP = 6000  # gives the bound about a fifth of the time
 _FIRST_SWEEPS = 25
 _MAX_DRIFT = 0.003
-_FRESH_START = 0.01  # with this share of the columns changed, greedy may beat the incumbent
 _MAX_REMEMBERED = 33
 
 
@@ -93,7 +92,7 @@ class AnytimeSearch:
         if known.bound is not None:
             bound = min(bound, known.bound + self._greatest_rises(rises))
         is_follow_up = bool(rises.any()) and len(known.values) > 0 and deadline.effort is not None
-        if np.count_nonzero(rises) > _FRESH_START * len(values):
+        if not known.lagrangian.sweeps or (rises.any() and not deadline.thrifty):
             greedy = Annealer(self.reduction, capacity, steered).descend(np.zeros(len(values), np.bool_))
             if steered @ greedy > steered @ incumbent:
                 incumbent = crossover(packing, capacity, steered, incumbent, greedy)
