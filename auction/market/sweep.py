@@ -14,6 +14,7 @@ from auction.market import broker
 from auction.market.accounting import tasks as accounting_tasks
 from auction.market.bookings import tasks as booking_tasks
 from auction.market.clearing import heat, tasks, winners
+from auction.market.clearing.limits import crowding
 from auction.market.models import Auction, Bill, Enquiry, HeatSlot, Participant
 from auction.market.models.auctions import SETTLING_GRACE
 from auction.market.notices import tasks as notice_tasks
@@ -30,6 +31,7 @@ from auction.market.spoilers import tasks as spoiler_tasks
 logger = logging.getLogger(__name__)
 
 HEAT_KEPT_UP_AFTER_SETTLING = timedelta(hours=1)
+CROWDED_HEAT_SECONDS = 2
 
 
 def close_due_auctions() -> None:
@@ -58,6 +60,7 @@ def _each(act: Callable[[int], object], auction_ids: Iterable[int]) -> None:
 def wake_solvers() -> None:
     """One query finds what each auction lacks, so those that lack nothing cost no more."""
     now, result = timezone.now(), OuterRef("result")
+    looks_at_heat = crowding() == 1 or broker.first_in(CROWDED_HEAT_SECONDS, "sweep:heat")
     slots = HeatSlot.objects.filter(auction=OuterRef("pk"))
     auctions = Auction.objects.filter(
         Q(state__in=Auction.RUNNING) | Q(settled_at__gt=now - HEAT_KEPT_UP_AFTER_SETTLING)
@@ -73,7 +76,7 @@ def wake_solvers() -> None:
         if auction.result is None:
             continue
         if not auction.has_heat or (
-            auction.heat_is_stale and heat.due_slots(auction, watched_slots(auction))
+            auction.heat_is_stale and looks_at_heat and heat.due_slots(auction, watched_slots(auction))
         ):
             broker.wake(tasks.refresh_heat, auction.pk)
         if auction.state not in Auction.RUNNING or winners.is_behind(auction):

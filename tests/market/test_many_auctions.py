@@ -10,6 +10,7 @@ from auction import mechanism
 from auction.market import broker, sweep
 from auction.market.clearing import heat, limits, replica, tasks, winners
 from auction.market.models import Auction, Bid, Result
+from auction.market.models.searches import SearchPart
 from auction.market.selectors import feed
 from auction.market.services import lifecycle, raising
 from auction.market.services.voiding import void_bids
@@ -155,6 +156,17 @@ def test_a_final_search_goes_ahead_in_a_crowd_and_a_spoiler_check_waits_for_both
         then()
     spoiler_tasks.wake_checks()
     assert (spoiler_tasks.check, settled.pk) in woken
+
+
+def test_a_search_while_bidding_rests_stops_for_a_crowd(cast, crowded):
+    cast.open(**FINE_GRID, final_search_seconds=60)
+    crowd(cast, 160)
+    winners.clear(replica.newest(cast.auction_id), time_limit=0)
+    tasks.search(cast.auction_id, 0)
+    assert not SearchPart.objects.exists()
+    fall_quiet()
+    tasks.search(cast.auction_id, 0)
+    assert SearchPart.objects.filter(turns=1).exists()
 
 
 @pytest.mark.parametrize(("settings", "tried"), [({"final_search_seconds": 60}, False), ({}, True)])

@@ -2,14 +2,11 @@
 
 import time
 from datetime import timedelta
-from typing import Any
 
 from celery.signals import worker_init
 from django.core.cache import cache
-from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from auction.core.prepared import prepared
 from auction.market import broker, push
 from auction.market.clearing import bills, heat, quotes, searching, winners
 from auction.market.clearing.limits import LIVE_SECONDS, PROOF_SECONDS, crowding
@@ -40,11 +37,9 @@ def clear(auction_id: int) -> None:
         if not held:
             return
         if winners.is_behind(seen := newest(auction_id)):
-            too_soon = _gathering_left(seen)
-            # Rather than keep other auctions waiting meanwhile, it goes to the back of the queue.
-            if not too_soon or not _others_behind(auction_id):
+            if too_soon := _gathering_left(seen):
                 time.sleep(too_soon)
-                _clear_and_follow_up(newest(auction_id) if too_soon else seen)
+            _clear_and_follow_up(newest(auction_id) if too_soon else seen)
     auction = newest(auction_id)
     if winners.is_behind(auction):
         broker.wake(clear, auction_id)
@@ -53,15 +48,10 @@ def clear(auction_id: int) -> None:
 
 
 def _gathering_left(auction: Auction) -> float:
-    if auction.result is None:
+    """In a crowd, bids gather while the other auctions are cleared, and a pause would hold those up."""
+    if auction.result is None or crowding() > 1:
         return 0
     return max(0, GATHERING_SECONDS - max(0, (timezone.now() - auction.result.created_at).total_seconds()))
-
-
-@prepared
-def _others_behind(auction_id: int) -> QuerySet[Any, Any]:
-    behind = Auction.objects.filter(state__in=Auction.RUNNING, result__revision__lt=F("revision"))
-    return behind.exclude(pk=auction_id).order_by().values_list("pk")[:1]
 
 
 def _clear_and_follow_up(seen: Auction, time_limit: float | None = None) -> None:
@@ -132,16 +122,17 @@ def search(auction_id: int, lane: int) -> None:
     if auction.needs_final_search:
         go_on = searching.step(auction_id)
     else:
-        # Of all the auctions that are not settling, one searches at a time, and none beside a final search.
+        # Of all the auctions that are not settling, one searches at a time.
         with broker.lease("early-search", searching.TURN_LEASE_SECONDS) as held:
-            go_on = held and not any_final_search() and searching.step(auction_id)
+            go_on = held and not must_give_way() and searching.step(auction_id)
     if go_on:
         _wake_turns(auction)
 
 
-def any_final_search() -> bool:
+def must_give_way() -> bool:
+    """Whether long background work that nobody waits for would slow a final search, or a crowd's results."""
     closed = Auction.objects.filter(state=Auction.State.CLOSED).exclude(final_search_seconds=None)
-    return any(map(searching.has_work, closed))
+    return crowding() > 1 or any(map(searching.has_work, closed))
 
 
 @broker.task("market.quote", queue="quotes")

@@ -3,9 +3,10 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -13,6 +14,7 @@ from auction.accounts.models import User
 from auction.accounts.roles import company_of
 from auction.airspace import AirspaceError, Flight
 from auction.core.errors import Refusal, TooMany, Unavailable, about
+from auction.core.prepared import prepared
 from auction.market import broker
 from auction.market.clearing import tasks
 from auction.market.errors import sentence
@@ -83,8 +85,7 @@ def _charge(auction: Auction, company_id: int, count: int) -> None:
 def answers_to(enquiry: Enquiry) -> list[Priced]:
     """Wait for a worker's answer. An enquiry that gets none in time is withdrawn and costs nothing."""
     started = time.monotonic()
-    stored = Enquiry.objects.filter(pk=enquiry.pk)
-    while (found := stored.exclude(revision=None).values_list("answers", "revision").first()) is None:
+    while not (found := _answered(enquiry.pk)):
         waited = time.monotonic() - started
         if waited > WAIT_SECONDS and _withdraw(enquiry):
             raise Unavailable(
@@ -93,10 +94,15 @@ def answers_to(enquiry: Enquiry) -> list[Priced]:
         if getattr(connection, "pool", None):
             connection.close()  # gives it back, or a crowd of waiting enquiries would leave none for bids
         time.sleep(min(0.02 + waited / 10, 0.25))
-    answers, revision = found
+    [(answers, revision)] = found
     return [
         Priced(answer["price"], answer["bill"], answer["proven"], revision or 0) for answer in answers or []
     ]
+
+
+@prepared
+def _answered(enquiry_id: int) -> QuerySet[Any, Any]:
+    return Enquiry.objects.filter(pk=enquiry_id, revision__isnull=False).values_list("answers", "revision")
 
 
 def _withdraw(enquiry: Enquiry) -> bool:

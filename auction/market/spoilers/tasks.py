@@ -11,9 +11,8 @@ from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from auction.market import broker
-from auction.market.clearing.limits import crowding
 from auction.market.clearing.replica import Replica, newest
-from auction.market.clearing.tasks import any_final_search
+from auction.market.clearing.tasks import must_give_way
 from auction.market.events.replay import BookReplay
 from auction.market.models import Auction, Bill, Enquiry, Event, Result
 from auction.market.models.spoilers import SpoilerCheck
@@ -65,13 +64,8 @@ _in_hand: dict[tuple[UUID, int], _Work] = {}  # by auction and result, the longe
 def check(auction_id: int) -> None:
     with broker.lease(f"spoilers:{auction_id}", LEASE_SECONDS) as held:
         unfinished = held and not take_turn(auction_id, TURN_SECONDS)
-    if unfinished and not _must_wait():
+    if unfinished and not must_give_way():
         broker.wake(check, auction_id)
-
-
-def _must_wait() -> bool:
-    """Its long turns would keep the workers from a final search, or from a crowd's heatmaps."""
-    return crowding() > 1 or any_final_search()
 
 
 def take_turn(auction_id: int, seconds: float) -> bool:
@@ -187,7 +181,7 @@ def wake_checks() -> None:
         settled.exclude(result=None).exclude(pk__in=unfinished).order_by("?").values_list("pk", flat=True)
     )
     due = [*unfinished, *waiting[: max(0, CHECKS_AT_ONCE - len(unfinished))]]
-    for auction_id in due if due and not _must_wait() else ():
+    for auction_id in due if due and not must_give_way() else ():
         broker.wake(check, auction_id)
 
 
