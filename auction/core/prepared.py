@@ -95,8 +95,9 @@ def update_each(model: type[Model], names: Sequence[str], changes: Mapping[int, 
     ]
     with database.cursor() as cursor:
         if database.vendor == "postgresql" and 1 < len(rows) <= _MAX_ROWS_AT_ONCE:  # it plans each statement
+            # With no length, to which a cast would cut text silently.
             settings = ", ".join(
-                f'"{field.column}" = given.column{place}::{field.db_type(database)}'
+                f'"{field.column}" = given.column{place}::{str(field.db_type(database)).partition("(")[0]}'
                 for place, field in enumerate(fields, 1)
             )
             given = ", ".join([f"({', '.join(['%s'] * len(rows[0]))})"] * len(rows))

@@ -122,6 +122,8 @@ class Book:
         base, gone, came = vars(self).get("_changes", (None, [], []))
         if base and base() is old:
             return gone, came
+        if not old.bids:
+            return [], list(self.bids)
         shared = min(len(old.bids), len(self.bids))
         moved = list(compress(count(), map(operator.is_not, old.bids, self.bids)))
         before, after = (

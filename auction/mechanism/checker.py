@@ -21,7 +21,7 @@ def check_changes(book: Book, ids: frozenset[str], held: Holdings) -> None:
     if len(held.winners) != len(ids):
         raise InvalidAllocation(f"Bid {min(ids - held.winners.keys())} is not in the book.")
     for bid in entrants:
-        if not (book.closed.isdisjoint(bid.cells) and book.closed.isdisjoint(bid.pads)):
+        if book.closed and not book.closed.isdisjoint([*bid.cells, *bid.pads]):
             raise InvalidAllocation(f"Bid {bid.id} uses a closed cell.")
     if held.overlap:
         sales = Counter(cell for bid in held.winners.values() for cell in bid.cells)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Set
 from dataclasses import replace
+from functools import cached_property
 
 from .book import Bid, Book
 
@@ -17,7 +18,7 @@ class Holdings:
         self.lost_at: dict[str, int] = {}  # for `obstacles`: the cell where a losing bid last met a rival
         self.book = replace(rules, bids=())
         self.bids: dict[str, Bid] = {}
-        self.missions: dict[tuple[str, str], list[str]] = defaultdict(list)  # the ids of each one's bids
+        vars(self).pop("missions", None)
         self.winners: dict[str, Bid] = {}
         self.holders: dict[int, str] = {}  # each sold cell's bidder
         self.flown: Counter[tuple[str, str]] = Counter()
@@ -26,6 +27,14 @@ class Holdings:
         self.cells: Counter[str] = Counter()
         self.movements: dict[str, Counter[int]] = defaultdict(Counter)  # by bidder and pad
         self.cap_use: Counter[tuple[str, int]] = Counter()  # by bidder and the cap's place
+
+    @cached_property
+    def missions(self) -> dict[tuple[str, str], list[str]]:
+        """The ids of each one's bids."""
+        found = defaultdict(list)
+        for bid in self.book.bids:
+            found[bid.bidder, bid.mission].append(bid.id)
+        return found
 
     @property
     def overlap(self) -> bool:
@@ -38,13 +47,7 @@ class Holdings:
             self._clear(book)
         gone, come = book.changes_from(self.book)
         self.book = book
-        for bid in gone:
-            del self.bids[bid.id]
-            self.lost_at.pop(bid.id, None)
-            self.missions[bid.bidder, bid.mission].remove(bid.id)
-        for bid in come:
-            self.bids[bid.id] = bid
-            self.missions[bid.bidder, bid.mission].append(bid.id)
+        self._index(gone, come)
         for bid in gone:
             if bid.id in self.winners:
                 if (now := self.bids.get(bid.id)) and now.flight == bid.flight:
@@ -61,10 +64,22 @@ class Holdings:
             self.take(bid)
         return entrants
 
+    def _index(self, gone: list[Bid], come: list[Bid]) -> None:
+        for bid in gone:
+            del self.bids[bid.id]
+            self.lost_at.pop(bid.id, None)
+        self.bids.update({bid.id: bid for bid in come})
+        if "missions" in vars(self):
+            for bid in gone:
+                self.missions[bid.bidder, bid.mission].remove(bid.id)
+            for bid in come:
+                self.missions[bid.bidder, bid.mission].append(bid.id)
+
     def take(self, bid: Bid) -> None:
         self.winners[bid.id] = bid
         self.holders.update(dict.fromkeys(bid.cells, bid.bidder))
-        self.movements[bid.bidder].update(bid.pads)
+        if bid.pads:
+            self.movements[bid.bidder].update(bid.pads)
         self._count(bid, 1)
 
     def _release(self, bid: Bid) -> None:

@@ -1,3 +1,5 @@
+import pytest
+from django.db import DataError, connection
 from django.utils import timezone
 
 from auction.accounts.models import User
@@ -30,3 +32,9 @@ def test_each_row_is_given_its_own_values_and_others_keep_theirs(cast):
     stored = Auction.objects.in_bulk()
     assert [stored[pk].name for pk in (first, second, third)] == ["100%s", "alone", "c"]
     assert stored[first].closes_at == stored[second].closes_at == now != stored[third].closes_at
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has no limit on a text's length")
+def test_text_that_is_too_long_is_refused_and_not_cut(cast):
+    with pytest.raises(DataError):
+        update_each(Auction, ["name"], {cast.auction_id: ["x" * 1000], cast.draft().pk: ["short"]})
