@@ -8,6 +8,7 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any
 
+from autobahn.exception import Disconnected
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 from channels.routing import URLRouter
@@ -120,7 +121,8 @@ class AuctionConsumer(AsyncWebsocketConsumer):
         if self.accepted and not self.ended:
             if text.startswith('{"type":"update"'):
                 self.last_update = text
-            await self.send(text)
+            with suppress(Disconnected):  # the client has just left, which Daphne is about to report
+                await self.send(text)
 
     async def _keep(self) -> None:
         """Any push can be lost, the one that ends access too."""

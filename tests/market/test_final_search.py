@@ -6,6 +6,7 @@ from decimal import Decimal
 from random import Random
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from auction.airspace import Position, fly
@@ -24,6 +25,7 @@ from auction.market.services.voiding import void_bids
 from tests.api.program import Program
 from tests.cast import MIDDLE, eventually
 from tests.oversight.forging import Forgery
+from tests.privacy.walking import routes
 
 FINE_GRID = {"cell_m": 40, "slot_seconds": 600}
 
@@ -90,6 +92,30 @@ def test_a_real_time_out_settles_by_itself_and_its_record_is_sound(live, tmp_pat
     assert (record.verify("--time-limit", "0.001"), record.document["version"]) == ([], 2)
     assert "short of the best possible" in record.output
     assert "The record is sound" in record.output
+
+
+@pytest.mark.parametrize("settled", [False, True])
+def test_every_role_can_read_every_page_and_route_under_a_gap(cast, unproven, settled):
+    first = unproven().result
+    if settled:
+        lifecycle.close_auction(cast.admin, cast.auction_id)
+        assert finish_searching(cast).state == "settled"
+    mission = cast.auction.missions.filter(company=cast.operator.company).exclude(winning_bid=None).first()
+    known = {"auction_id": cast.auction_id, "mission_id": mission.pk, "company_id": mission.company_id}
+    paths = [
+        reverse(name, kwargs={blank: known[blank] for blank in blanks})
+        for name, blanks in routes()
+        if "auction_id" in blanks and known.keys() >= set(blanks)
+    ]
+    for user in (cast.operator, cast.admin, cast.regulator):
+        client = cast.client(user, headers=Program(cast, user).headers)
+        statuses = {path: client.get(path).status_code for path in paths}
+        assert [path for path in paths if statuses[path] >= 500] == []
+        assert list(statuses.values()).count(200) > 10
+
+    listed = Program(cast, cast.regulator).read("results")["items"][0]
+    assert (listed["gap"], listed["gap_percent"]) == (first.gap, math.ceil(100 * first.gap / first.bound))
+    assert first.gap_percent.denominator > 1
 
 
 def test_it_does_not_settle_before_the_search_has_had_its_time(cast, unproven):

@@ -86,6 +86,8 @@ def _routes(resolver: URLResolver, prefix: str) -> Iterator[str]:
 def _read(client: Client, path: str) -> int:
     response = client.get(path)
     response.getvalue()
+    if response.status_code == 500:
+        raise SystemExit(f"{path} failed; its error is above.")
     return response.status_code
 
 

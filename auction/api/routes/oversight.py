@@ -1,5 +1,6 @@
 """What only admins and regulators read."""
 
+import math
 from typing import Any
 
 from ninja import Query
@@ -10,7 +11,7 @@ from auction.api.paging import Paging
 from auction.api.routes.auctions import AUCTION, InAuction
 from auction.api.schemas import authority as schemas
 from auction.market.clearing import settlement
-from auction.market.models import NoFlyZone, Participant
+from auction.market.models import NoFlyZone, Participant, Result
 from auction.market.oversight import history
 from auction.market.selectors import access, listings
 from auction.market.zones import selectors as zone_selectors
@@ -38,7 +39,15 @@ def list_zones(request: Call, query: Query[Paging]) -> Any:
 @routes.read(f"{AUCTION}/results", schemas.ResultPage)
 def list_results(request: Call, auction_id: int, query: Query[Paging]) -> Any:
     """List every published allocation, oldest first"""
-    return query.of(listings.results(request.user, access.auction(request.user, auction_id)))
+
+    def show(result: Result) -> dict[str, Any]:
+        return vars(result) | {
+            "status": result.status,
+            "gap": result.gap,
+            "gap_percent": math.ceil(result.gap_percent),
+        }
+
+    return query.of(listings.results(request.user, access.auction(request.user, auction_id)), show)
 
 
 @routes.read(f"{AUCTION}/payments", schemas.PaymentPage)

@@ -40,6 +40,8 @@ class Result(ResultState):
     """An allocation, as its difference from the one before."""
 
     id: int
+    gap: int = Field(description="Yen by which a better allocation might exist.")
+    gap_percent: int = Field(description="Of the best possible, rounded up.")
     value: int = Field(description="Of the winning bids, less `fees`.")
     bound: int
     fees: int = Field(description="The flight fees of the winning bids.")
