@@ -27,7 +27,7 @@ from tools.trials.bidders import Caller
 from tools.trials.stack import Stack
 
 ID_STEP = 1_000_000  # between a row and its next copy
-TRIES = 5
+TRIES = 3
 
 
 def run(stack: Stack, count: int) -> list[str]:

@@ -32,6 +32,7 @@ class Connection(psycopg.Connection[Any]):
         # For `preparing_cursor`. Left to choose, the server would go on planning most of its queries afresh.
         connection.execute("SET plan_cache_mode = force_generic_plan")
         connection.prepare_threshold = 0
+        connection.execute("SET jit = off")  # compiling takes longer than any query here runs
         connection.limit(SERVER_LIMITS)
         return connection
 

@@ -6,14 +6,14 @@ from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Case, QuerySet, Value, When
+from django.db.models import Case, OuterRef, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from auction.accounts.models import User
 from auction.accounts.roles import company_of
-from auction.market.models import Auction, Mission
+from auction.market.models import Auction, Bid, Mission
 from auction.market.schedules import serving, timetable
 from auction.market.schedules.serving import Serving
 from auction.market.selectors import access
@@ -62,13 +62,18 @@ def auctions(viewer: User, day: date) -> QuerySet[Auction]:
 def flights(viewer: User, day: date) -> QuerySet[Any]:
     """In order of `departure`: that of the flight held or winning, or else of the first one asked for."""
     starts, ends = limits(viewer, day)
-    own = Mission.objects.filter(company=company_of(viewer), auction__in=auctions(viewer, day))
+    spans = list(auctions(viewer, day).values_list("pk", "starts_at", "ends_at"))
+    own = Mission.objects.filter(company=company_of(viewer), auction__in=[pk for pk, *_span in spans])
+    # Looked up by id. Given a join, a database may read every bid that it holds.
+    shown = Bid.objects.filter(pk=Coalesce(OuterRef("winning_bid"), OuterRef("first_bid"))).order_by()
     timed = own.annotate(
-        departure=Coalesce("winning_bid__departure", "first_bid__departure"),
-        arrival=Coalesce("winning_bid__arrival", "first_bid__arrival"),
+        departure=Subquery(shown.values("departure")),
+        arrival=Subquery(shown.values("arrival")),
         outcome=_OUTCOME,
     )
-    return timed.filter(departure__gte=starts, departure__lt=ends).order_by("departure", "pk")
+    if any(first < starts or ends < last for _pk, first, last in spans):  # an auction runs over midnight
+        timed = timed.filter(departure__gte=starts, departure__lt=ends)
+    return timed.order_by("departure", "pk")
 
 
 def periods(viewer: User, day: date) -> list[Serving]:
