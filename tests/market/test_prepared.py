@@ -1,5 +1,5 @@
 import pytest
-from django.db import DataError, connection
+from django.db import DataError, connection, transaction
 from django.utils import timezone
 
 from auction.accounts.models import User
@@ -36,5 +36,5 @@ def test_each_row_is_given_its_own_values_and_others_keep_theirs(cast):
 
 @pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has no limit on a text's length")
 def test_text_that_is_too_long_is_refused_and_not_cut(cast):
-    with pytest.raises(DataError):
+    with pytest.raises(DataError), transaction.atomic():
         update_each(Auction, ["name"], {cast.auction_id: ["x" * 1000], cast.draft().pk: ["short"]})

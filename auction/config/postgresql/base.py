@@ -79,11 +79,13 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def preparing_cursor(self) -> Any:
         """The server plans each of its queries once. Django's own cursors send finished text, planned every time."""
+        if self.queries_logged:  # the text of a prepared query would be missing from the log
+            return self.cursor()
         self.close_if_health_check_failed()
         self.ensure_connection()
         with self.wrap_database_errors:
             cursor: Any = psycopg.Cursor(self.connection)
-        return self.make_debug_cursor(cursor) if self.queries_logged else self.make_cursor(cursor)
+        return self.make_cursor(cursor)
 
     def is_usable(self) -> bool:
         return self.connection is not None and self.connection.answers()
