@@ -129,6 +129,8 @@ def _load(options: Namespace, seeds: range) -> list[Auction]:
     connection.close()  # or the processes would share it
     with multiprocessing.get_context("fork").Pool(1 if connection.vendor == "sqlite" else None) as pool:
         pool.starmap(_place, zip(auctions, seeds, strict=True), chunksize=1)
+        pool.close()  # or leaving it would interrupt its processes
+        pool.join()
     return list(Auction.objects.order_by("pk"))
 
 
